@@ -8,4 +8,11 @@ namespace Ferrule.Kernel;
 /// <param name="Minimum">The earliest sample with the lowest value.</param>
 /// <param name="Maximum">The earliest sample with the highest value.</param>
 /// <param name="Sum">The sum of the values. With the even step, time-weighted sums follow from it.</param>
-public readonly record struct Summary(int Count, long Step, Sample First, Sample Last, Sample Minimum, Sample Maximum, double Sum);
+public readonly record struct Summary(int Count, long Step, Sample First, Sample Last, Sample Minimum, Sample Maximum, double Sum)
+{
+    /// <summary>Whether the lowest value occurs more than once. Without it, aggregates that report so decode the run.</summary>
+    public bool? MinimumRepeats { get; init; }
+
+    /// <summary>Whether the highest value occurs more than once, or null if the store does not know.</summary>
+    public bool? MaximumRepeats { get; init; }
+}

@@ -30,6 +30,12 @@ public enum Quality : ushort
     /// <summary>No value: the first reading has not come yet.</summary>
     WaitingForInitialData = 0x20,
 
+    /// <summary>No value: history holds nothing for this time.</summary>
+    NoData = 0x24,
+
+    /// <summary>No value: history holds no sample at or beyond this end of the range that was read.</summary>
+    NoBound = 0x28,
+
     /// <summary>A value that may be wrong.</summary>
     Uncertain = 0x40,
 
