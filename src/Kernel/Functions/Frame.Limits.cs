@@ -1,0 +1,153 @@
+using System.Runtime.CompilerServices;
+
+namespace Ferrule.Kernel;
+
+// A run that has no loop and no call reads no clock: its time starts to count at the first check.
+public abstract partial class Frame
+{
+    private const int MaxDepth = 1000;
+    private const int StepsPerCheck = 32;
+    private const long MaxHeapGrowth = 1L << 30;
+
+    private int steps;
+    private int depth;
+    private long deadline;
+    private long checkedAt;
+    private long allocatedBefore;
+    private long heapBefore;
+    private Frame? caller;
+
+    /// <summary>Ends a run early, as when its controller stops.</summary>
+    public CancellationToken Cancellation { get; set; }
+
+    /// <summary>What is left of the run's time limit. Whatever blocks must not wait longer.</summary>
+    public TimeSpan TimeLeft
+    {
+        get
+        {
+            CheckLimits();
+            return TimeSpan.FromMilliseconds(deadline - checkedAt + 1);
+        }
+    }
+
+    /// <summary>Runs the procedure once, on this thread, which it may block. Values written before an error stay.</summary>
+    /// <exception cref="FerruleException">The run failed, was cancelled or broke a limit.</exception>
+    public void Run()
+    {
+        steps = 0;
+        deadline = 0;
+        Execute();
+    }
+
+    /// <summary>Counts a cheap step, such as a turn of a loop, and checks the limits now and then.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Step()
+    {
+        if (--steps < 0)
+        {
+            CheckLimits();
+        }
+    }
+
+    /// <summary>Ends the run if it is cancelled, or out of time or memory.</summary>
+    /// <exception cref="ProcedureAbortedException">The run must end.</exception>
+    public void CheckLimits()
+    {
+        steps = StepsPerCheck;
+        var now = Environment.TickCount64;
+        if (deadline == 0)
+        {
+            StartCounting(now);
+        }
+
+        if (Cancellation.IsCancellationRequested)
+        {
+            throw new ProcedureAbortedException("The procedure was stopped.");
+        }
+
+        if (now > deadline)
+        {
+            throw new ProcedureAbortedException("The procedure ran past its time limit.");
+        }
+
+        if (now != checkedAt)
+        {
+            checkedAt = now;
+            CheckMemory();
+        }
+    }
+
+    /// <summary>Blocks the run, for no longer than its limits allow.</summary>
+    public void Sleep(double seconds)
+    {
+        var milliseconds = Math.Min(seconds * 1000, Math.Min(TimeLeft.TotalMilliseconds + 20, int.MaxValue));
+        if (milliseconds > 0)
+        {
+            Cancellation.WaitHandle.WaitOne((int)Math.Ceiling(milliseconds));
+        }
+
+        CheckLimits();
+    }
+
+    /// <summary>Blocks the run on an asynchronous operation, which is cancelled when the run must end.</summary>
+    public T Wait<T>(Func<CancellationToken, Task<T>> operation)
+    {
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(Cancellation);
+        limit.CancelAfter((int)Math.Min(TimeLeft.TotalMilliseconds, int.MaxValue));
+        try
+        {
+            return operation(limit.Token).WaitAsync(limit.Token).GetAwaiter().GetResult();
+        }
+        catch (OperationCanceledException) when (limit.IsCancellationRequested)
+        {
+            CheckLimits();
+            throw new ProcedureAbortedException("The procedure ran past its time limit.");
+        }
+    }
+
+    /// <summary>Runs as a part of another run, within its limits and with its rights.</summary>
+    internal void RunWithin(Frame outer)
+    {
+        outer.Step();
+        depth = outer.depth + 1;
+        if (depth > MaxDepth || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+        {
+            throw new ProcedureAbortedException("Functions call one another too deeply.");
+        }
+
+        caller = outer;
+        User = outer.User;
+        Cancellation = outer.Cancellation;
+        Run();
+    }
+
+    private void StartCounting(long now)
+    {
+        caller?.CheckLimits();
+        deadline = Math.Min(now + (long)Procedure.Source.TimeLimit.TotalMilliseconds, caller?.deadline ?? long.MaxValue);
+        checkedAt = now;
+        heapBefore = 0;
+        allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
+    }
+
+    // What a run holds cannot be measured, but it is no more than both what it has allocated and what the heap has grown by.
+    private void CheckMemory()
+    {
+        var allocated = GC.GetAllocatedBytesForCurrentThread() - allocatedBefore;
+        if (allocated < MaxHeapGrowth / 16)
+        {
+            return;
+        }
+
+        var heap = GC.GetTotalMemory(forceFullCollection: false);
+        heapBefore = heapBefore == 0 ? heap : Math.Min(heapBefore, heap);
+        if (allocated > MaxHeapGrowth && heap - heapBefore > MaxHeapGrowth
+            && GC.GetTotalMemory(forceFullCollection: true) - heapBefore > MaxHeapGrowth / 2)
+        {
+            throw new ProcedureAbortedException("The procedure takes too much memory.");
+        }
+    }
+}
+
+/// <summary>A run broke a limit or was stopped. A procedure cannot catch this.</summary>
+public sealed class ProcedureAbortedException(string message) : FerruleException(message);

@@ -1,0 +1,214 @@
+using System.Xml;
+
+namespace Ferrule.Kernel;
+
+/// <summary>The XMLNode of procedures: an element whose attributes are its properties. All its strings hold bytes.</summary>
+public sealed class ScriptXml(string name = "") : ScriptObject
+{
+    private readonly List<ScriptXml> children = [];
+    private ScriptXml? parent;
+
+    /// <inheritdoc/>
+    public override string TypeName => "XMLNode";
+
+    /// <summary>The element's name.</summary>
+    public string Name { get; set; } = name;
+
+    /// <summary>The element's own text.</summary>
+    public string Text { get; set; } = "";
+
+    internal ScriptXml[] Children
+    {
+        get
+        {
+            lock (children)
+            {
+                return [.. children];
+            }
+        }
+    }
+
+    /// <summary>Takes the name, text, attributes and children of an element in place of its own.</summary>
+    public ScriptXml Load(XElement element)
+    {
+        Clear(attributes: true);
+        Name = ByteText.Encode(XmlConvert.DecodeName(element.Name.LocalName));
+        Text = ByteText.Encode(string.Concat(element.Nodes().OfType<XText>().Select(text => text.Value)));
+        foreach (var attribute in element.Attributes())
+        {
+            this[ByteText.Encode(XmlConvert.DecodeName(attribute.Name.LocalName))] = ScriptValue.FromText(attribute.Value);
+        }
+
+        foreach (var child in element.Elements())
+        {
+            Add(new ScriptXml().Load(child));
+        }
+
+        return this;
+    }
+
+    /// <summary>A copy as an element of the control interface.</summary>
+    public XElement ToElement() => ToElement(0);
+
+    /// <inheritdoc/>
+    public override ScriptValue Call(string method, ScriptArguments arguments)
+    {
+        switch (method)
+        {
+            case "setName":
+                Name = arguments.Bytes(0);
+                return this;
+            case "setText":
+                Text = arguments.Bytes(0);
+                return this;
+            case "setAttr":
+                this[arguments.Bytes(0)] = ScriptValue.FromBytes(arguments.Bytes(1));
+                return this;
+            case "clear":
+                Clear(arguments[0].IsTrue);
+                return this;
+            case "childDel":
+                Detach(Child(arguments.Integer(0)));
+                return this;
+        }
+
+        return method switch
+        {
+            "name" => ScriptValue.FromBytes(Name),
+            "text" => ScriptValue.FromBytes(arguments[0].IsTrue ? string.Concat(All(0).Select(node => node.Text)) : Text),
+            "attr" => ScriptValue.FromBytes(Attribute(arguments.Bytes(0))),
+            "childSize" => children.Count,
+            "childAdd" => Add(arguments[0].Object as ScriptXml ?? new(arguments.Bytes(0))),
+            "childIns" => Add(arguments[1].Object as ScriptXml ?? new(arguments.Bytes(1)), arguments.Int32(0)),
+            "childGet" when arguments[0].Kind == ScriptKind.String => Child(arguments.Bytes(0), arguments.Int32(1)),
+            "childGet" => Child(arguments.Integer(0)),
+            "parent" => parent is null ? false : parent,
+            "getElementBy" => Find("", arguments.Bytes(0), arguments.Bytes(1, "id")).FirstOrDefault(),
+            "getElementsBy" => new ScriptArray(Find(arguments.Bytes(0), arguments.Bytes(1), arguments.Bytes(2, "id"))
+                .Select(node => (ScriptValue)node)),
+            "load" => ScriptValue.FromText(Load(arguments)),
+            "save" => Save(arguments),
+            _ => base.Call(method, arguments),
+        };
+    }
+
+    internal ScriptXml Add(ScriptXml child, int position = -1)
+    {
+        var depth = 0;
+        for (var ancestor = this; ancestor is not null; ancestor = ancestor.parent)
+        {
+            XmlText.CheckDepth(ancestor == child ? int.MaxValue : depth++);
+        }
+
+        // An element has one parent, which keeps every walk over a document as short as the document.
+        child.parent?.Detach(child);
+        lock (children)
+        {
+            CheckCount(children.Count);
+            children.Insert(position < 0 ? children.Count : Math.Min(position, children.Count), child);
+        }
+
+        child.parent = this;
+        return child;
+    }
+
+    private static string XmlName(string bytes) =>
+        bytes.Length == 0 ? "_" : XmlConvert.EncodeLocalName(ByteText.Decode(bytes));
+
+    private XElement ToElement(int depth)
+    {
+        XmlText.CheckDepth(depth);
+        return new XElement(
+            XmlName(Name),
+            Keys.Select(key => new XAttribute(XmlName(key), this[key].ToString())),
+            Text.Length > 0 ? ByteText.Decode(Text) : null,
+            Children.Select(child => child.ToElement(depth + 1)));
+    }
+
+    private string Attribute(string id) => this[id] is { Kind: not ScriptKind.Null } value ? value.AsBytes() : "";
+
+    private ScriptXml Child(long index)
+    {
+        lock (children)
+        {
+            return index >= 0 && index < children.Count ? children[(int)index] : throw new FerruleException($"No child {index}.");
+        }
+    }
+
+    private ScriptXml Child(string tag, int number) =>
+        Children.Where(child => child.Name.Equals(tag, StringComparison.OrdinalIgnoreCase)).ElementAtOrDefault(number)
+        ?? throw new FerruleException($"No child '{ByteText.Decode(tag)}' number {number}.");
+
+    private IEnumerable<ScriptXml> All(int depth)
+    {
+        XmlText.CheckDepth(depth);
+        return Children.SelectMany(child => child.All(depth + 1)).Prepend(this);
+    }
+
+    private IEnumerable<ScriptXml> Find(string tag, string value, string id) => All(0).Where(node =>
+        (tag.Length == 0 || node.Name == tag) && ((value.Length == 0 && tag.Length > 0) || node.Attribute(id) == value));
+
+    private void Detach(ScriptXml child)
+    {
+        lock (children)
+        {
+            children.Remove(child);
+        }
+
+        child.parent = null;
+    }
+
+    private void Clear(bool attributes)
+    {
+        lock (children)
+        {
+            children.ForEach(child => child.parent = null);
+            children.Clear();
+        }
+
+        Text = "";
+        foreach (var key in attributes ? Keys : [])
+        {
+            Remove(key);
+        }
+    }
+
+    private string Load(ScriptArguments arguments)
+    {
+        try
+        {
+            var source = arguments[1].IsTrue ? CallRoot(arguments.Frame, "fileRead", arguments[0]) : arguments[0];
+            var loaded = XmlText.Parse(source.AsBytes(), arguments.Int32(2));
+            Clear(attributes: true);
+            (Name, Text) = (loaded.Name, loaded.Text);
+            foreach (var key in loaded.Keys)
+            {
+                this[key] = loaded[key];
+            }
+
+            var adopted = loaded.Children;
+            loaded.Clear(attributes: false);
+            Array.ForEach(adopted, child => Add(child));
+            return "0";
+        }
+        catch (FerruleException error) when (error is not ProcedureAbortedException)
+        {
+            return $"1:{error.Message}";
+        }
+    }
+
+    private ScriptValue Save(ScriptArguments arguments)
+    {
+        var text = ScriptValue.FromBytes(XmlText.Format(this, arguments.Int32(0)));
+        if (arguments.Bytes(1).Length > 0 && CallRoot(arguments.Frame, "fileWrite", arguments[1], text).AsInteger() != text.Length)
+        {
+            return ScriptValue.FromBytes("");
+        }
+
+        return text;
+    }
+
+    // Files go through SYS, which knows where a procedure may read and write.
+    private static ScriptValue CallRoot(Frame frame, string method, params ScriptValue[] values) =>
+        frame.Procedure.Source.Root.Call(method, new ScriptArguments(frame, values));
+}
