@@ -1,0 +1,47 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using Microsoft.Win32.SafeHandles;
+
+namespace Ferrule.Modules.FSArch;
+
+/// <summary>What both stores ask of the file system.</summary>
+internal static class Disk
+{
+    public static bool IsFailure(Exception error) => error is IOException or UnauthorizedAccessException;
+
+    /// <summary>Returns the file system's complaint, or null if the work was done.</summary>
+    public static Exception? Attempt(Action work)
+    {
+        try
+        {
+            work();
+            return null;
+        }
+        catch (Exception error) when (IsFailure(error))
+        {
+            return error;
+        }
+    }
+
+    /// <summary>Makes a store's folder if need be, and keeps every other writer out of it until disposal.</summary>
+    public static IDisposable Claim(string folder)
+    {
+        Directory.CreateDirectory(folder);
+        SyncFolderOf(folder);
+        return File.OpenHandle(Path.Combine(folder, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+    }
+
+    /// <summary>Makes a file's creation, renaming or deletion survive a power cut.</summary>
+    public static void SyncFolderOf(string path)
+    {
+        if (!OperatingSystem.IsWindows() && Open(Encoding.UTF8.GetBytes($"{Path.GetDirectoryName(path)}\0"), 0) is >= 0 and var file)
+        {
+            using var folder = new SafeFileHandle(file, ownsHandle: true);
+            RandomAccess.FlushToDisk(folder);
+        }
+    }
+
+    // The framework refuses to open a folder.
+    [DllImport("libc", EntryPoint = "open")]
+    private static extern int Open(byte[] path, int flags);
+}

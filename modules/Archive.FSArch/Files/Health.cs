@@ -1,0 +1,31 @@
+using System.Collections.Concurrent;
+
+namespace Ferrule.Modules.FSArch;
+
+/// <summary>What is wrong with a store. Each trouble is reported when it starts, not each time that it is met.</summary>
+internal sealed class Health(Action<Severity, string> report)
+{
+    private readonly ConcurrentDictionary<string, string> troubles = new();
+
+    /// <summary>A present trouble, or null if all is well.</summary>
+    public string? Trouble => troubles.OrderBy(trouble => trouble.Key, StringComparer.Ordinal).LastOrDefault().Value;
+
+    public void Report(Severity severity, string text) => report(severity, text);
+
+    public void Raise(string subject, string text)
+    {
+        if (troubles.TryAdd(subject, text))
+        {
+            report(Severity.Error, text);
+        }
+    }
+
+    /// <summary>Ends a trouble, with a notice if there was one and a text is given.</summary>
+    public void Clear(string subject, string? text = null)
+    {
+        if (troubles.TryRemove(subject, out _) && text is not null)
+        {
+            report(Severity.Notice, text);
+        }
+    }
+}
