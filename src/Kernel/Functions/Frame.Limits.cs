@@ -36,7 +36,14 @@ public abstract partial class Frame
     {
         steps = 0;
         deadline = 0;
-        Execute();
+        try
+        {
+            Execute();
+        }
+        catch (Exception error) when (error is not FerruleException)
+        {
+            throw new FerruleException($"The procedure failed: {error.Message}", error);
+        }
     }
 
     /// <summary>Counts a cheap step, such as a turn of a loop, and checks the limits now and then.</summary>

@@ -143,6 +143,15 @@ public static partial class ByteText
         }
     }
 
+    /// <summary>The elements of a path, joined by the first byte of <paramref name="separator"/>, or else by dots.</summary>
+    public static string JoinPath(string path, string separator) =>
+        string.Join(separator is [var first, ..] ? first : '.', path.Split('/', StringSplitOptions.RemoveEmptyEntries).Select(Unescape));
+
+    /// <summary>Replaces a run of bytes; a negative count means the rest. A start outside the string changes nothing.</summary>
+    public static string Splice(string bytes, int start, int count, string replacement) => start < 0 || start >= bytes.Length
+        ? bytes
+        : string.Concat(bytes.AsSpan(0, start), replacement, bytes.AsSpan(start + (int)Math.Min((uint)count, bytes.Length - start)));
+
     /// <summary>Replaces each <c>%XX</c> by its byte.</summary>
     internal static string Unescape(string bytes) =>
         Escaped().Replace(bytes, match => ((char)ParseInteger(match.ValueSpan[1..], 16)).ToString());

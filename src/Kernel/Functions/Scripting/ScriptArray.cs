@@ -1,9 +1,16 @@
 namespace Ferrule.Kernel;
 
 /// <summary>An array in a procedure. It can have named properties beside its elements.</summary>
-public sealed class ScriptArray(params IEnumerable<ScriptValue> elements) : ScriptObject
+public sealed class ScriptArray : ScriptObject
 {
-    private readonly List<ScriptValue> items = [.. elements];
+    private readonly List<ScriptValue> items;
+
+    /// <summary>Makes an array of these elements.</summary>
+    public ScriptArray(params IEnumerable<ScriptValue> elements)
+    {
+        items = [.. elements.Take(MaxCount + 1)];
+        CheckCount(items.Count);
+    }
 
     /// <inheritdoc/>
     public override string TypeName => "array";

@@ -81,13 +81,8 @@ public class ScriptObject
     /// <summary>The object as XML, which an object port reads back.</summary>
     public override string ToString() => ((ScriptValue)this).ToString();
 
-    private protected static void CheckCount(long count)
-    {
-        if (count > MaxCount)
-        {
-            throw new ProcedureAbortedException($"An array or object has more than {MaxCount} elements.");
-        }
-    }
+    private protected static long CheckCount(long count) =>
+        count <= MaxCount ? count : throw new ProcedureAbortedException($"An array or object has more than {MaxCount} elements.");
 
     private sealed class Marker : ScriptObject
     {
