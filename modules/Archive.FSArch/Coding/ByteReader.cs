@@ -1,4 +1,6 @@
 using System.Buffers.Binary;
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Ferrule.Modules.FSArch;
@@ -16,14 +18,16 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     public static long Unfold(ulong value) => (long)(value >> 1) ^ -(long)(value & 1);
 
     /// <summary>Stops the reading of input that breaks a rule of the format.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Require(bool rule)
     {
         if (!rule)
         {
-            throw new InvalidDataException();
+            Refuse();
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte Byte()
     {
         Require((uint)position < (uint)bytes.Length);
@@ -73,4 +77,7 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         Require(range.IsValid());
         return range;
     }
+
+    [DoesNotReturn]
+    private static void Refuse() => throw new InvalidDataException("The data breaks the format.");
 }

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Ferrule.Modules.FSArch;
@@ -6,8 +7,6 @@ namespace Ferrule.Modules.FSArch;
 /// <summary>A growing buffer that takes the primitives of the stored format.</summary>
 internal sealed class ByteWriter
 {
-    private const int LongestNumber = 10;
-
     private byte[] buffer = new byte[256];
 
     public int Length { get; set; }
@@ -17,7 +16,16 @@ internal sealed class ByteWriter
     /// <summary>Maps 0, -1, 1, -2... to 0, 1, 2, 3..., so that numbers near zero are short.</summary>
     public static ulong Fold(long value) => (ulong)((value << 1) ^ (value >> 63));
 
-    public void Byte(int value) => Extend(1)[0] = (byte)value;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Byte(int value)
+    {
+        if (Length == buffer.Length)
+        {
+            Grow(1);
+        }
+
+        buffer[Length++] = (byte)value;
+    }
 
     public void Bytes(ReadOnlySpan<byte> bytes) => bytes.CopyTo(Extend(bytes.Length));
 
@@ -25,20 +33,19 @@ internal sealed class ByteWriter
 
     public void Fixed64(long value) => BinaryPrimitives.WriteInt64LittleEndian(Extend(sizeof(long)), value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Signed(long value) => Unsigned((long)Fold(value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Unsigned(long value)
     {
-        var target = Extend(LongestNumber);
         var rest = (ulong)value;
-        var used = 0;
         for (; rest >= 0x80; rest >>= 7)
         {
-            target[used++] = (byte)(rest | 0x80);
+            Byte((int)rest | 0x80);
         }
 
-        target[used] = (byte)rest;
-        Length -= LongestNumber - used - 1;
+        Byte((int)rest);
     }
 
     public void Text(ReadOnlySpan<char> text)
@@ -59,10 +66,12 @@ internal sealed class ByteWriter
     {
         if (buffer.Length - Length < count)
         {
-            Array.Resize(ref buffer, Math.Max(Length + count, Length + (Length / 2)));
+            Grow(count);
         }
 
         Length += count;
         return buffer.AsSpan(Length - count, count);
     }
+
+    private void Grow(int count) => Array.Resize(ref buffer, Length + Math.Max(count, Length / 2));
 }

@@ -9,6 +9,8 @@ namespace Ferrule.Modules.FSArch;
 internal struct SampleCoder
 {
     private const int Long = 0x80;
+    private const int Medium = 0xC0;
+    private const int MediumBits = 6;
     private const int NewStep = 0x01;
     private const int NewState = 0x02;
     private const int NewValue = 0x04;
@@ -25,18 +27,69 @@ internal struct SampleCoder
     private DataType type;
 
     /// <summary>The sample that was coded last.</summary>
-    public readonly Sample Last => quality.IsBad()
-        ? Sample.Bad(time, quality)
-        : new Sample(time, type == DataType.String ? text ?? "" : Value.FromBits(type, bits), quality);
+    public readonly Sample Last
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => quality.IsBad() ? Sample.Bad(time, quality)
+            : type == DataType.String ? new Sample(time, text ?? "", quality)
+            : new Sample(time, Value.FromBits(type, bits), quality);
+    }
 
     /// <summary>Takes a sample if it has the one-byte form.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryWriteShort(in Sample sample, out byte code)
     {
-        var value = sample.Value;
-        var change = ByteWriter.Fold(value.Bits - bits);
+        var fits = TryFollow(sample, Long, out var change);
         code = (byte)change;
-        if (change >= Long || sample.Time - time != step || sample.Quality != quality || value.Type != type
+        return fits;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Write(in Sample sample, ByteWriter output)
+    {
+        if (!TryFollow(sample, 1UL << SingleShift, out var change))
+        {
+            WriteChanges(sample, output);
+        }
+        else if (change < Long)
+        {
+            output.Byte((int)change);
+        }
+        else
+        {
+            output.Byte(Medium | ((int)change & ~Medium));
+            output.Unsigned((long)(change >> MediumBits));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Sample Read(ref ByteReader input)
+    {
+        var code = input.Byte();
+        if (code < Long)
+        {
+            bits += ByteReader.Unfold(code);
+        }
+        else if (code >= Medium)
+        {
+            bits += ByteReader.Unfold((ulong)((input.Unsigned() << MediumBits) + code - Medium));
+        }
+        else
+        {
+            ReadChanges(code, ref input);
+        }
+
+        time += step;
+        return Last;
+    }
+
+    /// <summary>Takes a sample of which only the number changes, and that by less than a limit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryFollow(in Sample sample, ulong limit, out ulong change)
+    {
+        var value = sample.Value;
+        change = ByteWriter.Fold(value.Bits - bits);
+        if (change >= limit || sample.Time - time != step || sample.Quality != quality || value.Type != type
             || type >= DataType.String)
         {
             return false;
@@ -46,14 +99,8 @@ internal struct SampleCoder
         return true;
     }
 
-    public void Write(in Sample sample, ByteWriter output)
+    private void WriteChanges(in Sample sample, ByteWriter output)
     {
-        if (TryWriteShort(sample, out var code))
-        {
-            output.Byte(code);
-            return;
-        }
-
         var at = output.Length;
         var flags = 0;
         output.Byte(0);
@@ -75,22 +122,6 @@ internal struct SampleCoder
 
         flags |= sample.HasValue ? WriteValue(value, output) : 0;
         output.Written[at] = (byte)(flags == 0 ? 0 : flags | Long);
-    }
-
-    public Sample Read(ref ByteReader input)
-    {
-        var code = input.Byte();
-        if (code < Long)
-        {
-            bits += ByteReader.Unfold(code);
-        }
-        else
-        {
-            ReadChanges(code, ref input);
-        }
-
-        time += step;
-        return Last;
     }
 
     private int WriteValue(Value value, ByteWriter output)

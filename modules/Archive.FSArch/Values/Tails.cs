@@ -26,7 +26,8 @@ internal sealed class Tails(Stack<byte[]> freeSlabs)
     private const int SlabSize = 1 << SlabBits;
     private const int ChunkSize = 64;
     private const int ChunkRoom = ChunkSize - sizeof(int);
-    private const int ShelfSize = 2048;
+    private const int ShelfBits = 11;
+    private const int ShelfSize = 1 << ShelfBits;
 
     private readonly List<byte[]> slabs = [];
     private readonly ByteWriter scratch = new();
@@ -37,20 +38,12 @@ internal sealed class Tails(Stack<byte[]> freeSlabs)
 
     public ref Tail this[int series]
     {
-        get
-        {
-            if (series / ShelfSize >= shelves.Length)
-            {
-                Array.Resize(ref shelves, (series / ShelfSize * 2) + 1);
-            }
-
-            return ref (shelves[series / ShelfSize] ??= new Tail[ShelfSize])[series % ShelfSize];
-        }
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref (ShelfOf(series) ?? AddShelf(series >> ShelfBits))[series & (ShelfSize - 1)];
     }
 
     /// <summary>Like the indexer, but changes nothing, so that any number of threads may read a frozen generation.</summary>
-    public Tail Peek(int series) =>
-        series / ShelfSize < shelves.Length && shelves[series / ShelfSize] is { } shelf ? shelf[series % ShelfSize] : default;
+    public Tail Peek(int series) => ShelfOf(series)?[series & (ShelfSize - 1)] ?? default;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ref Tail tail, in Sample sample)
@@ -63,9 +56,9 @@ internal sealed class Tails(Stack<byte[]> freeSlabs)
 
         tail.Earliest = Math.Min(tail.Earliest, sample.Time);
         tail.Latest = Math.Max(tail.Latest, sample.Time);
-        if (tail.End % ChunkSize < ChunkRoom && tail.Coder.TryWriteShort(sample, out var code))
+        if ((tail.End & (ChunkSize - 1)) < ChunkRoom && tail.Coder.TryWriteShort(sample, out var code))
         {
-            At(tail.End++)[0] = code;
+            slabs[tail.End >> SlabBits][tail.End++ & (SlabSize - 1)] = code;
         }
         else
         {
@@ -92,6 +85,14 @@ internal sealed class Tails(Stack<byte[]> freeSlabs)
         slabs.ForEach(freeSlabs.Push);
         slabs.Clear();
         shelves = [];
+    }
+
+    private Tail[]? ShelfOf(int series) => series >> ShelfBits < shelves.Length ? shelves[series >> ShelfBits] : null;
+
+    private Tail[] AddShelf(int number)
+    {
+        Array.Resize(ref shelves, Math.Max(shelves.Length, number + 1));
+        return shelves[number] = new Tail[ShelfSize];
     }
 
     private void AddLong(ref Tail tail, in Sample sample)

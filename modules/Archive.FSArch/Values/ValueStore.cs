@@ -78,7 +78,8 @@ internal sealed partial class ValueStore : IDisposable
             var (room, percent, generation) = (HasRoom(), Options.RoundPercent, active);
             foreach (ref readonly var one in samples)
             {
-                var (series, sample) = ((StoredSeries)one.Series, one.Sample);
+                var series = (StoredSeries)one.Series;
+                var sample = one.Sample;
                 if (!room || series.Store != this || !Fits(sample))
                 {
                     dropped++;
@@ -92,7 +93,12 @@ internal sealed partial class ValueStore : IDisposable
                     series.DroppedAt = 0;
                 }
 
-                generation.Add(series, percent > 0 ? Round(sample, generation.Tails[series.Number].Coder.Last, percent) : sample);
+                if (percent > 0)
+                {
+                    sample = Round(sample, generation.Tails[series.Number].Coder, percent);
+                }
+
+                generation.Add(series, sample);
             }
         }
     }
@@ -177,8 +183,9 @@ internal sealed partial class ValueStore : IDisposable
     private static bool Fits(in Sample sample) =>
         (ulong)sample.Time <= UnixTime.Max && (sample.Value.Reference is null || sample.Value.ToString().Length <= LongestText);
 
-    private static Sample Round(in Sample sample, in Sample last, double percent)
+    private static Sample Round(Sample sample, in SampleCoder stored, double percent)
     {
+        var last = stored.Last;
         if (sample.Value.Type is not (DataType.Integer or DataType.Real) || last.Value.Type != sample.Value.Type || !last.HasValue)
         {
             return sample;
