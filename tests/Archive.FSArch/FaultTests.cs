@@ -50,6 +50,8 @@ public sealed class FaultTests : StoreTest
         {
             File.WriteAllBytes(path, damaged);
             Reports.Clear();
+            Store.Verify();
+            Assert.Single(Reports);
             Assert.All(["a", "b"], name =>
             {
                 var read = Read(Open(name));
@@ -139,6 +141,21 @@ public sealed class FaultTests : StoreTest
         Store.Commit();
         Crash();
         Assert.Equal([.. samples[..kept], Sample.Bad(samples[kept].Time), .. Ramp(Origin + (9 * Hour), 1)], Read(Open()));
+    }
+
+    [Fact]
+    public void A_span_that_someone_removes_is_reported_and_the_rest_is_read()
+    {
+        var samples = Ramp(Origin, 2, 24 * Hour);
+        Open().Write(samples);
+        Store.Seal();
+
+        Directory.Delete(Path.GetDirectoryName(FilesOf(Segment.Extension)[0])!, recursive: true);
+
+        Assert.Equal(samples[1..], Read(Open()));
+        Store.Tidy(default);
+        Assert.Contains("is gone", Assert.Single(Reports));
+        Assert.Null(Store.Health.Trouble);
     }
 
     [Fact]

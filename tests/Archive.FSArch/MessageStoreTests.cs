@@ -19,7 +19,7 @@ public sealed class MessageStoreTests : StoreTest
         var range = new TimeRange(ordered[20].Time, ordered[40].Time);
         Assert.InRange(store.Files.Length, 5, 12);
         Assert.Equal(ordered, store.Read(TimeRange.All));
-        Assert.Equal(ordered.Where(message => range.Contains(message.Time)).Reverse(), store.Read(range, newestFirst: true));
+        Assert.Equal(ordered.Where(message => range.Contains(message.Time)), store.Read(range));
         Assert.Equal(new TimeRange(ordered[0].Time, ordered[^1].Time), store.GetRange());
         Assert.Empty(Reports);
     }
@@ -103,6 +103,19 @@ public sealed class MessageStoreTests : StoreTest
         store.Write([At(0, "once")]);
 
         Assert.Equal([At(0, "once")], store.Read(TimeRange.All));
+    }
+
+    [Fact]
+    public void Writing_goes_on_when_someone_removes_the_open_file()
+    {
+        using var store = OpenMessages(new());
+        store.Write([At(0, "removed")]);
+
+        File.Delete(Assert.Single(FilesOf(MessageFile.Extension)));
+        store.Write([At(1, "kept")]);
+
+        Assert.Equal([At(1, "kept")], store.Read(TimeRange.All));
+        Assert.Contains("is gone", Assert.Single(Reports));
     }
 
     private static Message At(long offset, string text) => new(Origin + offset, "plant", 1, text);

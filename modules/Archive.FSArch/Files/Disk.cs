@@ -23,6 +23,10 @@ internal static class Disk
         }
     }
 
+    /// <summary>The room on a folder's disk. A Windows share does not tell.</summary>
+    public static long FreeBytes(string folder) =>
+        folder.StartsWith(@"\\", StringComparison.Ordinal) ? long.MaxValue : new DriveInfo(folder).AvailableFreeSpace;
+
     /// <summary>Makes a store's folder if need be, and keeps every other writer out of it until disposal.</summary>
     public static IDisposable Claim(string folder)
     {

@@ -5,16 +5,19 @@ namespace Ferrule.Modules.FSArch;
 /// <summary>What is wrong with a store. Each trouble is reported when it starts, not each time that it is met.</summary>
 internal sealed class Health(Action<Severity, string> report)
 {
-    private readonly ConcurrentDictionary<string, string> troubles = new();
+    private readonly ConcurrentDictionary<string, (long Number, string Text)> troubles = new();
+    private long raised;
 
-    /// <summary>A present trouble, or null if all is well.</summary>
-    public string? Trouble => troubles.OrderBy(trouble => trouble.Key, StringComparer.Ordinal).LastOrDefault().Value;
+    /// <summary>The latest of the present troubles, or null if all is well.</summary>
+    public string? Trouble => troubles.Values.DefaultIfEmpty().MaxBy(trouble => trouble.Number).Text;
+
+    public bool Troubles(string subject) => troubles.ContainsKey(subject);
 
     public void Report(Severity severity, string text) => report(severity, text);
 
     public void Raise(string subject, string text)
     {
-        if (troubles.TryAdd(subject, text))
+        if (troubles.TryAdd(subject, (Interlocked.Increment(ref raised), text)))
         {
             report(Severity.Error, text);
         }

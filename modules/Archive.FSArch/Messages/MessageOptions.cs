@@ -1,6 +1,6 @@
 namespace Ferrule.Modules.FSArch;
 
-/// <summary>How a message store cuts and limits its files. A limit of 0 is none.</summary>
+/// <summary>How a message store cuts and limits its files.</summary>
 internal sealed record MessageOptions
 {
     public long FileBytes { get; init; } = 1 << 20;
@@ -8,6 +8,7 @@ internal sealed record MessageOptions
     /// <summary>The time, in microseconds, after which a new file is begun.</summary>
     public long FileTime { get; init; } = 30 * 86_400 * UnixTime.Second;
 
+    /// <summary>0 keeps all.</summary>
     public int MostFiles { get; init; }
 
     /// <summary>Whether messages that are alike in every part count as one.</summary>

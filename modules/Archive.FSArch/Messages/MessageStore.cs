@@ -72,7 +72,7 @@ internal sealed class MessageStore : IDisposable
     }
 
     /// <summary>The messages of a range in order of time. Only files whose times overlap are in memory together.</summary>
-    public IEnumerable<Message> Read(TimeRange range, bool newestFirst = false)
+    public IEnumerable<Message> Read(TimeRange range)
     {
         List<(TimeRange Range, List<long> Numbers)> groups = [];
         foreach (var file in Files.Where(file => file.Range.Overlaps(range)).OrderBy(file => file.Range.From))
@@ -86,10 +86,7 @@ internal sealed class MessageStore : IDisposable
             groups[^1].Numbers.Add(file.Number);
         }
 
-        var parts = groups.Select(group => (group.Numbers, Range: group.Range.Clip(range)));
-        return newestFirst
-            ? parts.Reverse().SelectMany(part => ReadFiles(part.Numbers, part.Range).Reverse())
-            : parts.SelectMany(part => ReadFiles(part.Numbers, part.Range));
+        return groups.SelectMany(group => ReadFiles(group.Numbers, group.Range.Clip(range)));
     }
 
     /// <summary>The times of the first and last message.</summary>
@@ -101,6 +98,9 @@ internal sealed class MessageStore : IDisposable
             Read(range with { To = range.From + UnixTime.Second }).FirstOrDefault()?.Time ?? range.From,
             Read(range with { From = range.To - UnixTime.Second }).LastOrDefault()?.Time ?? range.To);
     }
+
+    /// <summary>Reads every file, so that damage is reported.</summary>
+    public void Verify() => Array.ForEach(Files, file => ReadFile(file.Number, new TimeRange(0, -1), []));
 
     /// <summary>Removes the files with the oldest messages, as many as exceed the limit.</summary>
     public void Expire()
@@ -161,9 +161,14 @@ internal sealed class MessageStore : IDisposable
     private void Append(IReadOnlyList<Message> messages)
     {
         var range = new TimeRange(messages.Min(message => message.Time), messages.Max(message => message.Time));
+        if (openSince is not null && !File.Exists(OpenPath))
+        {
+            Forget(files[^1]);
+        }
+
         if (openSince is { } since && (log.End >= Options.FileBytes || range.To - since >= Options.FileTime))
         {
-            BeginFile();
+            EndFile();
         }
 
         var frames = new ByteWriter();
@@ -185,13 +190,31 @@ internal sealed class MessageStore : IDisposable
         }
     }
 
-    private void BeginFile()
+    /// <summary>Carries on without a file that someone else has removed.</summary>
+    private void Forget(MessageFile file)
+    {
+        files.Remove(file);
+        Health.Clear(file.Path);
+        Health.Report(Severity.Error, $"The file '{file.Path}' is gone, and with it messages of {file.Range.Describe()}.");
+        if (file.Number == openNumber)
+        {
+            BeginFile();
+        }
+    }
+
+    private void EndFile()
     {
         var path = Path.Combine(folder, files[^1].FullName);
         log.Dispose();
         File.Move(OpenPath, path);
         Health.Clear(OpenPath);
         files[^1] = files[^1] with { Path = path };
+        BeginFile();
+    }
+
+    private void BeginFile()
+    {
+        log.Dispose();
         (openNumber, openSince) = (openNumber + 1, null);
         log = new FrameLog(OpenPath, FileKind.Messages);
     }
@@ -222,6 +245,12 @@ internal sealed class MessageStore : IDisposable
             // Once open, the file may be renamed or removed.
             if ((listed = files.Find(one => one.Number == number)) is null)
             {
+                return;
+            }
+
+            if (!File.Exists(listed.Path))
+            {
+                Forget(listed);
                 return;
             }
 

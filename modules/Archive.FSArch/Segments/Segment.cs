@@ -48,8 +48,11 @@ internal sealed class Segment(string path, TimeRange span, long oldest, long new
         health.Raise(
             path,
             $"The file '{path}' is damaged. What cannot be read of {range.Describe()} is shown with bad quality. "
-            + "Put the file back from a backup, or remove it.");
+            + "Remove the file, or stop the archiver and put it back from a backup.");
     }
+
+    public void ReportMissing(Health health) =>
+        health.Raise(path, $"The file '{path}' is gone, and with it values of {range.Describe()}.");
 
     public void Hold() => Interlocked.Increment(ref holders);
 
@@ -62,7 +65,7 @@ internal sealed class Segment(string path, TimeRange span, long oldest, long new
         }
 
         health.Clear(path);
-        if (Disk.Attempt(() => File.Delete(path)) is { } error)
+        if (Disk.Attempt(() => File.Delete(path)) is { } error and not DirectoryNotFoundException)
         {
             health.Report(Severity.Warning, $"An old file could not be removed: {error.Message}");
         }

@@ -22,6 +22,12 @@ internal sealed class SegmentLayer(Segment segment, Health health) : Layer(segme
     {
         this.query = query;
         place = null;
+        if (!TryOpen())
+        {
+            page = -1;
+            return [];
+        }
+
         page = query.NewestFirst
             ? Index.Pages.CountWhile(query.Last, static (link, last) => !last.IsBefore(link.First)) - 1
             : Index.Pages.CountWhile(query.First, static (link, first) => link.Last.IsBefore(first));
@@ -35,6 +41,19 @@ internal sealed class SegmentLayer(Segment segment, Health health) : Layer(segme
         var found = next < Index.Pages.Length ? Load(next) : [];
         return found.IsEmpty ? null
             : found[found.CountWhile(series, static (entry, name) => string.CompareOrdinal(entry.Series, name) <= 0)].Series;
+    }
+
+    /// <summary>Checks every page and block, so that damage is reported.</summary>
+    public void Verify()
+    {
+        for (var number = 0; TryOpen() && number < Index.Pages.Length; number++)
+        {
+            foreach (ref readonly var entry in Load(number))
+            {
+                Block = entry.Block;
+                TryGetData(out _);
+            }
+        }
     }
 
     public override bool TryGetData(out ReadOnlySpan<byte> data)
@@ -132,6 +151,21 @@ internal sealed class SegmentLayer(Segment segment, Health health) : Layer(segme
         }
 
         return entries.AsSpan(0, entryCount);
+    }
+
+    /// <summary>People free a full disk by deleting old files, which must not stop the rest from being read.</summary>
+    private bool TryOpen()
+    {
+        try
+        {
+            Open();
+            return true;
+        }
+        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            segment.ReportMissing(health);
+            return false;
+        }
     }
 
     private FrameFile Open() => file ??= new FrameFile(segment.Path, FileKind.Segment);

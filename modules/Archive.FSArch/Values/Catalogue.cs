@@ -73,6 +73,14 @@ internal sealed class Catalogue
         }
     }
 
+    /// <summary>Forgets the files that someone else has removed.</summary>
+    public void DropMissing()
+    {
+        var missing = Array.FindAll(segments, segment => !File.Exists(segment.Path));
+        Array.ForEach(missing, segment => segment.ReportMissing(health));
+        Replace(missing, []);
+    }
+
     /// <summary>Removes the folders of spans that have nothing left. Nothing may be sealing meanwhile.</summary>
     public void RemoveEmptyFolders()
     {

@@ -25,6 +25,8 @@ internal sealed class Journal(string path, Stack<ByteWriter> freeBuffers) : IDis
         Erasure,
     }
 
+    public string Path => log.Path;
+
     /// <summary>The length that the file has when all is written.</summary>
     public long Length => cutBytes + (records?.Length ?? 0);
 
@@ -99,8 +101,8 @@ internal sealed class Journal(string path, Stack<ByteWriter> freeBuffers) : IDis
     public void Delete()
     {
         log.Dispose();
-        File.Delete(path);
-        Disk.SyncFolderOf(path);
+        File.Delete(Path);
+        Disk.SyncFolderOf(Path);
     }
 
     public void Dispose() => log.Dispose();

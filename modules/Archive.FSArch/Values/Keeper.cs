@@ -103,7 +103,7 @@ internal sealed class Keeper : IDisposable
 
     private void WatchLosses()
     {
-        const string Subject = "~dropping";
+        const string Subject = "dropping";
         var dropped = store.Dropped;
         if (dropped > droppedBefore)
         {

@@ -20,10 +20,12 @@ internal sealed class Merging : Sweep
     protected override bool ClosesLayers => false;
 
     /// <summary>The segments to merge next, or none. Each byte is copied only a few times, as parts are of like size.</summary>
-    public static Segment[] Choose(Segment[] all, ValueOptions options)
+    public static Segment[] Choose(Segment[] all, ValueOptions options, long freeBytes)
     {
         var newest = all.Select(segment => segment.Newest).DefaultIfEmpty().Max();
-        var limit = options.MostBytes > 0 ? Math.Min(LargestFile, options.MostBytes / 8) : LargestFile;
+
+        // The copy must leave room for the journal, and the size limit must be able to remove a little at a time.
+        var limit = Math.Min(Math.Min(LargestFile, freeBytes / 4), options.MostBytes > 0 ? options.MostBytes / 8 : long.MaxValue);
         foreach (var span in all.GroupBy(segment => segment.Span).Select(group => group.ToArray()))
         {
             var leastShare = newest - span[^1].Newest >= IdleGenerations ? 0.125 : 2.5;

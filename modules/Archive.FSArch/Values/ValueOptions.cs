@@ -3,7 +3,7 @@ namespace Ferrule.Modules.FSArch;
 /// <summary>How a value store cuts and limits its files. Times are in microseconds, and a limit of 0 is none.</summary>
 internal sealed record ValueOptions
 {
-    /// <summary>Seconds that divide one another's common multiples: the minute, the hour and the day.</summary>
+    /// <summary>Lengths that fit a whole number of times into an hour, or else into a day.</summary>
     private static readonly long[] RoundSeconds = [1, 5, 10, 30, 60, 300, 900, 1800, 3600, 10_800, 21_600, 43_200, 86_400];
 
     /// <summary>The usual time between samples, or 0 if they come at any time.</summary>

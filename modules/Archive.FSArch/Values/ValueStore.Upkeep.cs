@@ -16,14 +16,15 @@ internal sealed partial class ValueStore
     /// <summary>Raised when a generation has become segments.</summary>
     public event Action? Sealed;
 
-    /// <summary>The bytes of all files.</summary>
-    public long Size
+    public IEnumerable<ListedFile> Files
     {
         get
         {
             lock (gate)
             {
-                return catalogue.Segments.Sum(segment => segment.Size) + frozen.Append(active).Sum(one => one.Journal.Length);
+                var journals = frozen.Append(active).Where(one => one.Journal.Length > 0)
+                    .Select(one => new ListedFile(one.Journal.Path, null, one.Journal.Length));
+                return [.. catalogue.Segments.Select(one => new ListedFile(one.Path, one.Range, one.Size)), .. journals];
             }
         }
     }
@@ -101,12 +102,31 @@ internal sealed partial class ValueStore
     {
         lock (tidying)
         {
+            catalogue.DropMissing();
             Expire();
-            while (Merging.Choose(catalogue.Segments, Options) is { Length: > 0 } parts)
+            while (Merging.Choose(catalogue.Segments, Options, Disk.FreeBytes(folder)) is { Length: > 0 } parts)
             {
                 Merging.Run(parts, catalogue, Options, Health, stop);
                 Expire();
             }
+        }
+    }
+
+    /// <summary>Reads every segment, so that damage is reported.</summary>
+    public void Verify()
+    {
+        var segments = catalogue.Hold(TimeRange.All);
+        try
+        {
+            foreach (var segment in segments)
+            {
+                using var layer = new SegmentLayer(segment, Health);
+                layer.Verify();
+            }
+        }
+        finally
+        {
+            Array.ForEach(segments, segment => segment.Release(Health));
         }
     }
 

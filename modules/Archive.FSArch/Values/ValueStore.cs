@@ -54,8 +54,6 @@ internal sealed partial class ValueStore : IDisposable
 
     public Health Health { get; }
 
-    public Segment[] Segments => catalogue.Segments;
-
     /// <summary>How many live samples could not be kept.</summary>
     public long Dropped => Volatile.Read(ref dropped);
 
