@@ -33,6 +33,19 @@ public readonly record struct Sample
     /// <summary>A sample that says why there is no value.</summary>
     public static Sample Bad(long time, Quality quality = Quality.Bad) => new(time, default, quality);
 
+    /// <summary>The sample with its value in another type; a bad one if the value does not fit or is not a finite number.</summary>
+    public Sample ConvertTo(DataType wanted)
+    {
+        if (!HasValue)
+        {
+            return this;
+        }
+
+        return Value.TryConvert(wanted, out var converted) && (wanted != DataType.Real || double.IsFinite(converted.AsReal()))
+            ? new Sample(Time, converted, Quality)
+            : Bad(Time, type == DataType.Real ? Quality.SensorFailure : Quality.ConfigurationError);
+    }
+
     /// <summary>The value as the control interface spells it, or <see cref="Value.NoValueText"/>.</summary>
     public string ToText(int digits = 15) => HasValue ? Value.ToString(digits) : Value.NoValueText;
 }

@@ -1,0 +1,164 @@
+namespace Ferrule.Kernel;
+
+// A parameter's page and its services for reading and writing many tags at once.
+public abstract partial class Parameter
+{
+    private const int PageDigits = 6;
+    private static readonly XName ItemName = "el";
+    private static readonly XName IdName = "id";
+    private static readonly XName TimeName = "tm";
+
+    /// <inheritdoc/>
+    protected internal override void Describe(Page page)
+    {
+        base.Describe(page);
+        page.Add(Field.Of("/prm/st/type", "Type", () => Kind!.Id, Controller.Parameters.Kinds.Count > 1 ? ChangeType : null) with
+        {
+            Choices = () => Controller.Parameters.Kinds.Select(kind => new Choice(kind.Id, kind.Label)),
+        });
+        page.Area("/val", "Attributes");
+        foreach (var tag in Tags)
+        {
+            page.Add(DescribeTag(tag));
+        }
+
+        page.Area("/arch", "Archiving");
+        page.Add(ArchivingTable.Of(this));
+    }
+
+    /// <summary>The number that OpenSCADA's clients read a tag's traits from.</summary>
+    internal static int FlagsOf(Tag tag) => (tag.Choices is null ? 0 : 1) | (tag.IsWritable ? 0 : 4) | (tag.IsMultiline ? 8 : 0);
+
+    private static Field DescribeTag(Tag tag)
+    {
+        var type = tag.Type switch
+        {
+            DataType.Boolean => FieldType.Boolean,
+            DataType.Integer => FieldType.Integer,
+            DataType.Real => FieldType.Real,
+            _ => FieldType.Text,
+        };
+        return new Field($"/val/{tag.Id}", tag.Name, type, () => tag.Read().ToText(PageDigits))
+        {
+            SetAs = tag.IsWritable ? Write : null,
+            Choices = tag.Choices is { } choices ? () => choices : null,
+            Multiline = tag.IsMultiline,
+            Concurrent = true,
+        };
+
+        void Write(Request request)
+        {
+            request.IsAudited = true;
+            tag.WriteAsync(request.Text, request.Caller).Wait();
+        }
+    }
+
+    private static XElement ToItem(Tag tag, bool withTime)
+    {
+        var sample = tag.Read();
+        var item = new XElement(ItemName, new XAttribute(IdName, tag.Id));
+        if (withTime)
+        {
+            item.Add(new XAttribute(TimeName, sample.Time));
+        }
+
+        // Not an OpenSCADA attribute, so it is there only when EVAL or its absence does not tell all.
+        if (sample.Quality != Quality.Good)
+        {
+            item.SetAttributeValue("q", (int)sample.Quality);
+        }
+
+        item.Value = sample.ToText();
+        return item;
+    }
+
+    /// <summary>Replaces the parameter with one of another type that has the same id, name and description.</summary>
+    private void ChangeType(string type)
+    {
+        var branch = Branch!;
+        var kind = branch.Kinds.Find(each => each.Id == type) ?? throw new FerruleException($"There is no parameter type '{type}'.");
+        if (kind.Id == Kind!.Id)
+        {
+            return;
+        }
+
+        if (IsEnabled || Parameters.Nodes.Count > 0)
+        {
+            throw new FerruleException("The type can be changed only while the parameter is disabled and holds no others.");
+        }
+
+        branch.Delete(Id);
+        var replacement = (Parameter)branch.AddNew(Id, kind);
+        replacement.Name = Name;
+        replacement.Description = Description;
+        replacement.WantsEnabling = WantsEnabling;
+    }
+
+    private Tag GetTag(XElement item) => FindTag((string?)item.Attribute(IdName))
+        ?? throw new FerruleException($"{Address} has no attribute '{FieldText.Shorten((string?)item.Attribute(IdName) ?? "")}'.");
+
+    [Service("list", "/serv/attr")]
+    private void ListTags(Request request) => request.Xml.ReplaceNodes(Tags.Select(tag =>
+    {
+        var item = new XElement(ItemName, new XAttribute(IdName, tag.Id), new XAttribute("nm", tag.Name));
+        item.SetAttributeValue("tp", (int)tag.Type);
+        item.SetAttributeValue("flg", FlagsOf(tag));
+        item.SetAttributeValue("vals", tag.Choices is null ? null : string.Join(';', tag.Choices.Select(choice => choice.Id)));
+        item.SetAttributeValue("names", tag.Choices is null ? null : string.Join(';', tag.Choices.Select(each => each.Label ?? each.Id)));
+        return item;
+    }));
+
+    [Service("get", "/serv/attr")]
+    private void GetValues(Request request)
+    {
+        var xml = request.Xml;
+        if (xml.Element("ael") is not null && request.Defer())
+        {
+            return;
+        }
+
+        var withTime = request.Number("hostTm") == 0;
+        var wanted = request.Number("sepReq") == 0
+            ? Tags
+            : [.. xml.Elements(ItemName).Select(item => FindTag((string?)item.Attribute(IdName))).OfType<Tag>()];
+        var history = xml.HasElements ? xml.Elements("ael").ToList() : [];
+        xml.RemoveNodes();
+        foreach (var asked in history)
+        {
+            if (FindTag((string?)asked.Attribute(IdName)) is { } tag && Station.Archives.Feeds.Find(tag) is { } archive)
+            {
+                ValueServices.FillSince(archive, asked);
+                xml.Add(asked);
+            }
+        }
+
+        for (var index = 0; index < wanted.Count; index++)
+        {
+            xml.Add(ToItem(wanted[index], withTime));
+        }
+
+        xml.SetAttributeValue("prcTm", Station.Clock.Now() / UnixTime.Second);
+    }
+
+    [Service("set", "/serv/attr", Writes = true)]
+    private void SetValues(Request request)
+    {
+        // All are checked first, so that a misspelt one does not leave the device half set.
+        var now = Station.Clock.Now();
+        var writes = request.Xml.Elements(ItemName).Select(item => (Tag: GetTag(item), Sample: new Sample(now, item.Value))).ToList();
+        writes.ForEach(write => write.Tag.Prepare(write.Sample));
+        foreach (var (done, write) in writes.Index())
+        {
+            try
+            {
+                write.Tag.WriteAsync(write.Sample, request.Caller).Wait();
+            }
+            catch (Exception error) when (writes.Count > 1)
+            {
+                throw new FerruleException($"{write.Tag.Id}: {error.Message} The {done} before it are written, the rest are not.", error);
+            }
+        }
+
+        request.IsAudited = true;
+    }
+}

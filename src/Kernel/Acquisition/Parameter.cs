@@ -1,0 +1,286 @@
+namespace Ferrule.Kernel;
+
+/// <summary>
+/// A group of tags in a controller. A driver adds the tags in <see cref="ActiveNode.OnEnable"/>, and the kernel takes
+/// their values away whenever the parameter is disabled or the controller is not running.
+/// </summary>
+public abstract partial class Parameter : NamedNode
+{
+    private const string Good = "0";
+    private const string DisabledCode = "1:";
+    private const string Disabled = "1:The parameter is disabled.";
+    private const int StandardTags = 4;
+    private const int MaxTags = 100_000;
+
+    private readonly OrderedDictionary<string, Tag> tags = [];
+    private readonly Tag errorTag;
+    private Tag[]? snapshot;
+    private bool errorIsKernels = true;
+
+    /// <summary>Makes the parameter.</summary>
+    protected Parameter()
+    {
+        AddBranch(new TagBranch(this));
+        Parameters = AddBranch(new Branch<Parameter>(this, "prm_", "Parameter"));
+        errorTag = new Tag(this, "err", "Error", DataType.String, isWritable: false);
+        errorTag.Store(new Sample(0, Disabled), null);
+        tags.Add("SHIFR", new Tag(this, "SHIFR", "Id", DataType.String, isWritable: false) { Column = "SHIFR" });
+        tags.Add("NAME", new Tag(this, "NAME", "Name", DataType.String, isWritable: true) { Column = "NAME" });
+        tags.Add("DESCR", new Tag(this, "DESCR", "Description", DataType.String, isWritable: true) { Column = "DESCR", IsMultiline = true });
+        tags.Add(errorTag.Id, errorTag);
+    }
+
+    /// <summary>The controller that the parameter belongs to.</summary>
+    public Controller Controller
+    {
+        get;
+        internal set
+        {
+            field = value;
+            Parameters.Kinds = value.Parameters.Kinds.ConvertAll(Nest);
+            Parameters.DefaultKind = () => Parameters.Kinds.Find(kind => kind.Id == value.Parameters.DefaultKind!().Id)!;
+        }
+    } = null!;
+
+    /// <summary>The parameters inside this one.</summary>
+    public Branch<Parameter> Parameters { get; }
+
+    /// <summary>The ids from the top-level parameter down to this one, with dots between them.</summary>
+    public string DottedId => Parent is Parameter owner ? $"{owner.DottedId}.{Id}" : Id;
+
+    /// <summary>The dotted address: <c>Module.controller.parameter</c>.</summary>
+    public string Address => $"{Controller.Address}.{DottedId}";
+
+    /// <summary>The tags at this moment: <c>SHIFR</c>, <c>NAME</c>, <c>DESCR</c> and <c>err</c>, then the driver's.</summary>
+    public IReadOnlyList<Tag> Tags
+    {
+        get
+        {
+            lock (tags)
+            {
+                return snapshot ??= [.. tags.Values];
+            }
+        }
+    }
+
+    /// <summary>The value of the tag <c>err</c>: <c>0</c>, or <c>code:words</c>.</summary>
+    public override string Status => errorTag.Read().ToText();
+
+    /// <summary>The table that holds the parameter's row.</summary>
+    protected StoredTable Table => Kind!.Rows().Table;
+
+    /// <summary>
+    /// Whether writes stay inside the station. Such a parameter takes "no value" as a write, and what procedures write to it
+    /// is not audited.
+    /// </summary>
+    protected internal virtual bool IsInMemory => false;
+
+    /// <inheritdoc/>
+    protected internal override bool EnablesAtStart => WantsEnabling;
+
+    /// <inheritdoc/>
+    protected override string? SwitchId => "en";
+
+    /// <summary>Whether the driver may poll it. Changed under the controller's publish lock.</summary>
+    internal bool IsReady { get; private set; }
+
+    [Setting("EN", "Enable with the controller", Live = true)]
+    private bool WantsEnabling { get; set; }
+
+    /// <summary>The tag with this id, if there is one.</summary>
+    public Tag? FindTag(ReadOnlySpan<char> id)
+    {
+        var key = id.ToString();
+        lock (tags)
+        {
+            return tags.GetValueOrDefault(key);
+        }
+    }
+
+    /// <summary>Sets the tag <c>err</c> to <c>0</c> or <c>code:words</c>. It stays so until this is called again or the controller stops.</summary>
+    public void ReportError(in Batch batch, string error)
+    {
+        if (IsReady && Controller.IsRunning)
+        {
+            SetError(batch, error, isKernels: false);
+        }
+    }
+
+    /// <summary>Adds a tag, which has no value until one is published. Tags last until the parameter is next enabled.</summary>
+    protected Tag AddTag(string id, string name, DataType type, bool writable = false)
+    {
+        var tag = new Tag(this, id, name.Length == 0 ? id : name, type, writable);
+        lock (tags)
+        {
+            if (id.Length == 0 || tags.Count >= MaxTags || !tags.TryAdd(id, tag))
+            {
+                throw new FerruleException(tags.ContainsKey(id)
+                    ? $"There is already an attribute '{id}'."
+                    : $"An attribute needs an id, and a parameter has at most {MaxTags} of them.");
+            }
+
+            snapshot = null;
+        }
+
+        if (IsReady)
+        {
+            using var batch = Controller.Publish();
+            tag.IsLive = IsReady && Controller.IsRunning;
+            NoteTagsChanged();
+        }
+
+        return tag;
+    }
+
+    /// <summary>Removes a tag that <see cref="AddTag"/> made.</summary>
+    protected void RemoveTag(Tag tag)
+    {
+        using var batch = Controller.Publish();
+        batch.SetBad(tag, Quality.NotConnected);
+        tag.IsLive = false;
+        tag.IsRemoved = true;
+        lock (tags)
+        {
+            tags.Remove(tag.Id);
+            snapshot = null;
+        }
+
+        NoteTagsChanged();
+    }
+
+    /// <summary>Sends a value, already of the tag's type, to the source. Returns once it is accepted, and throws if it is not.</summary>
+    protected virtual ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation) =>
+        throw new FerruleException($"{tag.Address} is read-only.");
+
+    internal ValueTask WriteTagAsync(Tag tag, Sample sample, CancellationToken cancellation) =>
+        tag.Column is null ? WriteAsync(tag, sample, cancellation) : WriteIdentityAsync(tag.Column, sample.ToText());
+
+    internal string ReadIdentity(string column) => column switch
+    {
+        "NAME" => Title,
+        "DESCR" => Description,
+        _ => Id,
+    };
+
+    /// <summary>Brings the tags in line with the state of the parameter and its controller.</summary>
+    internal void UpdateState(in Batch batch)
+    {
+        var isLive = IsReady && Controller.IsRunning;
+        foreach (var tag in Tags.Skip(StandardTags).Where(each => each.IsLive != isLive))
+        {
+            // Waiting for the first poll is nothing to archive, whereas a stop has to show as the start of a gap.
+            var recordings = tag.Recordings;
+            tag.Recordings = isLive ? null : recordings;
+            tag.Store(Sample.Bad(batch.Time, isLive ? Quality.WaitingForInitialData : Quality.OutOfService), batch.Stage);
+            tag.Recordings = recordings;
+            tag.IsLive = isLive;
+        }
+
+        var error = isLive ? Controller.LinkFault ?? "11:Not polled yet." : IsReady ? "2:The controller is stopped." : Disabled;
+        SetError(batch, error, isKernels: true);
+    }
+
+    internal void Invalidate(in Batch batch, Quality quality, string error)
+    {
+        var all = Tags;
+        for (var index = StandardTags; index < all.Count; index++)
+        {
+            batch.SetBad(all[index], quality);
+        }
+
+        SetError(batch, error, isKernels: true);
+    }
+
+    internal void ClearKernelError(in Batch batch)
+    {
+        if (errorIsKernels)
+        {
+            ReportError(batch, Good);
+        }
+    }
+
+    internal override void OnAdded() => Station.Acquisition.NoteTagsChanged();
+
+    internal override void OnRemoved() => DropTags(0);
+
+    private protected override void OnEnabling()
+    {
+        if (!Controller.IsEnabled)
+        {
+            throw new FerruleException($"Controller {Controller.Address} has to be enabled first.");
+        }
+
+        DropTags(StandardTags);
+    }
+
+    private protected override void OnEnabled()
+    {
+        using var batch = Controller.Publish();
+        IsReady = true;
+        NoteTagsChanged();
+        UpdateState(batch);
+        Controller.NoteParametersChanged();
+    }
+
+    private protected override void OnDisabled()
+    {
+        using var batch = Controller.Publish();
+        IsReady = false;
+        UpdateState(batch);
+        Controller.NoteParametersChanged();
+    }
+
+    private protected override void OnFailed()
+    {
+        using var batch = Controller.Publish();
+        SetError(batch, DisabledCode + Fault, isKernels: true);
+    }
+
+    private ValueTask WriteIdentityAsync(string column, string text) =>
+        text == ReadIdentity(column) ? default : SetOffThread(column, text);
+
+    // The change lock may take a while, which only a job's own thread or the lock's holder can wait for.
+    private ValueTask SetOffThread(string column, string text)
+    {
+        if (Job.Current is null && !Station.IsChanging)
+        {
+            return new ValueTask(Workers.RunAsync(() => SetSetting(column, text)));
+        }
+
+        SetSetting(column, text);
+        return default;
+    }
+
+    private ChildKind Nest(ChildKind kind) => kind with { Rows = () => kind.Rows() with { Scope = [Cell.Key("OWNER", DottedId)] } };
+
+    private void NoteTagsChanged()
+    {
+        Station.Archives.Feeds.Connect(this);
+        Station.Acquisition.NoteTagsChanged();
+    }
+
+    private void SetError(in Batch batch, string error, bool isKernels)
+    {
+        errorIsKernels = isKernels;
+        if (errorTag.Recordings is not null || !error.Equals(errorTag.Read().Value.Reference))
+        {
+            errorTag.Store(new Sample(batch.Time, error), batch.Stage);
+        }
+    }
+
+    private void DropTags(int keep)
+    {
+        lock (tags)
+        {
+            for (var index = tags.Count - 1; index >= keep; index--)
+            {
+                tags.GetAt(index).Value.IsRemoved = true;
+                tags.RemoveAt(index);
+            }
+
+            snapshot = null;
+        }
+
+        Station.Acquisition.NoteTagsChanged();
+    }
+}

@@ -1,0 +1,74 @@
+namespace Ferrule.Kernel;
+
+/// <summary>
+/// Audits writes to tags. A person's or a client's each get a message. The station's own logic may write many times a
+/// second, so its first write to a tag gets one and those of the following minute share another.
+/// </summary>
+internal sealed class WriteAudit
+{
+    private const long Window = 60 * UnixTime.Second;
+
+    private readonly Dictionary<(Tag Tag, Caller Caller), Repeats> repeats = [];
+
+    public void Record(Tag tag, Caller caller, in Sample sample, Exception? failure)
+    {
+        if (caller.IsAutomatic && (tag.Parameter.IsInMemory || CountRepeat(tag, caller, sample, failure)))
+        {
+            return;
+        }
+
+        var outcome = failure is null ? "" : $" failed: {FieldText.Shorten(failure.Message)}";
+        tag.Parameter.Station.Messages.Audit(caller, tag.Parameter, $"write {tag.Address} = {FieldText.Shorten(sample.ToText())}{outcome}");
+    }
+
+    /// <summary>Writes the messages for the windows that have ended by <paramref name="now"/>.</summary>
+    public void Report(long now)
+    {
+        List<KeyValuePair<(Tag Tag, Caller Caller), Repeats>> ended;
+        lock (repeats)
+        {
+            if (repeats.Count == 0)
+            {
+                return;
+            }
+
+            ended = [.. repeats.Where(each => now - each.Value.Since >= Window || now < each.Value.Since)];
+            ended.ForEach(each => repeats.Remove(each.Key));
+        }
+
+        foreach (var ((tag, caller), counted) in ended.Where(each => each.Value.Count > 0))
+        {
+            var last = FieldText.Shorten(counted.Last.ToText());
+            tag.Parameter.Station.Messages.Audit(
+                caller, tag.Parameter, $"write {tag.Address} {counted.Count} more times, of which {counted.Failed} failed; last = {last}");
+        }
+    }
+
+    private bool CountRepeat(Tag tag, Caller caller, in Sample sample, Exception? failure)
+    {
+        lock (repeats)
+        {
+            if (!repeats.TryGetValue((tag, caller), out var counted))
+            {
+                repeats[(tag, caller)] = new Repeats(tag.Parameter.Station.Clock.Now());
+                return false;
+            }
+
+            counted.Count++;
+            counted.Failed += failure is null ? 0 : 1;
+            counted.Last = sample;
+            return true;
+        }
+    }
+
+    private sealed class Repeats(long since)
+    {
+        public long Since { get; } = since;
+
+        public long Count { get; set; }
+
+        public long Failed { get; set; }
+
+        public Sample Last { get; set; }
+    }
+}

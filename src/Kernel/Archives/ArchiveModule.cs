@@ -1,0 +1,62 @@
+namespace Ferrule.Kernel;
+
+/// <summary>A module that keeps history in one kind of store.</summary>
+public abstract class ArchiveModule : Module
+{
+    internal static readonly StoredTable ValueTable = new("Archive_val_proc", "/sub_Archive");
+    internal static readonly StoredTable MessageTable = new("Archive_mess_proc", "/sub_Archive");
+
+    /// <summary>Makes the module.</summary>
+    protected ArchiveModule(string id, string title)
+        : base(id, title)
+    {
+        MessageArchivers = AddBranch("mess_", "Message archiver", CreateMessageArchiver, () => Rows(MessageTable), ownStorage: true);
+        ValueArchivers = AddBranch("val_", "Value archiver", CreateValueArchiver, () => Rows(ValueTable), ownStorage: true);
+    }
+
+    /// <summary>The module's message archivers.</summary>
+    public Branch<MessageArchiver> MessageArchivers { get; }
+
+    /// <summary>The module's value archivers.</summary>
+    public Branch<ValueArchiver> ValueArchivers { get; }
+
+    /// <summary>Makes a message archiver.</summary>
+    protected abstract MessageArchiver CreateMessageArchiver();
+
+    /// <summary>Makes a value archiver.</summary>
+    protected abstract ValueArchiver CreateValueArchiver();
+
+    /// <inheritdoc/>
+    protected internal override void Describe(Page page)
+    {
+        page.Area("/arch", "Archivers");
+        page.Add(new BranchList("/arch/mess", MessageArchivers));
+        page.Add(new BranchList("/arch/val", ValueArchivers));
+        base.Describe(page);
+    }
+
+    private RowSource Rows(StoredTable table) => new(table, "ID", Cell.Key("MODUL", Id));
+}
+
+/// <summary>What value and message archivers share.</summary>
+public abstract class Archiver : NamedNode
+{
+    private protected Archiver()
+    {
+    }
+
+    /// <summary>Where the history is kept, in the module's syntax.</summary>
+    [Setting("ADDR", "Address", NotCopied = true)]
+    public virtual string Address { get; set; } = "";
+
+    /// <summary>The archiver's address within the station: <c>Module.id</c>.</summary>
+    public string ArchiverId => $"{Parent!.Id}.{Id}";
+
+    /// <inheritdoc/>
+    protected internal override bool EnablesAtStart => WantsStarting;
+
+    internal override bool RetriesStart => true;
+
+    [Setting("START", "Start with the station", Live = true)]
+    private bool WantsStarting { get; set; }
+}

@@ -1,0 +1,126 @@
+namespace Ferrule.Kernel;
+
+/// <summary>The latest messages in memory, the archivers behind them, and the alarms that are active.</summary>
+public sealed class MessageArchive
+{
+    /// <summary>The most messages that one read returns.</summary>
+    public const int MaxRead = 100_000;
+
+    private const int ArchiveTarget = 8;
+
+    private readonly ArchiveSubsystem archives;
+    private readonly Queue<Message> buffer = new();
+    private readonly Dictionary<string, Message> alarms = [];
+    private MessageArchiver[] archivers = [];
+
+    internal MessageArchive(ArchiveSubsystem archives) => this.archives = archives;
+
+    /// <summary>The active alarms that pass a filter, oldest first.</summary>
+    public IReadOnlyList<Message> ActiveAlarms(MessageFilter filter)
+    {
+        lock (buffer)
+        {
+            return [.. alarms.Values.Where(filter.Matches).OrderBy(alarm => alarm.Time)];
+        }
+    }
+
+    /// <summary>The first <see cref="MaxRead"/> messages of a range, from one archiver (<c>Module.id</c>) or from all. It may block.</summary>
+    public IReadOnlyList<Message> Read(TimeRange range, MessageFilter filter, string archiver = "")
+    {
+        var found = Buffered(archiver).Where(message => range.Contains(message.Time) && filter.Matches(message));
+        foreach (var each in Select(archiver))
+        {
+            // Several places hold the same message, while one place may rightly hold two that are alike.
+            var stored = each.ReadAll(range).Where(filter.Matches).Take(MaxRead).ToList();
+            var known = stored.ToHashSet();
+            found = stored.Concat(found.Where(message => !known.Contains(message)));
+        }
+
+        return [.. found.OrderBy(message => message.Time).Take(MaxRead)];
+    }
+
+    /// <summary>The times of the first and last message. It may block.</summary>
+    public TimeRange? GetRange(string archiver = "") =>
+        Buffered(archiver).Select(message => (TimeRange?)new TimeRange(message.Time, message.Time))
+            .Concat(Select(archiver).Select(each => each.GetWholeRange()))
+            .Aggregate((TimeRange?)null, TimeRange.Union);
+
+    internal void Accept(Message message)
+    {
+        // The station's own log has paths for categories; alarms, audit and the plant's messages are always kept.
+        if ((archives.Station.LogTargets & ArchiveTarget) == 0 && message.Level >= 0 && message.Category.StartsWith('/'))
+        {
+            return;
+        }
+
+        lock (buffer)
+        {
+            buffer.Enqueue(message);
+            while (buffer.Count > archives.MessageBufferSize)
+            {
+                buffer.Dequeue();
+            }
+
+            TrackAlarm(message);
+            foreach (var archiver in archivers)
+            {
+                archiver.Enqueue(message);
+            }
+        }
+    }
+
+    internal void Attach(MessageArchiver archiver)
+    {
+        lock (buffer)
+        {
+            // What was written while the project loaded has waited here for the archivers.
+            if (archives.Station.Stage == StartStage.Services)
+            {
+                buffer.ToList().ForEach(archiver.Enqueue);
+            }
+
+            archivers = [.. archivers, archiver];
+        }
+    }
+
+    internal void Detach(MessageArchiver archiver)
+    {
+        lock (buffer)
+        {
+            archivers = Array.FindAll(archivers, each => each != archiver);
+        }
+    }
+
+    private void TrackAlarm(Message message)
+    {
+        if (alarms.TryGetValue(message.Category, out var active) && message.Time < active.Time)
+        {
+            return;
+        }
+
+        if (message.Level < 0)
+        {
+            alarms[message.Category] = message;
+        }
+        else
+        {
+            alarms.Remove(message.Category);
+        }
+    }
+
+    private Message[] Buffered(string archiver)
+    {
+        lock (buffer)
+        {
+            return archiver is "" or ValueArchive.BufferName ? [.. buffer] : [];
+        }
+    }
+
+    private MessageArchiver[] Select(string archiver) => archiver switch
+    {
+        "" => archivers,
+        ValueArchive.BufferName => [],
+        _ => [Array.Find(archivers, each => each.ArchiverId == archiver)
+            ?? throw new FerruleException($"No message archiver '{FieldText.Shorten(archiver)}' is running.")],
+    };
+}

@@ -1,0 +1,72 @@
+namespace Ferrule.Kernel;
+
+/// <summary>The names with which a message is written as XML; the subsystem's differ from an archiver's.</summary>
+internal sealed record MessageForm(string Element, string Seconds, string Microseconds);
+
+/// <summary>OpenSCADA's requests for messages.</summary>
+internal static class MessageServices
+{
+    public static readonly MessageForm ListForm = new("el", "time", "utime");
+    public static readonly MessageForm ArchiverForm = new("it", "tm", "tmu");
+
+    /// <summary>Answers with the messages of a range or, if the level is negative, the alarms of it that are active.</summary>
+    public static void Get(Station station, Request request, MessageFilter filter, string archiver)
+    {
+        var range = Range(station, request, "tm_grnd", "tm");
+        var archive = station.Archives.Messages;
+        var found = request.Number("lev") < 0
+            ? [.. archive.ActiveAlarms(filter).Where(alarm => range.Contains(alarm.Time))]
+            : archive.Read(range, filter, archiver);
+        Reply(request, found, range, ListForm);
+    }
+
+    /// <summary>Whole seconds, both included. An open end stops before the current second, which is still being filled.</summary>
+    public static TimeRange Range(Station station, Request request, string from, string to)
+    {
+        var last = request.Number(to) is not 0 and var given ? given : (station.Clock.Now() / UnixTime.Second) - 1;
+        return new TimeRange(FromSeconds(request.Number(from)), FromSeconds(last) + UnixTime.Second - 1);
+    }
+
+    public static void Reply(Request request, IReadOnlyList<Message> messages, TimeRange range, MessageForm form)
+    {
+        var isCut = messages.Count == MessageArchive.MaxRead;
+        request.Xml.SetAttributeValue("tm", (isCut ? messages[^1].Time : range.To) / UnixTime.Second);
+        request.Xml.ReplaceNodes(messages.Select(message => new XElement(
+            form.Element,
+            new XAttribute(form.Seconds, message.Time / UnixTime.Second),
+            new XAttribute(form.Microseconds, message.Time % UnixTime.Second),
+            new XAttribute("cat", message.Category),
+            new XAttribute("lev", message.Level),
+            message.Text)));
+        if (isCut)
+        {
+            request.Warn($"These are the first {MessageArchive.MaxRead} messages. Ask again from tm for the rest.");
+        }
+    }
+
+    public static List<Message> Parse(Request request, MessageForm form)
+    {
+        var messages = request.Xml.Elements().Select(item => new Message(
+            FromSeconds(Request.Number(item, form.Seconds)) + Math.Clamp(Request.Number(item, form.Microseconds), 0, UnixTime.Second - 1),
+            (string?)item.Attribute("cat") ?? "",
+            Level(item),
+            item.Value)).ToList();
+        if (messages.Exists(message => message.Category.StartsWith(MessageLog.AuditCategory, StringComparison.Ordinal)))
+        {
+            throw new FerruleException("Only the station writes audit messages.");
+        }
+
+        request.AuditDetail = $"with {messages.Count} messages";
+        request.Xml.RemoveNodes();
+        return messages;
+    }
+
+    /// <summary>Current OpenSCADA releases also write two-digit levels, whose first digit is the severity.</summary>
+    public static int Level(XElement item)
+    {
+        var level = (int)Math.Clamp(Request.Number(item, "lev"), -79, 79);
+        return Math.Abs(level) >= 10 ? level / 10 : Math.Clamp(level, -7, 7);
+    }
+
+    private static long FromSeconds(long seconds) => Math.Clamp(seconds, 0, UnixTime.Max / UnixTime.Second) * UnixTime.Second;
+}

@@ -1,0 +1,232 @@
+namespace Ferrule.Kernel;
+
+/// <summary>Where an archive's live samples come from.</summary>
+internal enum SourceMode
+{
+    None,
+    FedByAttribute,
+    SamplesAttribute,
+}
+
+/// <summary>
+/// The history of one value. It has a buffer in memory only while no archiver keeps it at its own period, because a plant
+/// has far too many archives to hold each twice.
+/// </summary>
+public sealed partial class ValueArchive : NamedNode
+{
+    internal const string BufferName = "<buffer>";
+    internal static readonly RowSource Rows = new(new StoredTable("Archive_val", "/sub_Archive"));
+
+    internal ValueArchive()
+    {
+    }
+
+    /// <summary>The type of the values.</summary>
+    public DataType Type => (DataType)(StoredType & 7) is var type && type == DataType.Object ? DataType.String : type;
+
+    /// <summary>The period of the source, in microseconds.</summary>
+    public long Period => UnixTime.FromSeconds(PeriodSeconds);
+
+    /// <summary>The dotted address of the tag that is recorded.</summary>
+    [Setting("Source", "Attribute", Suggestions = nameof(SourceChoices))]
+    public string Source { get; internal set; } = "";
+
+    /// <inheritdoc/>
+    public override string Status => !IsEnabled ? base.Status
+        : Mode != SourceMode.None && Station.Acquisition.FindTag(Source) is null ? $"Waiting for attribute {Source}."
+        : $"Recording to {string.Join(", ", Recordings.Select(NameOf))}.";
+
+    /// <inheritdoc/>
+    protected internal override bool EnablesAtStart => WantsStarting;
+
+    /// <summary>The buffer, if there is one, then the running archivers. Replaced whole.</summary>
+    internal Recording[] Recordings { get; private set; } = [];
+
+    [Setting("START", "Start with the station", Live = true)]
+    internal bool WantsStarting { get; set; }
+
+    [Setting("SrcMode", "Source", Choices = "0=None;1=Every value of the attribute;2=The attribute, sampled")]
+    internal SourceMode Mode { get; set; }
+
+    [Setting("CombMode", "Combine values by", Help = "Used by archivers whose period is longer than the archive's.")]
+    internal Combination Combination { get; set; }
+
+    [Setting("VTYPE", "Type", Choices = "0=Boolean;1=Integer;4=Real;5=String;17=Int16;33=Int64;20=Float;36=Double;49=Int32;6=Object",
+        Help = "The narrow types are kept as their wide ones, so nothing is cut off.")]
+    internal int StoredType { get; set; } = (int)DataType.Real;
+
+    [Setting("BPER", "Period, s", Min = 0, Max = 366 * 86400, Help = "How often the source gives a value. A longer silence is a gap.")]
+    internal double PeriodSeconds { get; set => field = value < 1e-6 ? 1 : value; } = 1;
+
+    [Setting("FillLast", "Hold the last value", Help = "A value stands until the next, however long that takes.")]
+    internal bool FillsGaps { get; set; }
+
+    [Setting("ArchS", "Archivers", Hidden = true)]
+    internal string ArchiverList { get; set; } = "";
+
+    [Setting("BSIZE", "Buffer size", Min = 0, Max = 10_000_000, Help = "Values kept in memory when no archiver has this period.")]
+    private int BufferSize { get; set; } = 100;
+
+    [Setting("BHGRD", "Buffer on a fixed grid")]
+    private bool BufferHasGrid { get; set; } = true;
+
+    // OpenSCADA drops fractions of a second without this, so it is stored; Ferrule always keeps them.
+    [Setting("BHRES", "Fractions of a second", Live = true, Help = "Kept for OpenSCADA. Times always have microseconds.")]
+    private bool HasFineTimes { get; set; } = true;
+
+    private string[] ArchiverIds => ArchiverList.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+
+    /// <summary>The times of the first and last sample in one archiver (<c>Module.id</c>), or in any if none is named.</summary>
+    public TimeRange? GetRange(string archiver = "") =>
+        Select(archiver).Aggregate((TimeRange?)null, (range, each) => TimeRange.Union(range, each.Series.GetRange()));
+
+    /// <summary>Reads stored samples from the named archiver, or from the finest that covers the range. It may block.</summary>
+    public void Scan(TimeRange range, ISampleReader reader, string archiver = "") => Choose(range, 0, archiver).Series.Scan(range, false, reader);
+
+    /// <summary>The sample that stands at a moment, or a bad one if that falls in a gap. It may block.</summary>
+    public Sample ReadAt(long time, string archiver = "")
+    {
+        var recording = Choose(new TimeRange(time, time), 0, archiver);
+        return GridReader.LastUpTo(recording.Series, time) is { } last && time - last.Time < recording.Hold ? last : Sample.Bad(time);
+    }
+
+    /// <summary>Stores past samples, in ascending order, in the named archiver or in all. They are on disk when this returns.</summary>
+    public void Write(ReadOnlySpan<Sample> samples, string archiver = "")
+    {
+        foreach (var recording in Select(archiver))
+        {
+            recording.Write(samples);
+        }
+    }
+
+    /// <inheritdoc/>
+    protected internal override void Describe(Page page)
+    {
+        base.Describe(page);
+        page.Area("/arch", "Archivers");
+        page.Add(new TableField<ValueArchiver>("/arch/arch", "Archivers", () => [.. Station.Archives.ValueArchivers]) { Key = "arch" }
+            .Column("arch", "Archiver", archiver => archiver.ArchiverId)
+            .Column("start", "Running", archiver => archiver.IsEnabled)
+            .Column("proc", "Records this archive", Uses, SetArchiver)
+            .Column("per", "Period, s", archiver => archiver.PeriodSeconds));
+    }
+
+    /// <inheritdoc/>
+    protected internal override IEnumerable<string> Check()
+    {
+        if (Mode != SourceMode.None && Source.LastIndexOf('.') is var dot && Station.Acquisition.FindParameter(Source.AsSpan(0, Math.Max(dot, 0))) is null)
+        {
+            yield return $"Source: there is no parameter for '{Source}'.";
+        }
+
+        foreach (var id in ArchiverIds.Where(each => Station.Archives.FindValueArchiver(each) is null))
+        {
+            yield return $"ArchS: there is no value archiver '{id}'.";
+        }
+    }
+
+    /// <inheritdoc/>
+    protected override void OnEnable()
+    {
+        OpenRecordings();
+        Station.Archives.Feeds.Add(this);
+    }
+
+    /// <inheritdoc/>
+    protected override void OnDisable()
+    {
+        Station.Archives.Feeds.Remove(this);
+        Recordings = [];
+    }
+
+    internal static string NameOf(Recording recording) => recording.Archiver?.ArchiverId ?? BufferName;
+
+    internal bool Uses(ValueArchiver archiver) => ArchiverIds.Contains(archiver.ArchiverId);
+
+    internal void SetArchiver(ValueArchiver archiver, bool isUsed)
+    {
+        var others = ArchiverIds.Where(id => id != archiver.ArchiverId);
+        ArchiverList = string.Concat((isUsed ? others.Append(archiver.ArchiverId) : others).Select(id => $"{id};"));
+        MarkModified();
+        if (IsEnabled)
+        {
+            OpenRecordings();
+            Station.Archives.Feeds.Reconnect([this]);
+        }
+    }
+
+    /// <summary>Makes a recording for each running archiver, keeping those that exist.</summary>
+    internal void OpenRecordings()
+    {
+        var opened = new List<Recording>();
+        foreach (var id in ArchiverIds.Distinct())
+        {
+            if (Station.Archives.FindValueArchiver(id) is { IsOpen: true } archiver)
+            {
+                opened.Add(Array.Find(Recordings, each => each.Archiver == archiver)
+                    ?? new Recording(this, archiver, archiver.Open(Id, Type), archiver.Period));
+            }
+        }
+
+        if (!opened.Exists(recording => recording.Period <= Period))
+        {
+            opened.Insert(0, Array.Find(Recordings, each => each.Archiver is null)
+                ?? new Recording(this, null, new MemorySeries(Math.Max(BufferSize, 10)), BufferHasGrid ? Period : 0));
+        }
+
+        Recordings = [.. opened];
+    }
+
+    /// <summary>The recording that answers a read best: it reaches back far enough, and its period is nearest to the wanted one.</summary>
+    internal Recording Choose(TimeRange range, long period, string archiver)
+    {
+        var candidates = Select(archiver);
+        if (candidates.Length == 1)
+        {
+            return candidates[0];
+        }
+
+        // Starting less than a period of its own later than the earliest still counts as reaching as far.
+        var held = candidates.Where(each => each.Archiver?.Priority != 0).DefaultIfEmpty(candidates[0])
+            .Select(each => (Recording: each, From: Math.Max(range.From, each.Series.GetRange()?.From ?? UnixTime.Max))).ToList();
+        var earliest = held.MinBy(each => each.From);
+        return held.Where(each => each.From - earliest.From <= earliest.Recording.Period)
+            .MaxBy(each => (each.Recording.Archiver?.Priority ?? 1000) / (1.0 + Math.Abs(each.Recording.Period - Math.Max(period, Period))))
+            .Recording;
+    }
+
+    private Recording[] Select(string archiver)
+    {
+        var all = Recordings;
+        if (all.Length == 0)
+        {
+            throw new FerruleException($"Archive '{Id}' is stopped.");
+        }
+
+        return archiver switch
+        {
+            "" => all,
+            BufferName => [all.MinBy(each => each.Period)!],
+            _ => [Array.Find(all, each => NameOf(each) == archiver)
+                ?? throw new FerruleException($"Archive '{Id}' is not being recorded by '{FieldText.Shorten(archiver)}'.")],
+        };
+    }
+
+    private IEnumerable<Choice> SourceChoices() => Station.Acquisition.Browse(Source);
+
+    [Service("info", "/serv/val")]
+    private void DescribeValues(Request request) => ValueServices.Info(this, request);
+
+    [Service("get", "/serv/val")]
+    private void GetValues(Request request)
+    {
+        if (!request.Defer())
+        {
+            ValueServices.Get(this, request);
+        }
+    }
+
+    [Service("name", "/serv/val")]
+    private void GetName(Request request) =>
+        request.Text = Name.Length == 0 && Station.Acquisition.FindTag(Source) is { } tag ? $"{tag.Parameter.Title}.{tag.Name}" : Title;
+}

@@ -1,0 +1,81 @@
+namespace Ferrule.Kernel;
+
+/// <summary>A store for the samples of any number of archives. The kernel gives it samples that are already on its time grid.</summary>
+public abstract class ValueArchiver : Archiver
+{
+    private readonly Lock appending = new();
+    private string? lastFailure;
+
+    /// <summary>The grid, in seconds; 0 keeps each sample's own time.</summary>
+    [Setting("V_PER", "Period of values, s", Min = 0, Max = 366 * 86400, Help = "One value is kept for each period; 0 keeps all.")]
+    public double PeriodSeconds { get; set; } = 1;
+
+    /// <summary>How often OpenSCADA would write, in seconds. An archiver may take it as a hint, but must not hold samples unsafe so long.</summary>
+    [Setting("A_PER", "Period of writing, s", Min = 0, Max = 86400, Help = "Kept for OpenSCADA. Samples reach the disk every second.")]
+    public virtual int WritePeriodSeconds { get; set; } = 60;
+
+    /// <summary>How much the archiver is preferred for reading when none is named; 0 is never.</summary>
+    [Setting("SEL_PR", "Priority for reading", Min = 0, Max = 1000, Live = true, Help = "0 keeps it from being chosen.")]
+    public int Priority { get; set; } = 10;
+
+    /// <summary>The grid, in microseconds.</summary>
+    public long Period => UnixTime.FromSeconds(PeriodSeconds);
+
+    /// <summary>Whether archives may use it, which ends before it is disabled so that they can hand over what they hold.</summary>
+    internal bool IsOpen { get; private set; }
+
+    private bool TakesSamples { get; set; }
+
+    /// <summary>
+    /// The series of an archive, valid until the archiver is disabled. It is called for every archive, perhaps many times,
+    /// so it must be cheap; series of one id show the same samples.
+    /// </summary>
+    public abstract Series Open(string archiveId, DataType type);
+
+    /// <summary>
+    /// Takes live samples, and makes them durable within about a second. It runs on the value path, one call at a time:
+    /// it must not block or allocate for each sample, and has to count and report whatever it drops.
+    /// </summary>
+    protected abstract void Append(ReadOnlySpan<SeriesSample> samples);
+
+    internal void Deliver(ReadOnlySpan<SeriesSample> samples)
+    {
+        try
+        {
+            lock (appending)
+            {
+                if (TakesSamples)
+                {
+                    Append(samples);
+                }
+            }
+        }
+        catch (Exception error)
+        {
+            if (Interlocked.Exchange(ref lastFailure, error.Message) != error.Message)
+            {
+                Log(Severity.Critical, $"Samples are being lost: {error.Message}");
+            }
+        }
+    }
+
+    private protected override void OnEnabled()
+    {
+        TakesSamples = true;
+        IsOpen = true;
+        Station.Archives.RefreshRecordings(this);
+    }
+
+    private protected override void OnDisabling()
+    {
+        if (IsOpen)
+        {
+            IsOpen = false;
+            Station.Archives.RefreshRecordings(this);
+            lock (appending)
+            {
+                TakesSamples = false;
+            }
+        }
+    }
+}

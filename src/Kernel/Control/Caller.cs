@@ -1,0 +1,16 @@
+namespace Ferrule.Kernel;
+
+/// <summary>Who is asking for something. Rights are those of the user, and audit messages name both parts.</summary>
+/// <param name="User">The user's name.</param>
+/// <param name="Origin">Where the request comes from: a network address, or the path of a node.</param>
+public sealed record Caller(string User, string Origin)
+{
+    /// <summary>Whether this is the station's own logic, whose frequent writes are audited in summary.</summary>
+    public bool IsAutomatic { get; private init; }
+
+    /// <summary>The station's own logic in a node, such as a procedure or a link, with every right.</summary>
+    public static Caller Automatic(Node node) => new(SecuritySubsystem.Root, node.Path) { IsAutomatic = true };
+
+    /// <inheritdoc/>
+    public override string ToString() => $"{User} ({Origin})";
+}

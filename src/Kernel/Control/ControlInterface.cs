@@ -1,0 +1,191 @@
+namespace Ferrule.Kernel;
+
+/// <summary>
+/// Runs XML control requests. Every door of the station comes through here, so this is where rights are checked and
+/// changes are audited. A failure is not thrown: it becomes <c>rez="2"</c> in the reply.
+/// </summary>
+public sealed class ControlInterface
+{
+    private const string Group = "CntrReqs";
+    private static readonly XName PathName = "path";
+    private static readonly XName ResultName = "rez";
+    private static readonly XName UserName = "user";
+
+    private readonly Station station;
+
+    internal ControlInterface(Station station) => this.station = station;
+
+    /// <summary>Runs a request on the calling thread, which must be free to block, and fills in the reply.</summary>
+    public void Execute(XElement request, Caller caller) => Run(request, caller, "", mayBlock: true);
+
+    /// <summary>Runs a request without blocking the calling thread, and fills in the reply.</summary>
+    public ValueTask ExecuteAsync(XElement request, Caller caller) =>
+        Run(request, caller, "", mayBlock: false) ? default : ExecuteOnWorker(request, caller);
+
+    private ValueTask ExecuteOnWorker(XElement request, Caller caller) => new(Workers.RunAsync(() => Execute(request, caller)));
+
+    /// <summary>Returns false, having done nothing, if the request needs a thread that may block.</summary>
+    private bool Run(XElement xml, Caller caller, string basePath, bool mayBlock)
+    {
+        var path = (string?)xml.Attribute(PathName) ?? "";
+        path = basePath.Length == 0 ? path : $"{basePath}/{path}";
+        xml.SetAttributeValue(UserName, caller.User);
+        var request = new Request(xml, caller, mayBlock);
+        Node node = station;
+        try
+        {
+            if (request["reforwardHost"].Length > 0)
+            {
+                throw new FerruleException("This station does not pass requests on to other hosts.");
+            }
+
+            var parsed = ControlPath.Parse(path);
+            if (!(request.Command == Group ? RunGroup(request, path) : Dispatch(node = parsed.Resolve(station), parsed.Field, request)))
+            {
+                return false;
+            }
+
+            xml.SetAttributeValue(ResultName, request.Warning is null ? "0" : "1");
+            if (request.Warning is not null)
+            {
+                request["mcat"] = $"{node.Path}/";
+                request["mtxt"] = request.Warning;
+            }
+        }
+        catch (Exception error)
+        {
+            if (error is not (FerruleException or OperationCanceledException or IOException or UnauthorizedAccessException))
+            {
+                node.Log(Severity.Error, $"A '{request.Command}' request failed unexpectedly: {error}");
+            }
+
+            xml.SetAttributeValue(ResultName, "2");
+            request["mcat"] = $"{node.Path}/";
+            request.Text = error.Message;
+        }
+
+        return true;
+    }
+
+    private bool RunGroup(Request request, string path)
+    {
+        if (!request.MayBlock)
+        {
+            return false;
+        }
+
+        foreach (var member in request.Xml.Elements())
+        {
+            Run(member, request.Caller, path, mayBlock: true);
+        }
+
+        return true;
+    }
+
+    private bool Dispatch(Node node, string field, Request request)
+    {
+        var service = Service.Find(node, request.Command, field);
+        if (!request.MayBlock)
+        {
+            if (service is not { IsQuick: true })
+            {
+                return false;
+            }
+
+            service.Run(node, request);
+            return !request.IsDeferred;
+        }
+
+        if (service is not null)
+        {
+            RunService(node, service, request);
+        }
+        else if (request.Command == "info")
+        {
+            using var lease = node.Lease(request.Caller.ToString());
+            request.Xml.ReplaceNodes(Page.Of(node).Info(field, request.Caller));
+        }
+        else
+        {
+            RunElement(node, field, request);
+        }
+
+        return true;
+    }
+
+    private void RunService(Node node, Service service, Request request)
+    {
+        var declared = service.Declared;
+        using var lease = node.Lease(request.Caller.ToString());
+        if (declared.Writes)
+        {
+            RunChange(node, declared.Field, null, request, () => service.Run(node, request));
+            return;
+        }
+
+        if (declared.Private)
+        {
+            station.Security.Demand(request.Caller, node.Group);
+        }
+
+        service.Run(node, request);
+    }
+
+    private void RunElement(Node node, string field, Request request)
+    {
+        var element = CommonElements.Find(node, field, request.Command) ?? Page.Of(node).Find(field)
+            ?? throw new FerruleException($"{node.Path}/ has no field '{FieldText.Shorten(field)}'.");
+        if (element.Reads(request.Command))
+        {
+            using var lease = node.Lease(request.Caller.ToString());
+            if (element.Private)
+            {
+                station.Security.Demand(request.Caller, node.Group, element.Owner);
+            }
+
+            element.Execute(request);
+        }
+        else if (element.Concurrent)
+        {
+            using var lease = node.Lease(request.Caller.ToString());
+            RunChange(node, field, element, request, () => element.Execute(request));
+        }
+        else
+        {
+            RunChange(node, field, element, request, () =>
+            {
+                // The lock keeps the node in the tree, and a lease as well would stand in the way of a removal.
+                using var changing = station.LockChanges();
+                if (node.IsRemoved)
+                {
+                    throw new FerruleException($"{node.Path} has been removed.");
+                }
+
+                element.Execute(request);
+            });
+        }
+    }
+
+    private void RunChange(Node node, string field, PageElement? element, Request request, Action change)
+    {
+        var outcome = "";
+        try
+        {
+            station.Security.Demand(request.Caller, node.Group, element?.Owner);
+            change();
+        }
+        catch (Exception error)
+        {
+            outcome = $" failed: {FieldText.Shorten(error.Message)}";
+            throw;
+        }
+        finally
+        {
+            if (!request.IsAudited)
+            {
+                var detail = request.AuditDetail is null ? "" : $" {request.AuditDetail}";
+                station.Messages.Audit(request.Caller, node, $"{request.Command} {field}{detail}{outcome}");
+            }
+        }
+    }
+}

@@ -1,0 +1,42 @@
+namespace Ferrule.Kernel;
+
+/// <summary>A control path taken apart: the nodes from the station down, then the field.</summary>
+internal readonly record struct ControlPath(List<string> Nodes, string Field)
+{
+    public static string Escape(string segment) => segment.Replace("%", "%25").Replace("/", "%2f");
+
+    public static ControlPath Parse(string path)
+    {
+        var nodes = new List<string>(6);
+        foreach (var part in path.AsSpan().Split('/'))
+        {
+            var raw = path.AsSpan()[part];
+            if (raw.IsEmpty)
+            {
+                continue;
+            }
+
+            var segment = raw.Contains('%') ? Uri.UnescapeDataString(raw) : raw.ToString();
+            if (segment.StartsWith('/'))
+            {
+                return new ControlPath(nodes, segment.TrimEnd('/'));
+            }
+
+            nodes.Add(segment);
+        }
+
+        return new ControlPath(nodes, "");
+    }
+
+    /// <summary>The node that the path names; if there is none, the error says where the path leaves the tree.</summary>
+    public Node Resolve(Node from)
+    {
+        foreach (var segment in Nodes)
+        {
+            from = from.FindChild(segment)
+                ?? throw new FerruleException($"There is no node '{FieldText.Shorten(segment)}' in {from.Path}/.");
+        }
+
+        return from;
+    }
+}

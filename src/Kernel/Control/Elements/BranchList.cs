@@ -1,0 +1,56 @@
+namespace Ferrule.Kernel;
+
+/// <summary>The list of a branch's children, through which they are added and deleted.</summary>
+internal sealed record BranchList : ListField
+{
+    public BranchList(string path, Branch branch)
+        : base(path, branch.Label, () => branch.Nodes.Select(child => Item(branch, child)))
+    {
+        Branch = branch;
+        HasIds = !branch.IsNamedById;
+        if (branch.Kinds.Count > 0)
+        {
+            Add = item => Create(item);
+            Delete = branch.Delete;
+        }
+    }
+
+    public Branch Branch { get; }
+
+    public static Choice Item(Branch branch, Node child) => new(child.Id, branch.IsNamedById ? null : child.Title);
+
+    /// <summary>The <c>grp</c> elements that describe a node's branches.</summary>
+    public static IEnumerable<XElement> Groups(Node node, Caller caller)
+    {
+        var mayWrite = node.Station.Security.Allows(caller, node.Group);
+        return node.Branches.Select(branch => new XElement(
+            "grp",
+            new XAttribute("id", branch.Prefix),
+            new XAttribute("acs", Access(branch.Kinds.Count > 0, mayWrite)),
+            new XAttribute("dscr", branch.Label),
+            new XAttribute("idm", branch.IsNamedById ? 0 : 1),
+            new XAttribute("idSz", Branch.MaxIdLength)));
+    }
+
+    internal override XElement Info(string fullPath, bool mayWrite)
+    {
+        var info = base.Info(fullPath, mayWrite);
+        info.SetAttributeValue("tp", "br");
+        info.SetAttributeValue("br_pref", Branch.Prefix);
+        info.SetAttributeValue("idSz", Branch.MaxIdLength);
+        return info;
+    }
+
+    private protected override void AddItem(Request request, Choice item) => request["id"] = Create(item).Id;
+
+    private Node Create(Choice item)
+    {
+        var child = Branch.AddNew(item.Id);
+        if (child is NamedNode named && item.Label is { } name)
+        {
+            named.SetSetting("NAME", name);
+        }
+
+        return child;
+    }
+}

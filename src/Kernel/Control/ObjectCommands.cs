@@ -1,0 +1,123 @@
+namespace Ferrule.Kernel;
+
+/// <summary>The commands of <c>/obj</c>, which act on a node as a whole.</summary>
+internal sealed record ObjectCommands : PageElement
+{
+    private readonly Node node;
+
+    public ObjectCommands(Node node)
+        : base("/obj", "") => this.node = node;
+
+    internal override string Tag => "comm";
+
+    internal override bool IsWritable => true;
+
+    internal override bool Reads(string command) => command is "modify" or "chlds";
+
+    internal override void Execute(Request request)
+    {
+        switch (request.Command)
+        {
+            case "modify":
+                var below = node.Subtree().Skip(1).Any(each => each.IsModified);
+                request.Text = FieldText.Format((node.IsModified ? 1 : 0) | (below ? 2 : 0));
+                break;
+            case "chlds":
+                ListChildren(request);
+                break;
+            case "load" when request.Xml.Element("fld") is { } context:
+                LoadContext(context);
+                request.Xml.RemoveNodes();
+                break;
+            case "load":
+                node.Load(request.Number("force") != 0);
+                break;
+            case "save" when request.Number("ctx") != 0:
+                var portable = Portable().Select(setting => new XAttribute(setting.Column, setting.Read(node)));
+                request.Xml.ReplaceNodes(new XElement("fld", portable));
+                break;
+            case "save":
+                node.Save(request.Number("force") != 0);
+                break;
+            case "copy":
+                Copy(request);
+                break;
+            default:
+                throw Unsupported(request);
+        }
+    }
+
+    private IEnumerable<Setting> Portable() =>
+        node.Settings.Where(setting => setting.Declared is { Secret: false, ReadOnly: false, NotCopied: false });
+
+    private void LoadContext(XElement context)
+    {
+        foreach (var setting in Portable())
+        {
+            if (((string?)context.Attribute(setting.Column) ?? (string?)context.Element(setting.Column)) is { } text)
+            {
+                node.SetSetting(setting.Column, text);
+            }
+        }
+    }
+
+    private void ListChildren(Request request)
+    {
+        var branch = node.Branches.FirstOrDefault(each => each.Prefix == request["grp"])
+            ?? throw new FerruleException($"{node.Path}/ has no group '{request["grp"]}'.");
+        request.Xml.ReplaceNodes(branch.Nodes.Select(child =>
+        {
+            var item = BranchList.Item(branch, child).ToXml();
+            foreach (var (group, described) in child.Branches.Zip(BranchList.Groups(child, request.Caller)))
+            {
+                described.SetAttributeValue("chPresent", group.Nodes.Count > 0 ? 1 : 0);
+                item.Add(described);
+            }
+
+            return item;
+        }));
+    }
+
+    private void Copy(Request request)
+    {
+        request.AuditDetail = FieldText.Shorten($"{request["src"]} to {request["dst"]}");
+        var station = node.Station;
+        var source = ControlPath.Parse(request["src"]).Resolve(station);
+        var path = ControlPath.Parse(request["dst"]);
+        if (source.Kind is null || path.Nodes.Count == 0)
+        {
+            throw new FerruleException($"{source.Path}/ cannot be copied there.");
+        }
+
+        var last = path.Nodes[^1];
+        path.Nodes.RemoveAt(path.Nodes.Count - 1);
+        var parent = path.Resolve(station);
+        station.Security.Demand(request.Caller, source.Group);
+        station.Security.Demand(request.Caller, parent.Group);
+        var existing = parent.FindChild(last);
+        if (existing == source || source.Subtree().Contains(parent) || existing?.Subtree().Contains(source) == true)
+        {
+            throw new FerruleException("A node cannot be copied onto itself, into itself or onto what holds it.");
+        }
+
+        if (existing is not null)
+        {
+            existing.CopyFrom(source);
+            return;
+        }
+
+        var branch = parent.Branches.FirstOrDefault(each => each.Prefix == source.Branch!.Prefix);
+        var kind = branch?.Kinds.Find(each => each.Id == source.Kind.Id)
+            ?? throw new FerruleException($"{parent.Path}/ cannot hold a copy of {source.Path}.");
+        var copy = branch.AddNew(last.StartsWith(branch.Prefix, StringComparison.Ordinal) ? last[branch.Prefix.Length..] : last, kind);
+        try
+        {
+            copy.CopyFrom(source);
+        }
+        catch
+        {
+            branch.Detach(copy);
+            throw;
+        }
+    }
+}

@@ -1,0 +1,117 @@
+namespace Ferrule.Kernel;
+
+/// <summary>
+/// A node's page, built anew for each request. Elements are placed by path (<c>/prm/st/status</c>): the first
+/// segment is a tab and the following ones are groups, which appear as needed.
+/// </summary>
+public sealed class Page
+{
+    private const string ChoicesSuffix = "/choices";
+
+    private readonly Node node;
+    private readonly OrderedDictionary<string, PageElement> elements = [];
+    private readonly Dictionary<string, string> areaLabels = [];
+
+    private Page(Node node) => this.node = node;
+
+    /// <summary>Adds an element, or replaces the one at its path.</summary>
+    public void Add(PageElement element) => elements[element.Path] = element;
+
+    /// <summary>Names a tab or a group.</summary>
+    public void Area(string path, string label) => areaLabels[path] = label;
+
+    internal static Page Of(Node node)
+    {
+        var page = new Page(node);
+        var tab = node.SettingsArea[..(node.SettingsArea + '/').IndexOf('/', 1)];
+        page.Area(node.StateArea, "State");
+        page.Area(node.SettingsArea, "Settings");
+        page.Area(tab, node.Branch?.Label ?? "Station");
+        if (node.Kind is not null)
+        {
+            page.Add(Field.Of($"{node.SettingsArea}/{node.Kind.Rows().IdColumn}", "Id", () => node.Id));
+        }
+
+        node.DescribeSettings(page);
+        node.Describe(page);
+        if (node.Branch is { HasOwnStorage: true })
+        {
+            page.Add(Field.Of($"{node.StateArea}/db", "Storage", () => node.StorageAddress, node.MoveTo) with
+            {
+                Help = "Where the node is saved: <gen> is the working database, <cfg> the configuration file.",
+                Suggestions = () => node.Station.Storage.Addresses(onlyDatabases: false),
+            });
+        }
+
+        foreach (var branch in node.Branches.Where(each => !each.IsVirtual && !page.Lists(each)))
+        {
+            page.Area("/children", "Contents");
+            page.Add(new BranchList($"/children/{branch.Prefix}", branch));
+        }
+
+        return page;
+    }
+
+    internal PageElement? Find(string path)
+    {
+        if (elements.TryGetValue(path, out var element))
+        {
+            return element;
+        }
+
+        // The choices of a field, or of a column or argument inside an element.
+        var of = path.EndsWith(ChoicesSuffix, StringComparison.Ordinal) ? path[..^ChoicesSuffix.Length] : "";
+        var holder = elements.GetValueOrDefault(of) ?? elements.GetValueOrDefault(of[..Math.Max(0, of.LastIndexOf('/'))]);
+        var part = holder?.Path == of ? holder as Field : holder?.Parts.FirstOrDefault(each => $"{holder.Path}/{each.Path}" == of);
+        return (part?.Choices ?? part?.Suggestions) is { } choices
+            ? new ListField(path, "", choices) { Private = holder!.Private, Owner = holder.Owner }
+            : null;
+    }
+
+    /// <summary>The description of the page, or of one part of it, as far as the caller may see it.</summary>
+    internal XElement Info(string part, Caller caller)
+    {
+        var root = new XElement("oscada_cntr", new XAttribute("dscr", $"{node.Branch?.Label ?? "Station"}: {node.Title}"));
+        root.SetAttributeValue("acs", PageElement.Access(false, false));
+        var placed = new Dictionary<string, XElement> { [""] = root };
+        if (node.Branches.Count > 0)
+        {
+            placed["/br"] = new XElement("branches", new XAttribute("id", "br"), root.Attribute("acs"), BranchList.Groups(node, caller));
+            root.Add(placed["/br"]);
+        }
+
+        // The state comes first on its tab, whatever the order of declaration.
+        var isState = (PageElement each) => each.Path.StartsWith($"{node.StateArea}/", StringComparison.Ordinal);
+        foreach (var element in elements.Values.OrderByDescending(isState))
+        {
+            var mayWrite = node.Station.Security.Allows(caller, node.Group, element.Owner);
+            if (!element.Hidden && (mayWrite || !element.Private))
+            {
+                var cut = element.Path.LastIndexOf('/');
+                placed[element.Path] = element.Info(element.Path, mayWrite);
+                AreaAt(element.Path[..cut]).Add(placed[element.Path]);
+            }
+        }
+
+        return placed.GetValueOrDefault(part) ?? throw new FerruleException($"{node.Path}/ has no field '{FieldText.Shorten(part)}'.");
+
+        XElement AreaAt(string path)
+        {
+            if (!placed.TryGetValue(path, out var area))
+            {
+                var cut = path.LastIndexOf('/');
+                var id = path[(cut + 1)..];
+                area = new XElement("area", new XAttribute("id", id), root.Attribute("acs"));
+                area.SetAttributeValue("dscr", areaLabels.GetValueOrDefault(path, id));
+                AreaAt(path[..cut]).Add(area);
+                placed[path] = area;
+            }
+
+            return area;
+        }
+    }
+
+    internal static string ChoicesPath(string path) => path + ChoicesSuffix;
+
+    private bool Lists(Branch branch) => elements.Values.Any(element => element is BranchList list && list.Branch == branch);
+}

@@ -1,0 +1,27 @@
+namespace Ferrule.Kernel;
+
+/// <summary>A module that gives meaning to the bytes of a <see cref="Connection"/>, whatever carries them.</summary>
+public abstract class ProtocolModule(string id, string title) : Module(id, title)
+{
+    /// <summary>Whether a client's first bytes are this protocol's. Asked only when a transport lists several protocols.</summary>
+    public virtual bool Recognises(ReadOnlySpan<byte> firstBytes) => true;
+
+    /// <summary>Serves one client until it leaves or the connection is closed, which makes reads throw.</summary>
+    /// <param name="connection">The client. The transport closes it afterwards.</param>
+    /// <param name="option">What follows the module's id and a dot in the transport's protocol setting.</param>
+    public virtual Task ServeAsync(Connection connection, string option) =>
+        throw new FerruleException($"Protocol {Id} does not serve clients.");
+
+    /// <summary>Sends a request, in the module's own XML form, through a transport, and turns the element into the reply.</summary>
+    public virtual ValueTask RequestAsync(XElement request, OutputTransport transport, CancellationToken cancellation) =>
+        throw new FerruleException($"Protocol {Id} does not send requests.");
+}
+
+/// <summary>The subsystem <c>Protocol</c>.</summary>
+public sealed class ProtocolSubsystem : Subsystem<ProtocolModule>
+{
+    internal ProtocolSubsystem()
+        : base("Protocols")
+    {
+    }
+}

@@ -1,0 +1,148 @@
+using System.Net;
+using System.Security.Cryptography;
+
+namespace Ferrule.Kernel;
+
+/// <summary>The subsystem <c>Security</c>: users, groups, logins, and the one rule of who may change what.</summary>
+public sealed class SecuritySubsystem : Subsystem
+{
+    /// <summary>The name of the user, and of the group, that may do anything.</summary>
+    public const string Root = "root";
+
+    internal const string PlainUser = "user";
+    internal const string PlainGroup = "users";
+
+    /// <summary>An owner that stands for every user. No user can have this name.</summary>
+    internal const string Anyone = " ";
+
+    private const string PasswordLetters = "abcdefghjkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789";
+
+    private readonly LoginThrottle throttle = new();
+    private byte[]? localDigest;
+
+    internal SecuritySubsystem()
+        : base("Security")
+    {
+        Users = AddNamed("usr_", "User", "Security_user", () => new User());
+        Groups = AddNamed("grp_", "Group", "Security_grp", () => new UserGroup());
+    }
+
+    /// <summary>The users.</summary>
+    public Branch<User> Users { get; }
+
+    /// <summary>The groups. Each subsystem has one of its own name, whose members may configure it.</summary>
+    public Branch<UserGroup> Groups { get; }
+
+    /// <summary>Whether the caller may change what belongs to a group or to an owner. Membership is read at each call.</summary>
+    public bool Allows(Caller caller, string group, string? owner = null) =>
+        caller.User == Root || owner == Anyone || caller.User == owner || IsMember(caller.User, group) || IsMember(caller.User, Root);
+
+    /// <summary>Throws unless <see cref="Allows"/>.</summary>
+    public void Demand(Caller caller, string group, string? owner = null)
+    {
+        if (!Allows(caller, group, owner))
+        {
+            throw new AccessDeniedException($"User '{caller.User}' may not do this: it takes membership of group '{group}'.");
+        }
+    }
+
+    /// <summary>
+    /// Checks a password without blocking, and throws <see cref="AccessDeniedException"/> if it is wrong.
+    /// After five failures for a user from one origin, further attempts are spaced out.
+    /// </summary>
+    /// <param name="name">The user's name.</param>
+    /// <param name="password">The password.</param>
+    /// <param name="origin">The client's network address, without a port.</param>
+    public async ValueTask<Login> LoginAsync(string name, string password, string origin)
+    {
+        var user = Users.Find(name);
+        var digest = Passwords.Digest(password);
+        if (name == Root && IsLocal(origin) && Passwords.SameDigest(digest, localDigest))
+        {
+            return new Login(user!, origin, digest);
+        }
+
+        var attempts = (origin, user?.Id ?? "");
+        if (!throttle.IsRepeat(attempts, digest, user?.PasswordVersion ?? 0))
+        {
+            await throttle.WaitTurnAsync(attempts);
+            if (user is not null && await user.VerifyAsync(password, digest))
+            {
+                throttle.Succeeded(attempts);
+                return new Login(user, origin, digest);
+            }
+
+            // An unknown name is left out, as it is often a password typed in the wrong place.
+            throttle.Failed(attempts, digest, user?.PasswordVersion ?? 0);
+            Station.Messages.Audit(new Caller(user?.Id ?? "an unknown user", origin), this, "login failed");
+        }
+
+        throw new AccessDeniedException("Wrong user or password.");
+    }
+
+    /// <summary>Makes a second password for root that works from this machine alone and only until the station stops.</summary>
+    public string IssueLocalPassword()
+    {
+        var password = RandomNumberGenerator.GetString(PasswordLetters, 40);
+        localDigest = Passwords.Digest(password);
+        return password;
+    }
+
+    /// <summary>If root has no password, makes and saves a random one and returns it; it cannot be read again.</summary>
+    public string? EnsureRootPassword()
+    {
+        var root = Users.Find(Root)!;
+
+        // The password may well be in a working database that cannot be read just now.
+        if (root.HasPassword || !Station.Storage.IsAvailable(root.StorageAddress))
+        {
+            return null;
+        }
+
+        var password = RandomNumberGenerator.GetString(PasswordLetters, 16);
+        root.SetPassword(password);
+        root.Save();
+        return password;
+    }
+
+    internal bool IsBuiltInGroup(string name) => name is Root or PlainGroup || Station.Subsystems.Find(name) is not null;
+
+    /// <summary>Adds the users and groups that always exist, where storage does not have them.</summary>
+    internal void AddBuiltIns()
+    {
+        Ensure(Users, [Root, PlainUser]);
+        Ensure(Groups, [Root, PlainGroup, .. Station.Subsystems.Select(subsystem => subsystem.Id)]);
+
+        static void Ensure(Branch branch, string[] ids)
+        {
+            foreach (var id in ids.Where(each => branch.FindNode(each) is null))
+            {
+                branch.Insert(branch.Make(id, branch.Kinds[0]));
+            }
+        }
+    }
+
+    /// <inheritdoc/>
+    protected internal override void Describe(Page page)
+    {
+        page.Area("/usgr", "Users and groups");
+        page.Add(new BranchList("/usgr/users", Users));
+        page.Add(new BranchList("/usgr/grps", Groups));
+    }
+
+    private static bool IsLocal(string origin) =>
+        origin == Connection.LocalOrigin || (IPAddress.TryParse(origin, out var address) && IPAddress.IsLoopback(address));
+
+    private bool IsMember(string user, string group) => Groups.Find(group)?.Contains(user) == true;
+
+    private Branch<T> AddNamed<T>(string prefix, string label, string table, Func<T> create)
+        where T : Node
+    {
+        var branch = AddBranch(new Branch<T>(this, prefix, label) { HasOwnStorage = true, IsNamedById = true });
+        branch.Kinds.Add(new ChildKind("", label, create, () => new RowSource(new StoredTable(table, Path), "NAME")));
+        return branch;
+    }
+}
+
+/// <summary>A login or an action was refused for want of rights.</summary>
+public sealed class AccessDeniedException(string message) : FerruleException(message);

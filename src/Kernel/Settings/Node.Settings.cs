@@ -1,0 +1,113 @@
+namespace Ferrule.Kernel;
+
+// A node's declared settings: changing them and showing them.
+public abstract partial class Node
+{
+    private Dictionary<string, (string Text, string Why)>? badSettings;
+
+    /// <summary>The area of the page that holds the settings.</summary>
+    protected internal virtual string SettingsArea => "/prm/cfg";
+
+    /// <summary>The area of the page that holds the node's state and its storage.</summary>
+    protected internal virtual string StateArea => "/prm/st";
+
+    internal virtual IReadOnlyList<Setting> Settings => Setting.Of(GetType());
+
+    /// <summary>Why a stored setting was refused, if one was. Such a node must not run on a default in its place.</summary>
+    internal string? BadSetting => badSettings?.Values.FirstOrDefault().Why;
+
+    /// <summary>The value of a setting as text, by its column; null if there is no such setting or it is secret.</summary>
+    public string? GetSetting(string column) => FindSetting(column) is { Declared.Secret: false } found ? found.Read(this) : null;
+
+    /// <summary>Changes a setting as the control interface would, but without checking rights or writing an audit message.</summary>
+    public void SetSetting(string column, string text)
+    {
+        var setting = FindSetting(column);
+        if (setting is null || setting.Declared.ReadOnly)
+        {
+            throw new FerruleException($"{Path} has no setting {column} that can be changed.");
+        }
+
+        Change(setting, text);
+    }
+
+    /// <summary>May refuse a new value that the setting's setter has to put up with when it is loaded.</summary>
+    protected internal virtual void OnSettingChanging(string column, string text)
+    {
+    }
+
+    /// <summary>Called after a setting has been changed while the station runs.</summary>
+    protected internal virtual void OnSettingChanged(string column)
+    {
+    }
+
+    /// <summary>Applies a change to a node that may be running. If it cannot run with it, the change is undone.</summary>
+    internal virtual void Reconfigure(Action change, Action? undo) => change();
+
+    internal void DescribeSettings(Page page)
+    {
+        foreach (var setting in Settings.Where(each => !each.Declared.Hidden))
+        {
+            var declared = setting.Declared;
+            var id = declared.Field ?? declared.Column;
+            var path = id.StartsWith('/') ? id : $"{SettingsArea}/{id}";
+            page.Add(new Field(path, declared.Label, setting.Type, () => Show(setting), Setter(setting))
+            {
+                Help = declared.Help,
+                Min = declared.Min,
+                Max = declared.Max,
+                Multiline = declared.Multiline,
+                Secret = declared.Secret,
+                Private = declared.Private || declared.Secret,
+                Owner = Owner,
+                Choices = setting.Choices is { } choices ? () => choices : null,
+                Suggestions = declared.Suggestions is null ? null : () => setting.Suggest(this),
+            });
+        }
+    }
+
+    // A refused value is shown as it is stored, so that it can be corrected.
+    private string Show(Setting setting) => badSettings?.GetValueOrDefault(setting.Column).Text ?? setting.Read(this);
+
+    private Func<string, string?>? Setter(Setting setting) => setting.Declared.ReadOnly ? null : text => Change(setting, text);
+
+    private Setting? FindSetting(string column) => Settings.FirstOrDefault(each => each.Column == column);
+
+    private string? Change(Setting setting, string text)
+    {
+        using var changing = Station.LockChanges();
+        var before = setting.Read(this);
+        OnSettingChanging(setting.Column, text);
+
+        // A trial assignment, so that a refused or repeated value does not disturb a running node.
+        var remark = setting.Write(this, text);
+        var wasBad = badSettings?.Remove(setting.Column) == true;
+        if (setting.Read(this) == before && !wasBad)
+        {
+            return remark;
+        }
+
+        if (!setting.Declared.Live && this is ActiveNode { IsEnabled: true })
+        {
+            Restore(setting, before);
+            Reconfigure(() => setting.Write(this, text), () => Restore(setting, before));
+        }
+
+        MarkModified();
+        OnSettingChanged(setting.Column);
+        return remark;
+    }
+
+    /// <summary>Assigns a value that the setting has held, or its default, which may be blank where blank is refused.</summary>
+    private void Restore(Setting setting, string text)
+    {
+        try
+        {
+            setting.Write(this, text);
+        }
+        catch (FerruleException) when (text.Length == 0)
+        {
+            // The newer value stays; it is the only valid one known.
+        }
+    }
+}

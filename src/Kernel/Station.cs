@@ -1,0 +1,290 @@
+namespace Ferrule.Kernel;
+
+/// <summary>The root of the tree: one SCADA station with its subsystems. A process can hold several.</summary>
+public sealed partial class Station : ActiveNode, IDisposable
+{
+    private const int MaxProblems = 10_000;
+    private const int RetrySeconds = 5;
+
+    private readonly StationOptions options;
+    private readonly ChangeLock changeLock;
+    private readonly List<Problem> problems = [];
+    private ProjectLock? projectLock;
+    private Job? housekeeping;
+    private long lastPeriodicSave;
+    private bool isDoingChores;
+    private bool isDisposed;
+
+    private Station(StationOptions options)
+    {
+        this.options = options;
+        var config = new ConfigFile(System.IO.Path.GetFullPath(options.ConfigPath, options.WorkingDirectory), options.StationId);
+        Station = this;
+        Id = config.StationId;
+        Messages = new MessageLog(options.Clock);
+        Scheduler = new Scheduler(options.Clock, Messages);
+        Control = new ControlInterface(this);
+
+        // In the order of starting.
+        Subsystems = AddBranch(new Branch<Subsystem>(this, "sub_", "Subsystem") { KeepsOrder = true });
+        Storage = Add("BD", new StorageSubsystem(config));
+        Security = Add("Security", new SecuritySubsystem());
+        Modules = Add("ModSched", new ModuleScheduler());
+        Archives = Add("Archive", new ArchiveSubsystem());
+        Specials = Add("Special", new SpecialSubsystem());
+        Transports = Add("Transport", new TransportSubsystem());
+        Acquisition = Add("DAQ", new AcquisitionSubsystem());
+        Protocols = Add("Protocol", new ProtocolSubsystem());
+        Interfaces = Add("UI", new InterfaceSubsystem());
+
+        changeLock = new ChangeLock(Storage.ForgetReads);
+        Messages.Posted += Archives.Messages.Accept;
+        Messages.Posted += message => options.Log?.Invoke(this, message);
+    }
+
+    /// <summary>The clock for schedules and time stamps.</summary>
+    public TimeProvider Clock => options.Clock;
+
+    /// <summary>Where messages are written.</summary>
+    public MessageLog Messages { get; }
+
+    /// <summary>What runs periodic work.</summary>
+    public Scheduler Scheduler { get; }
+
+    /// <summary>What runs control requests.</summary>
+    public ControlInterface Control { get; }
+
+    /// <summary>The nine subsystems.</summary>
+    public Branch<Subsystem> Subsystems { get; }
+
+    /// <summary>The databases.</summary>
+    public StorageSubsystem Storage { get; }
+
+    /// <summary>The users and their rights.</summary>
+    public SecuritySubsystem Security { get; }
+
+    /// <summary>The plugins.</summary>
+    public ModuleScheduler Modules { get; }
+
+    /// <summary>The history of values and messages.</summary>
+    public ArchiveSubsystem Archives { get; }
+
+    /// <summary>The modules of no other kind.</summary>
+    public SpecialSubsystem Specials { get; }
+
+    /// <summary>The lines and ports.</summary>
+    public TransportSubsystem Transports { get; }
+
+    /// <summary>The data sources.</summary>
+    public AcquisitionSubsystem Acquisition { get; }
+
+    /// <summary>The protocols.</summary>
+    public ProtocolSubsystem Protocols { get; }
+
+    /// <summary>The user interfaces.</summary>
+    public InterfaceSubsystem Interfaces { get; }
+
+    /// <summary>The full path of the configuration file.</summary>
+    public string ConfigPath => Storage.Config.Path;
+
+    /// <summary>The project folder, where relative file names start.</summary>
+    public string WorkingDirectory => System.IO.Path.GetFullPath(WorkingFolder.Length > 0 ? WorkingFolder : ".", options.WorkingDirectory);
+
+    /// <inheritdoc/>
+    protected override string? SwitchId => null;
+
+    internal Leases Leases { get; } = new();
+
+    /// <summary>Nodes whose start failed for a cause that may pass. Guarded by the change lock.</summary>
+    internal HashSet<ActiveNode> Retries { get; } = [];
+
+    internal StartStage Stage { get; private set; }
+
+    internal bool IsChanging => changeLock.IsHeld;
+
+    internal IEnumerable<string> ModuleFolders => options.ModuleFolders.Concat(ModuleFolder.Split(';', StringSplitOptions.RemoveEmptyEntries));
+
+    /// <summary>Loads a project. Only an unreadable file or a project in use throws; other faults are reported and contained.</summary>
+    public static Station Open(StationOptions options)
+    {
+        var station = new Station(options);
+        try
+        {
+            station.LoadProject();
+            return station;
+        }
+        catch
+        {
+            station.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Starts all that is set to start: services, then controllers, then the transports that clients come through.</summary>
+    public void Start()
+    {
+        if (options.IsReadOnly || IsEnabled || isDisposed)
+        {
+            throw new InvalidOperationException("A station starts once, and not when it is read-only.");
+        }
+
+        using (LockChanges())
+        {
+            Stage = StartStage.Services;
+            Enable();
+            foreach (var stage in new[] { StartStage.Controllers, StartStage.Listeners })
+            {
+                Stage = stage;
+                NodesOf(stage).ForEach(EnableTree);
+            }
+
+            lastPeriodicSave = Clock.GetTimestamp();
+            housekeeping = Scheduler.Start("/housekeeping", Schedule.Every(TimeSpan.FromSeconds(1)), JobKind.Immediate, KeepHouse);
+        }
+
+        Scheduler.Run();
+    }
+
+    /// <summary>Stops the station in the reverse order of starting, writing out all that is pending.</summary>
+    public void Dispose()
+    {
+        if (Interlocked.Exchange(ref isDisposed, true))
+        {
+            return;
+        }
+
+        housekeeping?.Dispose();
+        using (LockChanges())
+        {
+            NodesOf(StartStage.Listeners).ForEach(DisableTree);
+            if (IsEnabled && SavesAtExit)
+            {
+                Contain(() => Save(), "The project could not be saved");
+            }
+
+            NodesOf(StartStage.Controllers).ForEach(DisableTree);
+            Stage = StartStage.Stopped;
+            Disable();
+            Modules.ReleasePlugins();
+        }
+
+        Scheduler.Stop();
+        projectLock?.Dispose();
+    }
+
+    /// <summary>Takes the lock under which the tree is changed. It is re-entrant, and the kernel's own calls take it themselves.</summary>
+    public ChangeScope LockChanges() => changeLock.Enter();
+
+    /// <summary>The node at a control path such as <c>/DAQ/ModBus/plc</c>; null if there is none.</summary>
+    public Node? FindNode(string path) => ControlPath.Parse(path).Nodes.Aggregate((Node?)this, (node, segment) => node?.FindChild(segment));
+
+    /// <summary>The full path of a file that a setting names.</summary>
+    public string ResolvePath(string path) => System.IO.Path.GetFullPath(path, WorkingDirectory);
+
+    /// <summary>All that is wrong with the project: what loading met, what each node finds, and what needs absent modules.</summary>
+    public IReadOnlyList<Problem> FindProblems()
+    {
+        using var changing = LockChanges();
+        return [.. problems.Concat(ProjectCheck.Run(this)).Distinct().OrderBy(each => each.Line == 0).ThenBy(each => each.Line)];
+    }
+
+    internal void Report(Node node, int line, string text, Severity severity = Severity.Error)
+    {
+        var problem = new Problem(severity, node.Path, line, text);
+        if (Stage == StartStage.Stopped)
+        {
+            // Some settings are read twice at the start, before and after the databases open.
+            if (problems.Count >= MaxProblems || problems.Contains(problem))
+            {
+                return;
+            }
+
+            problems.Add(problem);
+        }
+
+        node.Log(severity, line > 0 ? $"{System.IO.Path.GetFileName(ConfigPath)}:{line}: {text}" : text);
+    }
+
+    internal string? Override(Node node, Setting setting) => node == this ? options.Overrides.GetValueOrDefault(setting.Column) : null;
+
+    private T Add<T>(string id, T subsystem)
+        where T : Subsystem
+    {
+        Subsystems.Insert(Subsystems.Adopt(subsystem, id));
+        return subsystem;
+    }
+
+    private void LoadProject()
+    {
+        using var changing = LockChanges();
+        LoadLooseSettings();
+        WorkDatabase = WantedWorkDatabase;
+        if (!Directory.Exists(WorkingDirectory))
+        {
+            throw new FerruleException($"The working directory {WorkingDirectory} does not exist.");
+        }
+
+        projectLock = options.IsReadOnly ? null : new ProjectLock(this);
+
+        // The databases come first, because the other modules' settings, and which of them are allowed, may be in one.
+        Modules.LoadLooseSettings();
+        Modules.Scan(name => name.StartsWith("DB.", StringComparison.Ordinal));
+        Storage.OpenDatabases();
+        LoadLooseSettings();
+        Modules.LoadLooseSettings();
+        Modules.Scan();
+        LoadFirst();
+        Security.AddBuiltIns();
+    }
+
+    private List<Node> NodesOf(StartStage stage) =>
+    [
+        .. Subsystems.SelectMany(subsystem => subsystem.Branches.OfType<IEnumerable<Module>>()).SelectMany(modules => modules)
+            .Where(module => module.IsEnabled)
+            .SelectMany(module => module.Branches.Where(branch => branch.Stage == stage))
+            .SelectMany(branch => branch.Nodes),
+    ];
+
+    private ValueTask KeepHouse(Tick tick)
+    {
+        var retries = Retries.Count > 0 && tick.Time / UnixTime.Second % RetrySeconds == 0;
+        var saves = SavePeriod > 0 && Clock.GetElapsedTime(lastPeriodicSave).TotalSeconds >= SavePeriod;
+        if (retries || saves)
+        {
+            lastPeriodicSave = saves ? Clock.GetTimestamp() : lastPeriodicSave;
+            StartChores(retries, saves);
+        }
+
+        Acquisition.Writes.Report(tick.Time);
+        return default;
+    }
+
+    // Not awaited: a database that is slow to refuse a connection is no overrun worth reporting.
+    private void StartChores(bool retries, bool saves)
+    {
+        if (Interlocked.Exchange(ref isDoingChores, true))
+        {
+            return;
+        }
+
+        Workers.Start(() =>
+        {
+            Contain(() => DoChores(retries, saves), "Periodic saving or restarting failed");
+            isDoingChores = false;
+        });
+    }
+
+    private void DoChores(bool retries, bool saves)
+    {
+        using var changing = LockChanges();
+        if (retries && !isDisposed)
+        {
+            Retries.ToList().ForEach(node => node.TryEnable());
+        }
+
+        if (saves && !isDisposed)
+        {
+            Save();
+        }
+    }
+}

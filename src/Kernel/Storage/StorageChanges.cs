@@ -1,0 +1,120 @@
+namespace Ferrule.Kernel;
+
+/// <summary>
+/// What one save or deletion writes. Each storage takes its share in one durable transaction.
+/// Missing tables and columns are created, and columns that are not mentioned keep their values.
+/// </summary>
+public sealed class StorageChanges
+{
+    private readonly StorageSubsystem storage;
+    private readonly Dictionary<Database, List<RowChange>> toDatabases = [];
+    private readonly List<RowChange> toFile = [];
+    private readonly List<(string Node, string Id, string Text)> fileSettings = [];
+
+    internal StorageChanges(StorageSubsystem storage) => this.storage = storage;
+
+    /// <summary>The storage of the node that is being asked for its rows.</summary>
+    internal string Address { get; set; } = StorageSubsystem.Generic;
+
+    /// <summary>The storage that the node is leaving, from which its unknown columns come along.</summary>
+    internal string? MovingFrom { get; set; }
+
+    internal bool SparesFile { get; init; }
+
+    /// <summary>Adds a row, or updates the one with the same key cells.</summary>
+    public void Put(StoredTable table, params Cell[] cells)
+    {
+        var keys = Array.FindAll(cells, cell => cell.IsKey);
+        var inFile = storage.ReadFile(table, keys).FirstOrDefault();
+        var staysInFile = Address == StorageSubsystem.File || (Address == StorageSubsystem.Generic && inFile is not null);
+        var database = staysInFile ? null : storage.DatabaseToWrite(Address);
+        var left = MovingFrom is null ? (database is null ? null : inFile) : storage.ReadOne(MovingFrom, table, keys);
+        if (left is not null)
+        {
+            var unknown = left.Columns.Where(column => !Array.Exists(cells, cell => cell.Column == column));
+            cells = [.. cells, .. unknown.Where(column => left[column] is { Length: > 0 }).Select(column => new Cell(column, left[column]!))];
+        }
+
+        ListFor(database).Add(new RowChange(table, cells, IsDeletion: false));
+
+        // The file's row would hide the one in the database.
+        if (database is not null && inFile is not null)
+        {
+            toFile.Add(new RowChange(table, keys, IsDeletion: true));
+        }
+    }
+
+    /// <summary>Deletes the rows that have these key cells, of which there is at least one.</summary>
+    public void Delete(StoredTable table, params Cell[] keys)
+    {
+        ArgumentOutOfRangeException.ThrowIfZero(keys.Length);
+        var deletion = new RowChange(table, keys, IsDeletion: true);
+        if (!SparesFile && storage.ReadFile(table, keys).Any())
+        {
+            toFile.Add(deletion);
+        }
+
+        var database = Address == StorageSubsystem.File ? storage.DatabaseToRead(Address) : storage.DatabaseToWrite(Address);
+        if (database is not null)
+        {
+            ListFor(database).Add(deletion);
+        }
+    }
+
+    /// <summary>Makes <paramref name="rows"/> the only ones with the <paramref name="scope"/> keys. Each has the key <c>ID</c>.</summary>
+    public void Replace(StoredTable table, Cell[] scope, IEnumerable<Cell[]> rows)
+    {
+        var stale = storage.Read(Address, table, scope).Select(row => row["ID"] ?? "").ToHashSet();
+        foreach (var row in rows)
+        {
+            stale.Remove(Array.Find(row, cell => cell.Column == "ID").Text);
+            Put(table, [.. scope, .. row]);
+        }
+
+        foreach (var id in stale)
+        {
+            Delete(table, [.. scope, Cell.Key("ID", id)]);
+        }
+    }
+
+    internal void PutSetting(Node node, Setting setting)
+    {
+        var text = setting.Read(node);
+        var belongsInFile = setting.Declared.Place == SettingPlace.File || storage.Config.ReadSetting(node.Path, setting.Column).Text is not null;
+        if (!belongsInFile && storage.DatabaseToWrite(StorageSubsystem.Generic) is { } database)
+        {
+            Cell[] cells = [.. storage.SettingKeys(node, setting), new Cell("val", text)];
+            ListFor(database).Add(new RowChange(StorageSubsystem.SettingsTable, cells, IsDeletion: false));
+        }
+        else
+        {
+            fileSettings.Add((node.Path, setting.Column, text));
+        }
+    }
+
+    internal void Commit()
+    {
+        // The file goes last, so that a row moving out of it is never in neither place.
+        storage.ForgetReads();
+        foreach (var (database, changes) in toDatabases)
+        {
+            database.Apply(changes);
+        }
+
+        if (toFile.Count > 0 || fileSettings.Count > 0)
+        {
+            storage.Config.Apply(toFile, fileSettings);
+        }
+    }
+
+    private List<RowChange> ListFor(Database? database)
+    {
+        if (database is null)
+        {
+            return toFile;
+        }
+
+        toDatabases.TryAdd(database, []);
+        return toDatabases[database];
+    }
+}
