@@ -1,0 +1,68 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+
+namespace Ferrule.Host;
+
+/// <summary>The command <c>history</c>.</summary>
+internal static class HistoryCommand
+{
+    public static Command Create()
+    {
+        const string timeHelp = "a date and time (2026-03-01T08:00, local unless it ends in Z or an offset), now, or a time ago (-90s, -15m, -8h, -2d).";
+        var source = new Argument<string>("source") { Description = "A tag (ModBus.plc.io.level) or the id of an archive." };
+        var from = new Option<string>("--from") { Description = $"The start: {timeHelp}", DefaultValueFactory = _ => "-1m" };
+        var to = new Option<string>("--to") { Description = "The end.", DefaultValueFactory = _ => "now" };
+        var period = new Option<double>("--period") { Description = "Seconds between values, if longer than the archive's own." };
+        var archiver = new Option<string>("--archiver") { Description = "The archiver to read, such as FSArch.1s." };
+        var command = new Command("history", "Print recorded values.") { source, from, to, period, archiver };
+        return Remote.Command(command, async (remote, parsed, cancellation) =>
+        {
+            var name = parsed.GetRequiredValue(source);
+            var node = name.Contains('.') && Target.Parse(name) is var tag ? $"{tag.Node}/a_{tag.Tag}" : $"/Archive/va_{name}";
+            var request = Remote.Request("get", node, "/serv/val");
+            request.SetAttributeValue("tm_grnd", ParseTime(parsed.GetRequiredValue(from)));
+            request.SetAttributeValue("tm", ParseTime(parsed.GetRequiredValue(to)));
+            request.SetAttributeValue("per", UnixTime.FromSeconds(parsed.GetValue(period)));
+            request.SetAttributeValue("arch", parsed.GetValue(archiver));
+            request.SetAttributeValue("real_prec", 15);
+            Print(ToReadings(name, await remote.AskAsync(request, cancellation)), parsed.GetValue(CommandLine.Json));
+            return ExitCode.Done;
+        });
+    }
+
+    private static IEnumerable<Reading> ToReadings(string name, XElement reply)
+    {
+        var first = (long?)reply.Attribute("tm_grnd") ?? 0;
+        var step = (long?)reply.Attribute("per") ?? 0;
+        var type = (DataType)(((int?)reply.Attribute("vtp") ?? 0) & 7);
+        return reply.Value.Split('\n').SkipLast(1).Select((line, index) => Reading.Of(name, line.Replace("%0A", "\n"), type, first + (index * step)));
+    }
+
+    private static void Print(IEnumerable<Reading> readings, bool asJson)
+    {
+        if (asJson)
+        {
+            Terminal.WriteJson(new JsonArray([.. readings.Select(reading => reading.ToJson())]));
+        }
+        else
+        {
+            Terminal.WriteTable(readings.Select(reading => new[] { Terminal.Time(reading.Time!.Value), reading.Text }));
+        }
+    }
+
+    private static long ParseTime(string text)
+    {
+        var now = TimeProvider.System.Now();
+        var unit = text is ['-', .., var letter] ? letter switch { 's' => 1, 'm' => 60, 'h' => 3600, 'd' => 86400, _ => 0 } : 0;
+        if (unit > 0 && double.TryParse(text[1..^1], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var amount))
+        {
+            return Math.Max(1, now - UnixTime.FromSeconds(amount * unit));
+        }
+
+        // Only dates that start with the year: 01/02/2026 is two different days.
+        var isIso = text is [_, _, _, _, '-', ..];
+        return text == "now" ? now
+            : isIso && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, out var moment) ? Math.Max(1, UnixTime.From(moment))
+            : throw new UsageException($"'{text}' is not a time such as 2026-03-01T08:00, -15m or now.");
+    }
+}

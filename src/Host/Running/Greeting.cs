@@ -1,0 +1,41 @@
+namespace Ferrule.Host;
+
+/// <summary>Tells whoever has started a station what to try next.</summary>
+internal static class Greeting
+{
+    private const int StandardTags = 4;
+
+    public static void Show(Station station, string? address)
+    {
+        if (address is null)
+        {
+            return;
+        }
+
+        var program = CommandName(station);
+        var tags = station.Acquisition.Parameters.SelectMany(parameter => parameter.Tags.Skip(StandardTags));
+        var tag = (tags.Take(100).FirstOrDefault(each => station.Archives.FindArchive(each) is not null) ?? tags.FirstOrDefault())?.Address;
+        string[] commands = tag is null ? ["ls", "--help"] : ["ls DAQ", $"watch {tag}", $"history {tag}", "--help"];
+        Console.Out.WriteLine($"""
+
+            '{station.Title}' answers SelfSystem clients at {address}. Stop it with Ctrl+C.
+            In another terminal, in {station.WorkingDirectory}, try:
+            {string.Join('\n', commands.Select(command => $"  {program} {command}"))}
+
+            """);
+    }
+
+    /// <summary>How the user can call this very program: by name if it is on the path, otherwise by its file.</summary>
+    private static string CommandName(Station station)
+    {
+        var folder = Path.TrimEndingDirectorySeparator(AppContext.BaseDirectory);
+        if ((Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Contains(folder))
+        {
+            return "ferrule";
+        }
+
+        var file = Path.Combine(folder, "ferrule");
+        var relative = Path.GetRelativePath(station.WorkingDirectory, file);
+        return relative.StartsWith("..", StringComparison.Ordinal) ? file : Path.Combine(".", relative);
+    }
+}

@@ -1,0 +1,106 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace Ferrule.Host;
+
+/// <summary>Runs a station until it is told to stop.</summary>
+internal static class StationRunner
+{
+    public static int Run(RunFlags flags)
+    {
+        // Signals are caught from the first moment, so that one that comes during the start still stops the station cleanly.
+        using var stop = new ManualResetEventSlim(false, spinCount: 0);
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+        using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, OnSignal);
+
+        var options = flags.ToOptions();
+        if (!File.Exists(Path.GetFullPath(options.ConfigPath, options.WorkingDirectory)))
+        {
+            throw new FerruleException($"{options.ConfigPath} does not exist. Name a file with --config=, or make a project with `ferrule init`.");
+        }
+
+        using var log = new StationLog();
+        using (var station = Station.Open(options with { Log = log.Write }))
+        {
+            ShowFirstPassword(station);
+            if (!flags.IsDaemon)
+            {
+                Serve(station, flags.PidFile, stop);
+                return ExitCode.Done;
+            }
+        }
+
+        Detach(flags);
+        return ExitCode.Done;
+
+        void OnSignal(PosixSignalContext signal)
+        {
+            signal.Cancel = true;
+            stop.Set();
+        }
+    }
+
+    private static void Serve(Station station, string? pidFile, ManualResetEventSlim stop)
+    {
+        if (pidFile is not null)
+        {
+            File.WriteAllText(pidFile, $"{Environment.ProcessId}\n");
+        }
+
+        using (var access = new LocalAccess(station))
+        {
+            station.Start();
+            access.Publish();
+            station.Log(Severity.Notice, $"Station '{station.Title}' has started.");
+            Greeting.Show(station, access.Address);
+            ReturnStartUpMemory();
+            stop.Wait();
+        }
+
+        station.Log(Severity.Notice, $"Station '{station.Title}' is stopping.");
+        station.Dispose();
+        if (pidFile is not null)
+        {
+            File.Delete(pidFile);
+        }
+    }
+
+    // Loading leaves garbage of several times the project's size, which a station that hardly allocates would keep for days.
+    private static void ReturnStartUpMemory() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
+    /// <summary>The password goes to the terminal alone, and never through the message log.</summary>
+    private static void ShowFirstPassword(Station station)
+    {
+        try
+        {
+            if (station.Security.EnsureRootPassword() is { } password)
+            {
+                Console.Out.WriteLine($"""
+
+                    The password of user root is:  {password}
+                    It is shown only this once. To set another, run `ferrule passwd` in the project's folder.
+
+                    """);
+            }
+        }
+        catch (FerruleException error)
+        {
+            station.Log(Severity.Error, $"User root has no password, and a new one could not be saved: {error.Message}");
+        }
+    }
+
+    /// <summary>A .NET process cannot fork, so the station is started anew in a session of its own.</summary>
+    private static void Detach(RunFlags flags)
+    {
+        var program = Environment.ProcessPath!;
+        string[] entry = Path.GetFileNameWithoutExtension(program) == "dotnet" ? [Environment.GetCommandLineArgs()[0]] : [];
+        var arguments = flags.Arguments.Where(each => !RunFlags.IsDaemonFlag(each));
+        using var shell = Process.Start("/bin/sh", ["-c", "exec setsid -f \"$@\" </dev/null >/dev/null 2>&1", "sh", program, .. entry, .. arguments]);
+        shell.WaitForExit();
+        if (shell.ExitCode != 0)
+        {
+            throw new FerruleException("The station could not go into the background, which takes the setsid program.");
+        }
+    }
+}
