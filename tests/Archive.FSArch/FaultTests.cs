@@ -34,7 +34,7 @@ public sealed class FaultTests : StoreTest
 
         Assert.Equal(Ramp(Origin, 400), Read(Open()));
         Stop();
-        Assert.Equal(["lock", Path.GetFileName(Assert.Single(FilesOf(Segment.Extension)))], FilesOf("").Select(Path.GetFileName).Reverse());
+        Assert.Equal([Segment.Extension, ""], FilesOf("").Select(Path.GetExtension));
     }
 
     [Fact]

@@ -37,13 +37,15 @@ public sealed class FormatTests : StoreTest
 
         var (first, last) = (Samples("ramp")[0], Samples("ramp")[899]);
         Assert.Equal(
-            new Summary(900, Second, first, last, first, last, 242_595_150) { MinimumRepeats = false, MaximumRepeats = false },
+            new Summary(900, Second, first, last, first, last, 242_595_150)
+            { MinimumRepeats = false, MaximumRepeats = false },
             reader.Summaries[0]);
     }
 
     [Fact]
     public void Deletions_and_corrections_hold() => Assert.Equal(
-        [new Sample(Origin, 0L), new Sample(Origin + (2 * Second), -1L), new Sample(Origin + (4 * Second), 28L)], Read(Open("edited")));
+        [new Sample(Origin, 0L), new Sample(Origin + (2 * Second), -1L), new Sample(Origin + (4 * Second), 28L)],
+        Read(Open("edited")));
 
     [Fact]
     public void Messages_are_read()
@@ -70,7 +72,8 @@ public sealed class FormatTests : StoreTest
             "double" => new Sample(time, i == 3 ? double.PositiveInfinity : (noise - 8) / 7.0),
             "text" => new Sample(time, $"Стан {i / 20}"),
             "uneven" => new Sample(time + (noise * 1000), noise),
-            _ => noise == 1 ? Sample.Bad(time, Quality.Stale) : new Sample(time, noise, noise == 2 ? Quality.Uncertain : Quality.Good),
+            _ => noise == 1 ? Sample.Bad(time, Quality.Stale)
+                : new Sample(time, noise, noise == 2 ? Quality.Uncertain : Quality.Good),
         };
     })];
 }

@@ -7,7 +7,8 @@ public sealed class MessageStoreTests : StoreTest
     {
         var random = new Random(1);
         var all = Enumerable.Range(0, 90)
-            .Select(i => new Message(Origin + ((i + random.Next(20)) * Second) + 5, $"c{i}", (i % 15) - 7, "Тиск 100%\n\0")).ToArray();
+            .Select(i => new Message(Origin + ((i + random.Next(20)) * Second) + 5, $"c{i}", (i % 15) - 7, "Тиск 100%\n\0"))
+            .ToArray();
         foreach (var batch in all.Chunk(4))
         {
             using var writer = OpenMessages(new() { FileBytes = 500 });

@@ -46,8 +46,9 @@ public sealed class ValueStoreTests : StoreTest
 
             var (range, backwards) = (random.Next(4) == 0 ? TimeRange.All : Stretch(), random.Next(2) == 0);
             var wanted = expected.Values.Where(sample => range.Contains(sample.Time));
-            Assert.True((backwards ? wanted.Reverse() : wanted).SequenceEqual(Read(Open(name, type), range, backwards)), $"{turn}");
-            Assert.Equal(expected.Count > 0 ? new(expected.Keys.First(), expected.Keys.Last()) : null, Open(name, type).GetRange());
+            series = Open(name, type);
+            Assert.True((backwards ? wanted.Reverse() : wanted).SequenceEqual(Read(series, range, backwards)), $"Turn {turn}");
+            Assert.Equal(expected.Count > 0 ? new(expected.Keys.First(), expected.Keys.Last()) : null, series.GetRange());
         }
 
         Assert.Empty(Reports);
@@ -99,7 +100,7 @@ public sealed class ValueStoreTests : StoreTest
         Stop();
 
         Assert.Equal(
-            [new Sample(Origin, 2.5), Sample.Bad(Origin + Second, Quality.ConfigurationError), new Sample(Origin + (2 * Second), 7.0)],
+            [new(Origin, 2.5), Sample.Bad(Origin + Second, Quality.ConfigurationError), new(Origin + (2 * Second), 7.0)],
             Read(Open("a", DataType.Real)));
         Assert.Equal(["2.5", "open", "7"], Read(Open("a", DataType.Object)).Select(sample => sample.ToText()));
     }
@@ -120,7 +121,8 @@ public sealed class ValueStoreTests : StoreTest
         Open("wide").Write(Ramp(Origin, 70, Hour));
         Stop();
 
-        Assert.All(names, name => Assert.Equal([0, 1, 2, 3], Read(Open(name)).Select(one => one.Value.Bits - name.GetHashCode())));
+        Assert.All(
+            names, name => Assert.Equal([0, 1, 2, 3], Read(Open(name)).Select(one => one.Value.Bits - name.GetHashCode())));
         Assert.Equal(Ramp(Origin, 70, Hour), Read(Open("wide")));
         Assert.Null(Open("tag").GetRange());
     }
@@ -199,7 +201,8 @@ public sealed class ValueStoreTests : StoreTest
     private static Sample[] RandomRun(Random random, long from, DataType type)
     {
         var (step, flawed) = (random.Next(3) == 0 ? random.NextInt64(1, 90 * Second) : Second, random.Next(3) == 0);
-        return [.. Enumerable.Range(0, random.Next(2) == 0 ? random.Next(1, 4) : random.Next(1, step == Second ? 2500 : 80)).Select(i =>
+        var count = random.Next(2) == 0 ? random.Next(1, 4) : random.Next(1, step == Second ? 2500 : 80);
+        return [.. Enumerable.Range(0, count).Select(i =>
         {
             ((Value)(random.Next(-2, 300) / 4.0)).TryConvert(type, out var value);
             return (flawed ? random.Next(8) : 2) switch

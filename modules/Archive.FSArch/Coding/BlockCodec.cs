@@ -125,7 +125,8 @@ internal static class BlockCodec
 
         if (double.IsFinite(sum))
         {
-            (block.First, block.Last, block.Minimum, block.Maximum) = (values[0], values[^1], values[lowestAt], values[highestAt]);
+            (block.First, block.Last) = (values[0], values[^1]);
+            (block.Minimum, block.Maximum) = (values[lowestAt], values[highestAt]);
             (block.MinimumAt, block.MaximumAt, block.Sum) = (lowestAt, highestAt, sum);
             block.Traits |= BlockTraits.Summarised
                 | (values.ContainsAnyExcept(values[0]) ? 0 : BlockTraits.Constant)

@@ -80,7 +80,7 @@ internal static class IntegerColumn
         }
     }
 
-    /// <summary>Writes numbers that lie about zero, and spoils them. If most are zero, only the others and their distances.</summary>
+    /// <summary>Writes numbers near zero, and spoils them. If most are zero, only the others and their distances.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void WriteResiduals(Span<long> residuals, ByteWriter output)
     {

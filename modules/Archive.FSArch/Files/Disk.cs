@@ -1,7 +1,3 @@
-using System.Runtime.InteropServices;
-using System.Text;
-using Microsoft.Win32.SafeHandles;
-
 namespace Ferrule.Modules.FSArch;
 
 /// <summary>What both stores ask of the file system.</summary>
@@ -36,16 +32,5 @@ internal static class Disk
     }
 
     /// <summary>Makes a file's creation, renaming or deletion survive a power cut.</summary>
-    public static void SyncFolderOf(string path)
-    {
-        if (!OperatingSystem.IsWindows() && Open(Encoding.UTF8.GetBytes($"{Path.GetDirectoryName(path)}\0"), 0) is >= 0 and var file)
-        {
-            using var folder = new SafeFileHandle(file, ownsHandle: true);
-            RandomAccess.FlushToDisk(folder);
-        }
-    }
-
-    // The framework refuses to open a folder.
-    [DllImport("libc", EntryPoint = "open")]
-    private static extern int Open(byte[] path, int flags);
+    public static void SyncFolderOf(string path) => DurableFile.SyncFolder(Path.GetDirectoryName(path)!);
 }

@@ -92,7 +92,8 @@ internal sealed class FrameFile : IDisposable
 
         (bufferOffset, buffered) = (offset, 0);
         count = (int)Math.Min(count, Length - offset);
-        while (buffered < count && RandomAccess.Read(handle, buffer.AsSpan(buffered..count), offset + buffered) is > 0 and var got)
+        while (buffered < count
+            && RandomAccess.Read(handle, buffer.AsSpan(buffered..count), offset + buffered) is > 0 and var got)
         {
             buffered += got;
         }

@@ -2,7 +2,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Ferrule.Modules.FSArch;
 
-/// <summary>Adds frames to the end of a file, which it makes when first needed. A failed write leaves the end where it was.</summary>
+/// <summary>Adds frames to the end of a file, made when first needed. A failed write leaves the end where it was.</summary>
 internal sealed class FrameLog(string path, FileKind kind, long length = 0) : IDisposable
 {
     private SafeFileHandle? handle;

@@ -49,7 +49,8 @@ internal static class Times
     private static string ToName(long time) => UnixTime.ToMoment(time).ToString(NameFormat, CultureInfo.InvariantCulture);
 
     private static long? FromName(string name) =>
-        DateTimeOffset.TryParseExact(name, NameFormat, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment)
+        DateTimeOffset.TryParseExact(
+            name, NameFormat, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment)
             ? UnixTime.From(moment)
             : null;
 }

@@ -108,7 +108,8 @@ internal sealed class MessageStore : IDisposable
         lock (gate)
         {
             var excess = Options.MostFiles > 0 && !closed ? files.Count - Options.MostFiles : 0;
-            foreach (var file in files.Where(file => file.Number != openNumber).OrderBy(file => file.Range.To).Take(excess).ToList())
+            var full = files.Where(file => file.Number != openNumber);
+            foreach (var file in full.OrderBy(file => file.Range.To).Take(excess).ToList())
             {
                 if (Disk.Attempt(() => File.Delete(file.Path)) is { } error)
                 {
@@ -274,5 +275,5 @@ internal sealed class MessageStore : IDisposable
     }
 
     private void ReportDamage(string path) =>
-        Health.Raise(path, $"The file '{path}' is cut short or damaged. The messages in that part are lost; the rest can be read.");
+        Health.Raise(path, $"The file '{path}' is cut short or damaged. The messages in that part are lost.");
 }

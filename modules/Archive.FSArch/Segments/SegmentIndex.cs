@@ -9,7 +9,12 @@ internal readonly record struct Key(string Series, long Time)
 }
 
 /// <summary>A block and whose it is.</summary>
-internal record struct Entry(string Series, Block Block);
+internal record struct Entry(string Series, Block Block)
+{
+    public readonly Key First => new(Series, Block.Range.From);
+
+    public readonly Key Last => new(Series, Block.Range.To);
+}
 
 /// <summary>Where a page of block descriptions is, and the first and last moment that it covers.</summary>
 internal sealed record PageLink(Key First, Key Last, long Offset);
@@ -26,7 +31,7 @@ internal sealed record SegmentIndex(PageLink[] Pages, ILookup<string, Erasure> E
     private const byte PageTag = (byte)'P';
     private const byte IndexTag = (byte)'I';
 
-    /// <summary>Whether the start or the end of the file is damaged, so that the index may have been rebuilt from the pages.</summary>
+    /// <summary>Whether an end of the file is damaged, so that the index may have been rebuilt from the pages.</summary>
     public bool IsSalvaged { get; private init; }
 
     public static void WriteErasures(IReadOnlyCollection<Erasure> erasures, ByteWriter output)
@@ -112,8 +117,7 @@ internal sealed record SegmentIndex(PageLink[] Pages, ILookup<string, Erasure> E
         }
     }
 
-    public static PageLink LinkTo(ReadOnlySpan<Entry> entries, long offset) => new(
-        new Key(entries[0].Series, entries[0].Block.Range.From), new Key(entries[^1].Series, entries[^1].Block.Range.To), offset);
+    public static PageLink LinkTo(ReadOnlySpan<Entry> entries, long offset) => new(entries[0].First, entries[^1].Last, offset);
 
     public static SegmentIndex Read(FrameFile file)
     {

@@ -97,8 +97,8 @@ internal sealed class SegmentLayer(Segment segment, Health health) : Layer(segme
             }
 
             var at = place + direction ?? (query.NewestFirst
-                ? found.CountWhile(query.Last, static (entry, last) => !last.IsBefore(new(entry.Series, entry.Block.Range.From))) - 1
-                : found.CountWhile(query.First, static (entry, first) => new Key(entry.Series, entry.Block.Range.To).IsBefore(first)));
+                ? found.CountWhile(query.Last, static (entry, last) => !last.IsBefore(entry.First)) - 1
+                : found.CountWhile(query.First, static (entry, first) => entry.Last.IsBefore(first)));
             if (at >= 0 && at < found.Length)
             {
                 (place, Block) = (at, found[at].Block);
@@ -133,7 +133,8 @@ internal sealed class SegmentLayer(Segment segment, Health health) : Layer(segme
     private bool StandFor(PageLink link)
     {
         var lost = Bounds.Clip(new TimeRange(
-            link.First.Series == query.Series ? link.First.Time : 0, link.Last.Series == query.Series ? link.Last.Time : UnixTime.Max));
+            link.First.Series == query.Series ? link.First.Time : 0,
+            link.Last.Series == query.Series ? link.Last.Time : UnixTime.Max));
         (place, Block) = (0, new Block { Range = lost });
         return lost.IsValid() && lost.Overlaps(query.Range);
     }

@@ -36,7 +36,8 @@ internal sealed class SegmentWriter : IDisposable
     private Block? held;
     private readonly ByteWriter heldData = new();
 
-    public SegmentWriter(string folder, TimeRange span, long oldest, long newest, long window, IReadOnlyCollection<Erasure> erasures)
+    public SegmentWriter(
+        string folder, TimeRange span, long oldest, long newest, long window, IReadOnlyCollection<Erasure> erasures)
     {
         (target, this.window, this.erasures) = ((folder, span, oldest, newest), window, erasures);
         Directory.CreateDirectory(folder);
@@ -132,7 +133,7 @@ internal sealed class SegmentWriter : IDisposable
         Disk.Attempt(() => File.Delete(file.Name));
     }
 
-    /// <summary>Blocks end on round times, so that summaries serve round intervals, unless samples are few and far apart.</summary>
+    /// <summary>Blocks end on round times, so that summaries serve round intervals, unless samples are sparse.</summary>
     private bool Joins(long lastTime, int count, long nextTime, int nextCount) =>
         count + nextCount <= Block.MostSamples
         && (lastTime / window == nextTime / window

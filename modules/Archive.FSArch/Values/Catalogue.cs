@@ -44,7 +44,8 @@ internal sealed class Catalogue
         }
 
         var start = UnixTime.Floor(time, length);
-        var room = new TimeRange(next > 0 ? all[next - 1].Span.To + 1 : 0, next < all.Length ? all[next].Span.From - 1 : UnixTime.Max);
+        var room = new TimeRange(
+            next > 0 ? all[next - 1].Span.To + 1 : 0, next < all.Length ? all[next].Span.From - 1 : UnixTime.Max);
         return new TimeRange(start, start + length - 1).Clip(room);
     }
 

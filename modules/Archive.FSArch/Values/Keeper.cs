@@ -107,7 +107,7 @@ internal sealed class Keeper : IDisposable
         var dropped = store.Dropped;
         if (dropped > droppedBefore)
         {
-            store.Health.Raise(Subject, "Samples are being lost: the disk does not take them, or they exceed the limits of a sample.");
+            store.Health.Raise(Subject, "Samples are being lost: the disk does not take them, or they are too large.");
         }
         else if (dropped > droppedReported)
         {
@@ -128,7 +128,8 @@ internal sealed class Keeper : IDisposable
             var (way, result) = step < TimeSpan.Zero
                 ? ("back", "New samples replace stored ones of the same time")
                 : ("forward", "The history has no samples for that time");
-            store.Health.Report(Severity.Warning, $"The clock was set {way} by {(long)step.Duration().TotalSeconds} s. {result}.");
+            var seconds = (long)Math.Round(step.Duration().TotalSeconds);
+            store.Health.Report(Severity.Warning, $"The clock was set {way} by {seconds} s. {result}.");
         }
     }
 }

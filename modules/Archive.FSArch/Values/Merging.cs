@@ -32,7 +32,8 @@ internal sealed class Merging : Sweep
             for (var first = 0; first < span.Length - 1; first++)
             {
                 var total = 0L;
-                var parts = span.Skip(first).Take(MostParts).TakeWhile(part => !part.IsDamaged && (total += part.Size) <= limit).ToArray();
+                var parts = span.Skip(first).Take(MostParts)
+                    .TakeWhile(part => !part.IsDamaged && (total += part.Size) <= limit).ToArray();
                 if (parts.Length > 1 && parts.Skip(1).Sum(part => part.Size) >= leastShare * parts[0].Size)
                 {
                     return parts;
@@ -54,7 +55,8 @@ internal sealed class Merging : Sweep
             Erasure[] erasures = [.. layers.SelectMany(layer => layer.Index.Erasures).SelectMany(some => some).Distinct()];
             var older = catalogue.Segments.Where(segment => segment.Span == span && segment.Newest < parts[0].Oldest).ToList();
             var kept = Array.FindAll(erasures, erasure => older.Exists(segment => segment.Range.Overlaps(erasure.Range)));
-            using var writer = new SegmentWriter(catalogue.FolderOf(span), span, parts[0].Oldest, parts[^1].Newest, options.Window, kept);
+            using var writer = new SegmentWriter(
+                catalogue.FolderOf(span), span, parts[0].Oldest, parts[^1].Newest, options.Window, kept);
             if (new Merging(writer, stop).Copy(parts, layers))
             {
                 catalogue.Replace(parts, writer.Finish() is { } whole ? [whole] : []);

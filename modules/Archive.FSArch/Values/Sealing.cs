@@ -41,7 +41,7 @@ internal sealed class Sealing(Generation generation, Catalogue catalogue, ValueO
 
     private void Pass(ReadOnlySpan<(string Name, int Number)> series)
     {
-        foreach (var segment in catalogue.Segments.Where(segment => erasures.Any(erasure => erasure.Range.Overlaps(segment.Range))))
+        foreach (var segment in catalogue.Segments.Where(segment => erasures.Any(one => one.Range.Overlaps(segment.Range))))
         {
             WriterOf(segment.Span);
         }

@@ -210,7 +210,8 @@ internal sealed partial class ValueStore
         (activeEnd, activeSince) = (UnixTime.Floor(clock.Now(), period) + period, clock.GetTimestamp());
     }
 
-    private Generation NewGeneration(long number, string path) => new(number, new Tails(freeSlabs), new Journal(path, freeBuffers));
+    private Generation NewGeneration(long number, string path) =>
+        new(number, new Tails(freeSlabs), new Journal(path, freeBuffers));
 
     private void Recover()
     {
@@ -221,7 +222,8 @@ internal sealed partial class ValueStore
                 frozen.Add(NewGeneration(number, path));
                 if (Journal.Replay(path, frozen[^1], names.Register))
                 {
-                    Health.Report(Severity.Error, $"The journal '{path}' is cut short or damaged. The samples in that part are lost.");
+                    Health.Report(
+                        Severity.Error, $"The journal '{path}' is cut short or damaged. The samples in that part are lost.");
                 }
             }
         }

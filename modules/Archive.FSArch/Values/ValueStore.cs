@@ -41,7 +41,8 @@ internal sealed partial class ValueStore : IDisposable
         {
             catalogue = new Catalogue(folder, health);
             Recover();
-            Begin(catalogue.Segments.Select(one => one.Newest).Concat(frozen.Select(one => one.Number)).DefaultIfEmpty().Max() + 1);
+            var used = catalogue.Segments.Select(segment => segment.Newest).Concat(frozen.Select(one => one.Number));
+            Begin(used.DefaultIfEmpty().Max() + 1);
         }
         catch
         {
@@ -81,7 +82,8 @@ internal sealed partial class ValueStore : IDisposable
                 if (!room || series.Store != this || !Fits(sample))
                 {
                     dropped++;
-                    series.DroppedAt = series.DroppedAt == 0 && (ulong)sample.Time <= UnixTime.Max ? sample.Time : series.DroppedAt;
+                    var beginsGap = series.DroppedAt == 0 && (ulong)sample.Time <= UnixTime.Max;
+                    series.DroppedAt = beginsGap ? sample.Time : series.DroppedAt;
                     continue;
                 }
 
@@ -108,13 +110,14 @@ internal sealed partial class ValueStore : IDisposable
         {
             if (!Fits(sample))
             {
-                throw new FerruleException($"A sample must be from the years 1970 to 9999 and hold at most {LongestText} characters.");
+                throw new FerruleException(
+                    $"A sample must be from the years 1970 to 9999 and hold at most {LongestText} characters.");
             }
 
             if (sample.Time < horizon)
             {
                 throw new FerruleException(FormattableString.Invariant(
-                    $"The archiver keeps nothing from before {UnixTime.ToMoment(horizon):u}. Raise its number of spans (NFiles)."));
+                    $"The archiver keeps nothing from before {UnixTime.ToMoment(horizon):u}. Raise NFiles to keep more."));
             }
         }
 
@@ -123,9 +126,11 @@ internal sealed partial class ValueStore : IDisposable
             MakeRoom();
             lock (gate)
             {
-                // A short turn, as live samples wait for the lock.
                 ThrowIfClosed();
-                for (var limit = active.Journal.Length + (32 << 10); done < samples.Length && active.Journal.Length < limit; done++)
+
+                // A short turn, as live samples wait for the lock.
+                var limit = active.Journal.Length + (32 << 10);
+                for (; done < samples.Length && active.Journal.Length < limit; done++)
                 {
                     active.Add(series, samples[done]);
                 }
@@ -184,7 +189,8 @@ internal sealed partial class ValueStore : IDisposable
     private static Sample Round(Sample sample, in SampleCoder stored, double percent)
     {
         var last = stored.Last;
-        if (sample.Value.Type is not (DataType.Integer or DataType.Real) || last.Value.Type != sample.Value.Type || !last.HasValue)
+        if (sample.Value.Type is not (DataType.Integer or DataType.Real)
+            || last.Value.Type != sample.Value.Type || !last.HasValue)
         {
             return sample;
         }
