@@ -113,6 +113,9 @@ public abstract partial class Frame
         return Procedure.Result < 0 ? default : this[Procedure.Result];
     }
 
+    /// <summary>Calls a method of <c>SYS</c> with this run's rights and limits.</summary>
+    public ScriptValue CallSystem(string method, params ScriptValue[] arguments) => Procedure.Source.Root.Call(method, new(this, arguments));
+
     /// <summary>Runs the procedure's statements.</summary>
     protected abstract void Execute();
 

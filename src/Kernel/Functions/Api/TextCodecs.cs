@@ -14,7 +14,7 @@ internal static partial class TextCodecs
         "PathEl" => Map(bytes, symbol => symbol switch { '/' => "%2f", '%' => "%25", _ => null }),
         "HttpURL" => Map(bytes, symbol => symbol is '%' or ' ' or '\t' or > '\x7F' ? $"%{(int)symbol:X2}" : null),
         "Custom" => Map(bytes, symbol => option.Contains(symbol) ? $"%{(int)symbol:X2}" : null),
-        "HTML" => XmlText.Escape(bytes).Replace("&#039;", "&apos;", StringComparison.Ordinal),
+        "HTML" => XmlText.Escape(bytes),
         "JavaScript" => Map(bytes, symbol => symbol == '\n' ? @"\n" : null),
         "SQL" when option.Length > 0 => Map(bytes, symbol => option.Contains(symbol) ? new string(symbol, 2) : null),
         "SQL" => Map(bytes, symbol => symbol is '\'' or '"' or '`' or '\\' ? $"\\{symbol}" : null),
@@ -36,11 +36,12 @@ internal static partial class TextCodecs
         _ => "",
     };
 
-    /// <summary>Converts between two character sets; an empty name means UTF-8.</summary>
-    public static string Recode(string bytes, string from, string to) =>
-        Encoding.Latin1.GetString(Encoding.Convert(CharacterSet(from), CharacterSet(to), Encoding.Latin1.GetBytes(bytes)));
+    /// <summary>Converts between two character sets. An empty name means UTF-8, and an unknown one leaves the bytes alone.</summary>
+    public static string Recode(string bytes, string from, string to) => CharacterSet(from) is { } source && CharacterSet(to) is { } target
+        ? Encoding.Latin1.GetString(Encoding.Convert(source, target, Encoding.Latin1.GetBytes(bytes)))
+        : bytes;
 
-    private static Encoding CharacterSet(string name)
+    private static Encoding? CharacterSet(string name)
     {
         name = name.Split('/')[0].ToUpperInvariant();
         var provider = CodePagesEncodingProvider.Instance;
@@ -58,7 +59,7 @@ internal static partial class TextCodecs
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new FerruleException($"The character set '{name}' is unknown.", error);
+            return null;
         }
     }
 
@@ -86,7 +87,7 @@ internal static partial class TextCodecs
         {
             var hex = string.Join(separator == "<text>" ? " " : separator, line.Select(symbol => $"{(int)symbol:X2}"));
             var shown = line.Select(symbol => symbol is >= ' ' and <= '~' ? symbol : '.');
-            return separator == "<text>" ? $"{number * BytesPerLine:x4}  {hex,-47}   {string.Concat(shown)}" : hex;
+            return separator == "<text>" ? $"{number * BytesPerLine:x2}  {hex,-47}   {string.Concat(shown)}" : hex;
         });
         return string.Join(separator.Length > 0 ? "\n" : "", lines);
     }

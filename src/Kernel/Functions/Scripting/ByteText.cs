@@ -145,7 +145,7 @@ public static partial class ByteText
 
     /// <summary>The elements of a path, joined by the first byte of <paramref name="separator"/>, or else by dots.</summary>
     public static string JoinPath(string path, string separator) =>
-        string.Join(separator is [var first, ..] ? first : '.', path.Split('/', StringSplitOptions.RemoveEmptyEntries).Select(Unescape));
+        string.Join(separator is [var first, ..] ? first : '.', path.Split('/', StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>Replaces a run of bytes; a negative count means the rest. A start outside the string changes nothing.</summary>
     public static string Splice(string bytes, int start, int count, string replacement) => start < 0 || start >= bytes.Length

@@ -48,7 +48,11 @@ public sealed class ScriptXml(string name = "") : ScriptObject
     }
 
     /// <summary>A copy as an element of the control interface.</summary>
-    public XElement ToElement() => ToElement(0);
+    public XElement ToElement()
+    {
+        ByteText.CheckLength(All().Sum(element => (long)element.Text.Length));
+        return CopyToElement();
+    }
 
     /// <inheritdoc/>
     public override ScriptValue Call(string method, ScriptArguments arguments)
@@ -68,14 +72,14 @@ public sealed class ScriptXml(string name = "") : ScriptObject
                 Clear(arguments[0].IsTrue);
                 return this;
             case "childDel":
-                Detach(Child(arguments.Integer(0)));
+                RemoveChild(arguments.Int32(0));
                 return this;
         }
 
         return method switch
         {
             "name" => ScriptValue.FromBytes(Name),
-            "text" => ScriptValue.FromBytes(arguments[0].IsTrue ? string.Concat(All(0).Select(node => node.Text)) : Text),
+            "text" => ScriptValue.FromBytes(arguments[0].IsTrue ? string.Concat(All().Select(node => node.Text)) : Text),
             "attr" => ScriptValue.FromBytes(Attribute(arguments.Bytes(0))),
             "childSize" => children.Count,
             "childAdd" => Add(arguments[0].Object as ScriptXml ?? new(arguments.Bytes(0))),
@@ -94,14 +98,6 @@ public sealed class ScriptXml(string name = "") : ScriptObject
 
     internal ScriptXml Add(ScriptXml child, int position = -1)
     {
-        var depth = 0;
-        for (var ancestor = this; ancestor is not null; ancestor = ancestor.parent)
-        {
-            XmlText.CheckDepth(ancestor == child ? int.MaxValue : depth++);
-        }
-
-        // An element has one parent, which keeps every walk over a document as short as the document.
-        child.parent?.Detach(child);
         lock (children)
         {
             CheckCount(children.Count);
@@ -115,15 +111,11 @@ public sealed class ScriptXml(string name = "") : ScriptObject
     private static string XmlName(string bytes) =>
         bytes.Length == 0 ? "_" : XmlConvert.EncodeLocalName(ByteText.Decode(bytes));
 
-    private XElement ToElement(int depth)
-    {
-        XmlText.CheckDepth(depth);
-        return new XElement(
-            XmlName(Name),
-            Keys.Select(key => new XAttribute(XmlName(key), this[key].ToString())),
-            Text.Length > 0 ? ByteText.Decode(Text) : null,
-            Children.Select(child => child.ToElement(depth + 1)));
-    }
+    private XElement CopyToElement() => new(
+        XmlName(Name),
+        Keys.Select(key => new XAttribute(XmlName(key), this[key].ToString())),
+        Text.Length > 0 ? ByteText.Decode(Text) : null,
+        Children.Select(child => child.CopyToElement()));
 
     private string Attribute(string id) => this[id] is { Kind: not ScriptKind.Null } value ? value.AsBytes() : "";
 
@@ -139,30 +131,40 @@ public sealed class ScriptXml(string name = "") : ScriptObject
         Children.Where(child => child.Name.Equals(tag, StringComparison.OrdinalIgnoreCase)).ElementAtOrDefault(number)
         ?? throw new FerruleException($"No child '{ByteText.Decode(tag)}' number {number}.");
 
-    private IEnumerable<ScriptXml> All(int depth)
+    // One element may stand in many places, even inside itself, so every walk is limited.
+    private IEnumerable<ScriptXml> All()
     {
-        XmlText.CheckDepth(depth);
-        return Children.SelectMany(child => child.All(depth + 1)).Prepend(this);
+        var pending = new Stack<(ScriptXml Element, int Depth)>([(this, 0)]);
+        for (long visited = 0; pending.TryPop(out var next); CheckCount(++visited + pending.Count))
+        {
+            XmlText.CheckDepth(next.Depth);
+            yield return next.Element;
+            foreach (var child in Enumerable.Reverse(next.Element.Children))
+            {
+                pending.Push((child, next.Depth + 1));
+            }
+        }
     }
 
-    private IEnumerable<ScriptXml> Find(string tag, string value, string id) => All(0).Where(node =>
+    private IEnumerable<ScriptXml> Find(string tag, string value, string id) => All().Where(node =>
         (tag.Length == 0 || node.Name == tag) && ((value.Length == 0 && tag.Length > 0) || node.Attribute(id) == value));
 
-    private void Detach(ScriptXml child)
+    private void RemoveChild(int index)
     {
         lock (children)
         {
-            children.Remove(child);
+            Disown(Child(index));
+            children.RemoveAt(index);
         }
-
-        child.parent = null;
     }
+
+    private void Disown(ScriptXml child) => child.parent = child.parent == this ? null : child.parent;
 
     private void Clear(bool attributes)
     {
         lock (children)
         {
-            children.ForEach(child => child.parent = null);
+            children.ForEach(Disown);
             children.Clear();
         }
 
@@ -177,7 +179,7 @@ public sealed class ScriptXml(string name = "") : ScriptObject
     {
         try
         {
-            var source = arguments[1].IsTrue ? CallRoot(arguments.Frame, "fileRead", arguments[0]) : arguments[0];
+            var source = arguments[1].IsTrue ? arguments.Frame.CallSystem("fileRead", arguments[0]) : arguments[0];
             var loaded = XmlText.Parse(source.AsBytes(), arguments.Int32(2));
             Clear(attributes: true);
             (Name, Text) = (loaded.Name, loaded.Text);
@@ -186,9 +188,7 @@ public sealed class ScriptXml(string name = "") : ScriptObject
                 this[key] = loaded[key];
             }
 
-            var adopted = loaded.Children;
-            loaded.Clear(attributes: false);
-            Array.ForEach(adopted, child => Add(child));
+            Array.ForEach(loaded.Children, child => Add(child));
             return "0";
         }
         catch (FerruleException error) when (error is not ProcedureAbortedException)
@@ -200,15 +200,11 @@ public sealed class ScriptXml(string name = "") : ScriptObject
     private ScriptValue Save(ScriptArguments arguments)
     {
         var text = ScriptValue.FromBytes(XmlText.Format(this, arguments.Int32(0)));
-        if (arguments.Bytes(1).Length > 0 && CallRoot(arguments.Frame, "fileWrite", arguments[1], text).AsInteger() != text.Length)
+        if (arguments.Bytes(1).Length > 0 && arguments.Frame.CallSystem("fileWrite", arguments[1], text).AsInteger() != text.Length)
         {
             return ScriptValue.FromBytes("");
         }
 
         return text;
     }
-
-    // Files go through SYS, which knows where a procedure may read and write.
-    private static ScriptValue CallRoot(Frame frame, string method, params ScriptValue[] values) =>
-        frame.Procedure.Source.Root.Call(method, new ScriptArguments(frame, values));
 }

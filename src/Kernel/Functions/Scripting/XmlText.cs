@@ -1,3 +1,4 @@
+using System.Net;
 using System.Text;
 using System.Xml;
 
@@ -22,13 +23,11 @@ internal static class XmlText
     private const int BreakAfterClose = 4;
     private const int BreakAfterText = 8;
     private const int Declaration = 0x20;
+    private const int Xhtml = 0x40;
 
-    public static string Escape(string bytes) => bytes
-        .Replace("&", "&amp;", StringComparison.Ordinal)
-        .Replace("<", "&lt;", StringComparison.Ordinal)
-        .Replace(">", "&gt;", StringComparison.Ordinal)
+    public static string Escape(string bytes, string apostrophe = "&apos;") => EscapeMarkup(bytes)
         .Replace("\"", "&quot;", StringComparison.Ordinal)
-        .Replace("'", "&#039;", StringComparison.Ordinal);
+        .Replace("'", apostrophe, StringComparison.Ordinal);
 
     public static void CheckSize(StringBuilder output, int depth)
     {
@@ -65,19 +64,30 @@ internal static class XmlText
 
     public static string Format(ScriptXml root, int flags)
     {
-        var output = new StringBuilder((flags & Declaration) != 0 ? "<?xml version='1.0' encoding='UTF-8' ?>\n" : "");
+        var output = new StringBuilder((flags & (Declaration | Xhtml)) != 0 ? "<?xml version='1.0' encoding='UTF-8' ?>\n" : "");
+        if ((flags & Xhtml) != 0)
+        {
+            output.Append("<!DOCTYPE html PUBLIC '-//W3C//DTD XHTML 1.0 Transitional//EN' ");
+            output.Append("'http://www.w3.org/TR/xhtml1/DTD/xhtml1-transitional.dtd'>\n");
+        }
+
         Write(output, root, flags, 0);
         return output.ToString();
     }
 
     public static void WriteAttributes(StringBuilder output, ScriptXml element)
     {
-        foreach (var key in element.Keys)
+        foreach (var key in element.Keys.Where(key => element[key].Length > 0))
         {
-            var value = Escape(element[key].AsBytes()).Replace("\n", "&#010;", StringComparison.Ordinal);
+            var value = Escape(element[key].AsBytes(), "&#039;").Replace("\n", "&#010;", StringComparison.Ordinal);
             output.Append(' ').Append(key).Append("=\"").Append(value).Append('"');
         }
     }
+
+    private static string EscapeMarkup(string bytes) => bytes
+        .Replace("&", "&amp;", StringComparison.Ordinal)
+        .Replace("<", "&lt;", StringComparison.Ordinal)
+        .Replace(">", "&gt;", StringComparison.Ordinal);
 
     private static ScriptXml ReadElement(XmlTextReader reader, int flags)
     {
@@ -92,18 +102,19 @@ internal static class XmlText
         var text = new StringBuilder();
         while (!empty && reader.Read() && reader.NodeType != XmlNodeType.EndElement)
         {
-            var isText = reader.NodeType is XmlNodeType.Text or XmlNodeType.CDATA or XmlNodeType.Whitespace;
+            var isText = reader.NodeType is XmlNodeType.Text or XmlNodeType.CDATA or XmlNodeType.Whitespace or XmlNodeType.EntityReference;
+            var value = reader.NodeType == XmlNodeType.EntityReference ? WebUtility.HtmlDecode($"&{reader.Name};") : reader.Value;
             if (reader.NodeType == XmlNodeType.Element)
             {
                 element.Add(ReadElement(reader, flags));
             }
             else if ((flags & KeepAll) != 0 && (isText || reader.NodeType == XmlNodeType.Comment))
             {
-                element.Add(new ScriptXml(isText ? TextName : CommentName) { Text = ByteText.Encode(reader.Value) });
+                element.Add(new ScriptXml(isText ? TextName : CommentName) { Text = ByteText.Encode(value) });
             }
             else if (isText)
             {
-                text.Append(reader.Value);
+                text.Append(value);
             }
         }
 
@@ -118,11 +129,11 @@ internal static class XmlText
         CheckSize(output, depth);
         if (element.Name is TextName or CommentName)
         {
-            output.Append(element.Name == TextName ? Escape(element.Text) : $"<!--{element.Text}-->").Append(Break(BreakAfterText));
+            output.Append(element.Name == TextName ? EscapeMarkup(element.Text) : $"<!--{element.Text}-->").Append(Break(BreakAfterText));
             return;
         }
 
-        output.Append(Break(BreakBeforeOpen)).Append('<').Append(element.Name);
+        output.Append(depth > 0 ? Break(BreakBeforeOpen) : "").Append('<').Append(element.Name);
         WriteAttributes(output, element);
         var children = element.Children;
         if (children.Length == 0 && element.Text.Length == 0)
@@ -132,7 +143,7 @@ internal static class XmlText
         }
 
         output.Append('>').Append(Break(BreakAfterOpen));
-        output.Append(Escape(element.Text)).Append(element.Text.Length > 0 ? Break(BreakAfterText) : "");
+        output.Append(EscapeMarkup(element.Text)).Append(element.Text.Length > 0 ? Break(BreakAfterText) : "");
         Array.ForEach(children, child => Write(output, child, flags, depth + 1));
         output.Append("</").Append(element.Name).Append('>').Append(Break(BreakAfterClose));
     }
