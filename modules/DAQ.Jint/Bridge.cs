@@ -112,12 +112,7 @@ internal sealed class Bridge(Engine engine, Frame frame)
         }
 
         Frame? callee = null;
-        return Function("function", given =>
-        {
-            var current = function.Current;
-            callee = callee?.Procedure == current ? callee : current.CreateFrame(callee);
-            return Call(given, callee.Call);
-        });
+        return Function("function", given => Call(given, (callee = function.Current.Adopt(callee)).Call));
     }
 
     private ObjectInstance Copy(ScriptObject source, int depth)

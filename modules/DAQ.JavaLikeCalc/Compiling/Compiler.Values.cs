@@ -33,7 +33,7 @@ internal sealed partial class Compiler
             Unary { Operator: "~" } unary => OnesComplement(Value(unary.Operand).Integer()),
             Unary unary => Not(Value(unary.Operand).IsNotFalse()),
             Binary binary => Operate(binary.Operator.Text, binary.Operator.Line, Value(binary.Left), Value(binary.Right)),
-            Choice choice => Choose(Value(choice.Condition), Value(choice.Then), Value(choice.Else)),
+            Conditional choice => Choose(Value(choice.Condition), Value(choice.Then), Value(choice.Else)),
             Assignment assignment => Access(assignment.Target, place => place.Write(Value(assignment.Value))),
             Update update => Access(update.Target, place => Change(place, update)),
             BuiltIn { Name: "typeof" } call => Apply(Operators.TypeOf, Value(call.Arguments[0]).Dynamic()),

@@ -31,7 +31,7 @@ internal sealed partial class Parser
 
         var then = Expression();
         Expect(":");
-        return new Choice(left, then, Expression());
+        return new Conditional(left, then, Expression());
     });
 
     private Syntax Operation(int lowest)

@@ -54,7 +54,7 @@ internal sealed record Unary(string Operator, Syntax Operand) : Syntax([Operand]
 
 internal sealed record Binary(Token Operator, Syntax Left, Syntax Right) : Syntax(Left, Right);
 
-internal sealed record Choice(Syntax Condition, Syntax Then, Syntax Else) : Syntax(Condition, Then, Else);
+internal sealed record Conditional(Syntax Condition, Syntax Then, Syntax Else) : Syntax(Condition, Then, Else);
 
 internal sealed record Assignment(Place Target, Syntax Value) : Syntax(Target, Value);
 

@@ -62,12 +62,8 @@ internal sealed class DialectFrame : Frame
             return ScriptValue.NoReal;
         }
 
-        if (slot.Frame?.Procedure != current)
-        {
-            slot.Frame = current.CreateFrame(slot.Frame);
-        }
-
-        return slot.Frame!.Call(new(this, arguments));
+        slot.Frame = current.Adopt(slot.Frame);
+        return slot.Frame.Call(new(this, arguments));
     }
 
     public ScriptValue CallInner(int number, ScriptValue[] arguments)

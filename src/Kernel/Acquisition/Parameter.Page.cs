@@ -31,14 +31,7 @@ public abstract partial class Parameter
 
     private static Field DescribeTag(Tag tag)
     {
-        var type = tag.Type switch
-        {
-            DataType.Boolean => FieldType.Boolean,
-            DataType.Integer => FieldType.Integer,
-            DataType.Real => FieldType.Real,
-            _ => FieldType.Text,
-        };
-        return new Field($"/val/{tag.Id}", tag.Name, type, () => tag.Read().ToText(PageDigits))
+        return new Field($"/val/{tag.Id}", tag.Name, Field.TypeOf(tag.Type), () => tag.Read().ToText(PageDigits))
         {
             SetAs = tag.IsWritable ? Write : null,
             Choices = tag.Choices is { } choices ? () => choices : null,

@@ -45,6 +45,14 @@ public sealed class MessageArchive
             .Concat(Select(archiver).Select(each => each.GetWholeRange()))
             .Aggregate((TimeRange?)null, TimeRange.Union);
 
+    internal bool HasAlarm(string category)
+    {
+        lock (buffer)
+        {
+            return alarms.ContainsKey(category);
+        }
+    }
+
     internal void Accept(Message message)
     {
         // The station's own log has paths for categories; alarms, audit and the plant's messages are always kept.

@@ -12,6 +12,7 @@ internal static class CommonElements
             "/obj" => new ObjectCommands(node) { Owner = command == "copy" ? SecuritySubsystem.Anyone : node.Owner },
             "/db/list" => new ListField(field, "", () => storage.Addresses(onlyDatabases: false)),
             "/db/list:onlydb" => new ListField(field, "", () => storage.Addresses(onlyDatabases: true)),
+            "/plang/list" => new ListField(field, "", () => node.Station.Procedures.Languages.Prepend(new Choice(""))),
             "/db/tblList" or "/db/tblList:onlydb" => new ListField(field, "", storage.TableAddresses),
             _ when field.StartsWith("/br/", StringComparison.Ordinal) =>
                 node.Branches.FirstOrDefault(branch => branch.Prefix == field[4..]) is { } found ? new BranchList(field, found) : null,

@@ -23,7 +23,13 @@ public abstract partial class Frame
     public Procedure Procedure { get; }
 
     /// <summary>The user with whose rights the procedure acts.</summary>
-    public string User { get; set; } = "root";
+    public string User { get; set; } = SecuritySubsystem.Root;
+
+    /// <summary>Who rights checks and audit messages take the run for.</summary>
+    public Caller Caller => Origin.User == User ? Origin : new(User, Origin.Origin);
+
+    // What a called function does is the doing of the outermost procedure.
+    private Caller Origin => caller?.Origin ?? Procedure.Source.Author;
 
     /// <summary>The bits of each boolean, integer and real port, at its index, with the markers of <see cref="ScriptValue"/>.</summary>
     protected long[] Numbers { get; }

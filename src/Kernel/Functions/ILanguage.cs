@@ -27,4 +27,7 @@ public sealed record ProcedureSource(IReadOnlyList<Port> Ports, string Text)
 
     /// <summary>The object <c>SYS</c>: the root of the user API, through which names of functions and attributes are found.</summary>
     public ScriptObject Root { get; init; } = new();
+
+    /// <summary>Who the procedure acts as, unless its frame names another user.</summary>
+    internal Caller Author { get; init; } = new(SecuritySubsystem.Root, "procedure");
 }

@@ -67,6 +67,9 @@ public abstract class Procedure
         return frame;
     }
 
+    /// <summary>A frame of this version: the one given if it is, or else a new one that takes over its values.</summary>
+    public Frame Adopt(Frame? frame) => frame?.Procedure == this ? frame : CreateFrame(frame);
+
     /// <summary>A port's default. An object is made afresh, since procedures change objects in place.</summary>
     internal ScriptValue DefaultOf(int index) =>
         Types[index] == DataType.Object ? ScriptValue.FromText(Ports[index].Default).ConvertTo(DataType.Object) : Defaults[index];

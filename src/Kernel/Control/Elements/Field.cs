@@ -94,6 +94,15 @@ public sealed record Field : PageElement
         }
     }
 
+    /// <summary>How a value of a type is shown and entered.</summary>
+    public static FieldType TypeOf(DataType type) => type switch
+    {
+        DataType.Boolean => FieldType.Boolean,
+        DataType.Integer => FieldType.Integer,
+        DataType.Real => FieldType.Real,
+        _ => FieldType.Text,
+    };
+
     internal string Read()
     {
         var text = get();

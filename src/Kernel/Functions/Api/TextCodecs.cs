@@ -43,21 +43,19 @@ internal static partial class TextCodecs
 
     private static Encoding? CharacterSet(string name)
     {
-        name = name.Split('/')[0].ToUpperInvariant();
-        var provider = CodePagesEncodingProvider.Instance;
         try
         {
-            return name switch
+            var encoding = (Encoding)CodePages.Find(name.Split('/')[0].ToUpperInvariant() switch
             {
-                "" or "UTF8" => Encoding.UTF8,
-                "UCS2" or "UCS-2" or "UCS-2LE" or "UTF16" => Encoding.Unicode,
-                "UCS-2BE" => Encoding.BigEndianUnicode,
-                ['C', 'P', .. var page] when int.TryParse(page, CultureInfo.InvariantCulture, out var number) =>
-                    provider.GetEncoding(number) ?? Encoding.GetEncoding(number),
-                _ => provider.GetEncoding(name) ?? Encoding.GetEncoding(name),
-            };
+                "" => "UTF-8",
+                "UCS2" or "UCS-2" or "UCS-2LE" or "UTF16" => "UTF-16",
+                "UCS-2BE" => "UTF-16BE",
+                var other => other,
+            }).Clone();
+            encoding.DecoderFallback = DecoderFallback.ReplacementFallback;
+            return encoding;
         }
-        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        catch (FerruleException)
         {
             return null;
         }

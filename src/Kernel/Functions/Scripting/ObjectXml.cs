@@ -30,6 +30,13 @@ internal static class ObjectXml
     private static void Write(StringBuilder output, ScriptValue value, string? name, int depth)
     {
         XmlText.CheckSize(output, depth);
+        if (value.Object is NodeObject node)
+        {
+            var key = name is null ? "" : $" p='{XmlText.Escape(name)}'";
+            output.Append(CultureInfo.InvariantCulture, $"<TCntrNodeObj{key} path=\"{XmlText.Escape(ByteText.Encode(node.Path))}\"/>");
+            return;
+        }
+
         var tag = value.Kind switch
         {
             ScriptKind.Boolean => "bool",
@@ -58,9 +65,7 @@ internal static class ObjectXml
             case var owner:
                 output.Append(">\n");
                 Array.ForEach((owner as ScriptArray)?.Copy() ?? [], element => Write(output, element, null, depth + 1));
-
-                // The properties of a node are the tree below it, which is no part of a value.
-                foreach (var key in owner is ScriptArray || owner.GetType() == typeof(ScriptObject) ? owner.Keys : [])
+                foreach (var key in owner.Keys)
                 {
                     Write(output, owner[key], key, depth + 1);
                 }

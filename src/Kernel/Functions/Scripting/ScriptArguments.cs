@@ -29,6 +29,16 @@ public readonly struct ScriptArguments(Frame frame, params ScriptValue[] values)
     /// <summary>An argument as a real.</summary>
     public double Real(int position, double absent = 0) => Has(position) ? values[position].AsReal() : absent;
 
+    /// <summary>The moment, in <see cref="UnixTime"/>, that two arguments give as seconds and microseconds.</summary>
+    public long Time(int position) => Moment(Integer(position), Integer(position + 1));
+
+    /// <summary>Gives the microseconds of a time back through an argument, and returns its seconds.</summary>
+    public long SplitTime(long time, int microseconds)
+    {
+        Write(microseconds, time % UnixTime.Second);
+        return time / UnixTime.Second;
+    }
+
     /// <summary>The arguments from a position on.</summary>
     public ReadOnlySpan<ScriptValue> From(int position) => values.AsSpan(Math.Min(position, values.Length));
 
@@ -40,6 +50,9 @@ public readonly struct ScriptArguments(Frame frame, params ScriptValue[] values)
             values[position] = value;
         }
     }
+
+    internal static long Moment(long seconds, long microseconds) =>
+        (long)Int128.Clamp(((Int128)seconds * UnixTime.Second) + microseconds, 0, UnixTime.Max);
 
     private bool Has(int position) => position < values.Length;
 }

@@ -99,6 +99,13 @@ public readonly struct ScriptValue
     /// <summary>The string that spells a text in UTF-8.</summary>
     public static ScriptValue FromText(string text) => FromBytes(ByteText.Encode(text));
 
+    /// <summary>What a user typed, as a value of a type. Empty text is 0.</summary>
+    /// <exception cref="FerruleException">The text is not of that type.</exception>
+    public static ScriptValue Parse(string text, DataType type) =>
+        type >= DataType.String || text.Trim() is "" or Value.NoValueText ? FromText(type >= DataType.String ? text : text.Trim()).ConvertTo(type)
+        : ((Value)text).TryConvert(type, out var value) ? FromValue(value)
+        : throw new FerruleException(FieldText.NotANumber(text));
+
     /// <summary>A value of the station, as a procedure sees it.</summary>
     public static ScriptValue FromValue(Value value) => value.Type switch
     {

@@ -29,29 +29,34 @@ public sealed class ScriptXml(string name = "") : ScriptObject
     }
 
     /// <summary>Takes the name, text, attributes and children of an element in place of its own.</summary>
-    public ScriptXml Load(XElement element)
+    /// <param name="element">The element.</param>
+    /// <param name="asBytes">Whether its text and values hold one byte in each character, as a protocol's requests do.</param>
+    public ScriptXml Load(XElement element, bool asBytes = false)
     {
+        string Bytes(string text) => asBytes && !text.AsSpan().ContainsAnyExceptInRange('\0', '\xFF') ? text : ByteText.Encode(text);
+
         Clear(attributes: true);
         Name = ByteText.Encode(XmlConvert.DecodeName(element.Name.LocalName));
-        Text = ByteText.Encode(string.Concat(element.Nodes().OfType<XText>().Select(text => text.Value)));
+        Text = Bytes(string.Concat(element.Nodes().OfType<XText>().Select(text => text.Value)));
         foreach (var attribute in element.Attributes())
         {
-            this[ByteText.Encode(XmlConvert.DecodeName(attribute.Name.LocalName))] = ScriptValue.FromText(attribute.Value);
+            this[ByteText.Encode(XmlConvert.DecodeName(attribute.Name.LocalName))] = ScriptValue.FromBytes(Bytes(attribute.Value));
         }
 
         foreach (var child in element.Elements())
         {
-            Add(new ScriptXml().Load(child));
+            Add(new ScriptXml().Load(child, asBytes));
         }
 
         return this;
     }
 
-    /// <summary>A copy as an element of the control interface.</summary>
-    public XElement ToElement()
+    /// <summary>A copy as an element.</summary>
+    /// <param name="asBytes">Whether its text and values are to hold one byte in each character, as a protocol's requests do.</param>
+    public XElement ToElement(bool asBytes = false)
     {
         ByteText.CheckLength(All().Sum(element => (long)element.Text.Length));
-        return CopyToElement();
+        return CopyToElement(asBytes ? bytes => bytes : ByteText.Decode);
     }
 
     /// <inheritdoc/>
@@ -111,11 +116,11 @@ public sealed class ScriptXml(string name = "") : ScriptObject
     private static string XmlName(string bytes) =>
         bytes.Length == 0 ? "_" : XmlConvert.EncodeLocalName(ByteText.Decode(bytes));
 
-    private XElement CopyToElement() => new(
+    private XElement CopyToElement(Func<string, string> convert) => new(
         XmlName(Name),
-        Keys.Select(key => new XAttribute(XmlName(key), this[key].ToString())),
-        Text.Length > 0 ? ByteText.Decode(Text) : null,
-        Children.Select(child => child.CopyToElement()));
+        Keys.Select(key => new XAttribute(XmlName(key), convert(this[key].AsBytes()))),
+        Text.Length > 0 ? convert(Text) : null,
+        Children.Select(child => child.CopyToElement(convert)));
 
     private string Attribute(string id) => this[id] is { Kind: not ScriptKind.Null } value ? value.AsBytes() : "";
 

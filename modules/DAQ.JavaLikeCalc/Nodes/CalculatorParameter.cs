@@ -1,0 +1,58 @@
+namespace Ferrule.Modules.JavaLikeCalc;
+
+/// <summary>Shows chosen IO of its controller's function as tags. Outputs can be written.</summary>
+internal sealed class CalculatorParameter : Parameter
+{
+    private Dictionary<Tag, string> ports = [];
+
+    protected override bool IsInMemory => true;
+
+    private Calculator Calculator => (Calculator)Controller;
+
+    [Setting("FLD", "Attributes", Multiline = true, Help = "A line for each: io[:id[:name]]. A line that starts with # is a comment.")]
+    private string Lines { get; set; } = "";
+
+    /// <summary>Publishes the values. After a run that failed, the outputs cannot be trusted.</summary>
+    public void Show(in Batch batch, Frame frame, string? failure)
+    {
+        foreach (var (tag, id) in ports)
+        {
+            var index = frame.Procedure.IndexOf(id);
+            batch.Set(tag, index < 0 ? Sample.Bad(batch.Time, Quality.ConfigurationError)
+                : failure is not null && tag.IsWritable ? Sample.Bad(batch.Time, Quality.DeviceFailure)
+                : frame.GetSample(index, batch.Time));
+        }
+
+        ReportError(batch, failure is null ? "0" : $"3:{failure}");
+    }
+
+    protected override void OnEnable()
+    {
+        var all = Calculator.Ports;
+        var added = new Dictionary<Tag, string>();
+        foreach (var line in Lines.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Where(each => each[0] != '#'))
+        {
+            var parts = line.Split(':', 3, StringSplitOptions.TrimEntries);
+            if (all.FirstOrDefault(each => each.Id == parts[0]) is not { } port)
+            {
+                Log(Severity.Warning, $"The function has no IO '{parts[0]}', so that line is skipped.");
+                continue;
+            }
+
+            string Part(int index, string absent) => parts.ElementAtOrDefault(index) is { Length: > 0 } part ? part : absent;
+            var tag = AddTag(Part(1, port.Id), Part(2, port.Name), port.Type, port.IsOutput);
+            tag.IsMultiline = port.Modes.HasFlag(PortModes.Multiline);
+            added[tag] = port.Id;
+        }
+
+        ports = added;
+    }
+
+    protected override ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
+    {
+        Calculator.Write(ports[tag], ScriptValue.FromSample(sample));
+        using var batch = Controller.Publish();
+        batch.Set(tag, sample);
+        return default;
+    }
+}
