@@ -15,6 +15,9 @@
       <!-- These listen on this machine alone. An empty host, as in TCP::10005:1, opens one to the network. -->
       <tbl id="Transport_in">
         <fld ID="Self" MODULE="Sockets" NAME="Clients" ADDR="TCP:127.0.0.1:10005:1" PROT="SelfSystem" START="1"/>
+        <fld ID="Web" MODULE="Sockets" NAME="Browsers and the HTTP API" ADDR="TCP:127.0.0.1:10002:1" PROT="HTTP" START="1">
+          <A_PRMS><![CDATA[<prms MaxClients="200"/>]]></A_PRMS>
+        </fld>
       </tbl>
       <tbl id="Transport_out">
         <fld ID="plc" MODULE="Sockets" NAME="The first device" ADDR="TCP:127.0.0.1:502"/>

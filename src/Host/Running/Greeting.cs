@@ -7,6 +7,11 @@ internal static class Greeting
 
     public static void Show(Station station, string? address)
     {
+        foreach (var site in station.Transports.Modules.SelectMany(module => module.Inputs).Select(WebAddress).OfType<string>())
+        {
+            Console.Out.WriteLine($"\nOpen {site} in a browser.");
+        }
+
         if (address is null)
         {
             return;
@@ -24,6 +29,12 @@ internal static class Greeting
 
             """);
     }
+
+    private static string? WebAddress(InputTransport input) =>
+        input.IsEnabled && input.Protocol.Split(';', StringSplitOptions.TrimEntries).Contains("HTTP")
+        && LocalAccess.NetworkAddress(input.Address) is { } address
+            ? $"{(input.Parent!.Id == "SSL" ? "https" : "http")}://{address}/"
+            : null;
 
     /// <summary>How the user can call this very program: by name if it is on the path, otherwise by its file.</summary>
     private static string CommandName(Station station)

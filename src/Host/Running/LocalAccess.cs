@@ -28,6 +28,17 @@ internal sealed class LocalAccess(Station station) : IDisposable
         }
     }
 
+    /// <summary>The host and port at which a client on this machine reaches a listener, if that is one for TCP.</summary>
+    public static string? NetworkAddress(string listening) => listening.Split(':') switch
+    {
+        [.., "2"] or ["UDP" or "UNIX", ..] => null,
+        ["TCP", "" or "*" or "0.0.0.0", var port, ..] => $"127.0.0.1:{port}",
+        ["TCP", [not '[', ..] host, var port, ..] => $"{host}:{port}",
+        ["" or "*" or "0.0.0.0", [>= '0' and <= '9', ..] port, ..] => $"127.0.0.1:{port}",
+        [[not '[', ..] host, [>= '0' and <= '9', ..] port, ..] => $"{host}:{port}",
+        _ => null,
+    };
+
     public void Publish()
     {
         var listeners = station.Transports.Modules.Find("Sockets")?.Inputs.Where(each => each.IsEnabled && each.Protocol.Contains("SelfSystem"));
@@ -55,13 +66,6 @@ internal sealed class LocalAccess(Station station) : IDisposable
         }
     }
 
-    private string? ClientAddress(string listening) => listening.Split(':') switch
-    {
-        [.., "2"] or ["UDP", ..] => null,
-        ["UNIX", var file, ..] => station.ResolvePath(file),
-        ["TCP", "" or "*" or "0.0.0.0", var port, ..] => $"127.0.0.1:{port}",
-        ["TCP", [not '[', ..] host, var port, ..] => $"{host}:{port}",
-        [[not '[', ..] host, [>= '0' and <= '9', ..] port, ..] => $"{(host is "*" or "0.0.0.0" ? "127.0.0.1" : host)}:{port}",
-        _ => null,
-    };
+    private string? ClientAddress(string listening) =>
+        listening.Split(':') is ["UNIX", var file, ..] and not [.., "2"] ? station.ResolvePath(file) : NetworkAddress(listening);
 }

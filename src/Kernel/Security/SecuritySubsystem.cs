@@ -27,6 +27,9 @@ public sealed class SecuritySubsystem : Subsystem
         Groups = AddNamed("grp_", "Group", "Security_grp", () => new UserGroup());
     }
 
+    /// <summary>Raised under the change lock when a user is deleted, for those who keep credentials of their own.</summary>
+    public event Action<User>? UserRemoved;
+
     /// <summary>The users.</summary>
     public Branch<User> Users { get; }
 
@@ -104,6 +107,8 @@ public sealed class SecuritySubsystem : Subsystem
         root.Save();
         return password;
     }
+
+    internal void NoteRemoved(User user) => UserRemoved?.Invoke(user);
 
     internal bool IsBuiltInGroup(string name) => name is Root or PlainGroup || Station.Subsystems.Find(name) is not null;
 

@@ -124,6 +124,8 @@ public sealed class User : Node
                 group.Save();
             }
         }
+
+        Station.Security.NoteRemoved(this);
     }
 
     internal async ValueTask<bool> VerifyAsync(string password, byte[] digest)

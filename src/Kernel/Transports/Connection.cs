@@ -51,6 +51,9 @@ public class Connection(Stream stream, string origin) : IDisposable
     /// <summary>Whether the bytes may hold a password, so that the traffic log keeps only their number.</summary>
     public bool IsConfidential { get; set; }
 
+    /// <summary>Whether the bytes travel encrypted.</summary>
+    public virtual bool IsEncrypted => false;
+
     /// <summary>False if the other end is known to have gone, as far as can be told without sending.</summary>
     public virtual bool IsAlive => !isClosed;
 

@@ -1,0 +1,63 @@
+using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.OpenApi;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Hosting.Internal;
+using Microsoft.OpenApi;
+
+namespace Ferrule.Modules.WebApi;
+
+/// <summary>The OpenAPI document, generated from the routes that are mounted.</summary>
+internal static class ApiDocument
+{
+    public static void AddServices(IServiceCollection services)
+    {
+        services.TryAddSingleton<IHostEnvironment>(new HostingEnvironment { ApplicationName = "Ferrule" });
+        services.AddOpenApi(options =>
+        {
+            options.ShouldInclude = route => route.RelativePath is "healthz" or "metrics"
+                || route.RelativePath?.StartsWith("api/", StringComparison.Ordinal) == true;
+            options.AddOperationTransformer(DescribeOperationAsync);
+            options.AddDocumentTransformer((document, _, _) => Describe(document));
+        });
+    }
+
+    public static void Map(IEndpointRouteBuilder api) => api.MapGet("/openapi.json", async (HttpContext context) =>
+    {
+        var provider = context.RequestServices.GetRequiredKeyedService<IOpenApiDocumentProvider>("v1");
+        var document = await provider.GetOpenApiDocumentAsync(context.RequestAborted);
+        return TypedResults.Text(await document.SerializeAsJsonAsync(OpenApiSpecVersion.OpenApi3_1), "application/json");
+    }).WithTags("Station").WithSummary("This document");
+
+    private static Task Describe(OpenApiDocument document)
+    {
+        document.Info = new OpenApiInfo { Title = "Ferrule", Version = "1" };
+        document.AddComponent("token", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
+        document.AddComponent("password", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "basic" });
+        document.Security =
+        [
+            new() { [new OpenApiSecuritySchemeReference("token", document)] = [] },
+            new() { [new OpenApiSecuritySchemeReference("password", document)] = [] },
+        ];
+        return Task.CompletedTask;
+    }
+
+    private static async Task DescribeOperationAsync(
+        OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken cancellation)
+    {
+        if (context.Description.ActionDescriptor.EndpointMetadata.OfType<IAllowAnonymous>().Any())
+        {
+            operation.Security = [[]];
+        }
+
+        context.Document!.AddComponent("Problem", await context.GetOrCreateSchemaAsync(typeof(ProblemDetails), null, cancellation));
+        var problem = new OpenApiMediaType { Schema = new OpenApiSchemaReference("Problem", context.Document) };
+        operation.Responses!["default"] = new OpenApiResponse
+        {
+            Description = "What went wrong",
+            Content = new Dictionary<string, OpenApiMediaType> { ["application/problem+json"] = problem },
+        };
+    }
+}

@@ -1,0 +1,23 @@
+using Ferrule.Modules.WebApi;
+using Microsoft.Extensions.DependencyInjection;
+
+[assembly: FerruleModule<WebApiModule>]
+
+namespace Ferrule.Modules.WebApi;
+
+internal sealed class WebApiModule : InterfaceModule
+{
+    public WebApiModule()
+        : base("WebApi", "HTTP API")
+    {
+        Export("Http.Services", (Action<IServiceCollection>)ApiDocument.AddServices);
+        Export("Http.Routes", (Action<IEndpointRouteBuilder>)Map);
+    }
+
+    private void Map(IEndpointRouteBuilder routes)
+    {
+        var api = routes.MapGroup("/api/v1");
+        ApiDocument.Map(api);
+        ControlRoute.Map(api);
+    }
+}
