@@ -7,6 +7,8 @@ internal sealed class FileMessageArchiver : MessageArchiver
 
     public override string Status => store?.Health.Trouble is { } trouble ? $"{base.Status} {trouble}" : base.Status;
 
+    public override bool IsHealthy => base.IsHealthy && store?.Health.Trouble is null;
+
     [Setting("MSize", "Size of a file, kB", Place = SettingPlace.Option, Field = "/prm/add/sz", Min = 0, Live = true,
         Help = "A new file is begun at this size. 0 is the most that is allowed, 64 MB.")]
     private int FileKilobytes { get; set; } = 1024;

@@ -12,6 +12,10 @@ internal sealed class FileValueArchiver : ValueArchiver
         ? $"{open.Health.Trouble ?? "Running."} Lost samples: {open.Dropped}."
         : base.Status;
 
+    public override bool IsHealthy => base.IsHealthy && store?.Health.Trouble is null;
+
+    public override long Dropped => store?.Dropped ?? 0;
+
     [Setting("TmSize", "Time span of files, h", Place = SettingPlace.Option, Field = "/prm/add/tm", Min = 0, Max = 1e6,
         Live = true, Help = "The files of a span have a folder, and are removed together. A change applies to new spans.")]
     private double SpanHours { get; set; } = 800;

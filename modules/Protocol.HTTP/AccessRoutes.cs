@@ -3,12 +3,12 @@ using Microsoft.AspNetCore.Mvc;
 
 namespace Ferrule.Modules.Http;
 
-internal sealed record Credentials(string? User, string? Password);
+internal sealed record Credentials(string User, string Password);
 
 /// <summary>Who is logged in to which station. Only a session has a <c>csrf</c> value.</summary>
 internal sealed record Identity(string User, string FullName, string[] Groups, string Station, string StationName, string Zone, string? Csrf);
 
-internal sealed record TokenRequest(string? Name, int? Days = null);
+internal sealed record TokenRequest(string Name, int? Days = null);
 
 internal sealed record IssuedToken(string Id, string Name, DateTimeOffset? Expires, string Token);
 
@@ -41,7 +41,7 @@ internal sealed class AccessRoutes(HttpModule module)
     private async Task<Identity> LogInAsync(Credentials credentials, HttpContext context)
     {
         var origin = context.Features.GetRequiredFeature<Client>().Origin;
-        var login = await Gate.LoginAsync(Station, credentials.User ?? "", credentials.Password ?? "", origin);
+        var login = await Gate.LoginAsync(Station, credentials.User, credentials.Password, origin);
         var session = module.Admits(login.Caller.User) ? module.Sessions.Open(login) : throw Gate.NoRights(login.Caller.User);
         context.Response.Cookies.Append(Gate.CookieName(context.Request), session.Key, CookieOptions(context.Request));
         Station.Messages.Audit(login.Caller, module, "login");

@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -21,6 +23,7 @@ internal sealed class Site
         wanted.AddScoped<Visit>();
         wanted.AddScoped(scope => scope.GetRequiredService<Visit>().Caller ?? throw Problems.NotLoggedIn());
         wanted.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
+        wanted.ConfigureHttpJsonOptions(options => Configure(options.SerializerOptions));
         var sound = modules.Where(each => Contain(each, () => each.FindExport<Action<IServiceCollection>>(ServicesExport)?.Invoke(wanted)))
             .ToList();
         services = wanted.BuildServiceProvider();
@@ -42,6 +45,14 @@ internal sealed class Site
     {
         context.Features.Set<IServiceProvidersFeature>(new RequestServicesFeature(context, services.GetRequiredService<IServiceScopeFactory>()));
         return pipeline(context);
+    }
+
+    private static void Configure(JsonSerializerOptions json)
+    {
+        json.NumberHandling = JsonNumberHandling.Strict;
+        json.RespectNullableAnnotations = true;
+        json.RespectRequiredConstructorParameters = true;
+        json.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.CamelCase, allowIntegerValues: false));
     }
 
     private static bool Contain(Module module, Action mount)

@@ -12,6 +12,14 @@ namespace Ferrule.Modules.WebApi;
 /// <summary>The OpenAPI document, generated from the routes that are mounted.</summary>
 internal static class ApiDocument
 {
+    private static readonly Dictionary<string, string> CommonParameters = new()
+    {
+        ["from"] = "A date and time, or a relative one such as DAY-1D+7H.",
+        ["to"] = "The end, in the same form; NOW if absent.",
+        ["zone"] = "The IANA zone of days and of times without an offset; the station's if absent.",
+        ["tag"] = "A tag's address, Module.controller.parameter.tag. Repeat it for more.",
+    };
+
     public static void AddServices(IServiceCollection services)
     {
         services.TryAddSingleton<IHostEnvironment>(new HostingEnvironment { ApplicationName = "Ferrule" });
@@ -50,6 +58,21 @@ internal static class ApiDocument
         if (context.Description.ActionDescriptor.EndpointMetadata.OfType<IAllowAnonymous>().Any())
         {
             operation.Security = [[]];
+        }
+
+        foreach (var parameter in operation.Parameters ?? [])
+        {
+            parameter.Description ??= CommonParameters.GetValueOrDefault(parameter.Name!);
+        }
+
+        if (context.Description.SupportedResponseTypes.Any(reply => reply.ApiResponseFormats.Any(each => each.MediaType == "text/csv")))
+        {
+            (operation.Parameters ??= []).Add(new OpenApiParameter
+            {
+                Name = "format",
+                In = ParameterLocation.Query,
+                Schema = new OpenApiSchema { Type = JsonSchemaType.String, Enum = ["json", "csv"] },
+            });
         }
 
         context.Document!.AddComponent("Problem", await context.GetOrCreateSchemaAsync(typeof(ProblemDetails), null, cancellation));

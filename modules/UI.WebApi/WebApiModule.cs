@@ -19,5 +19,10 @@ internal sealed class WebApiModule : InterfaceModule
         var api = routes.MapGroup("/api/v1");
         ApiDocument.Map(api);
         ControlRoute.Map(api);
+        ValueRoutes.Map(api);
+        MessageRoutes.Map(api);
+        var subscriptions = new Subscriptions(this);
+        subscriptions.Map(api);
+        new Monitoring(Station, subscriptions).Map(routes);
     }
 }

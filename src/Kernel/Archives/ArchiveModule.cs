@@ -52,6 +52,12 @@ public abstract class Archiver : NamedNode
     /// <summary>The archiver's address within the station: <c>Module.id</c>.</summary>
     public string ArchiverId => $"{Parent!.Id}.{Id}";
 
+    /// <summary>False while it cannot start or cannot store what it is given. <see cref="ActiveNode.Status"/> says why.</summary>
+    public virtual bool IsHealthy => Fault is null;
+
+    /// <summary>How many samples or messages it has had to drop.</summary>
+    public virtual long Dropped => 0;
+
     /// <inheritdoc/>
     protected internal override bool EnablesAtStart => WantsStarting;
 

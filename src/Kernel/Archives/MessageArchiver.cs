@@ -13,9 +13,14 @@ public abstract class MessageArchiver : Archiver
     private MessageFilter filter = new("", 0);
     private Job? job;
     private long dropped;
+    private long droppedInAll;
+    private bool isFailing;
 
     /// <summary>How many messages have been lost because the queue was full.</summary>
-    public long Dropped { get; private set; }
+    public override long Dropped => droppedInAll;
+
+    /// <inheritdoc/>
+    public override bool IsHealthy => base.IsHealthy && !(IsEnabled && isFailing);
 
     /// <inheritdoc/>
     public override string Status => IsEnabled ? $"Running. Waiting: {queue.Count}, lost: {Dropped}." : base.Status;
@@ -67,7 +72,7 @@ public abstract class MessageArchiver : Archiver
             else
             {
                 dropped++;
-                Dropped++;
+                droppedInAll++;
             }
         }
     }
@@ -129,9 +134,19 @@ public abstract class MessageArchiver : Archiver
                 batch = [.. queue];
             }
 
-            if (batch.Length > 0)
+            var isWritten = false;
+            try
             {
-                Write(batch);
+                if (batch.Length > 0)
+                {
+                    Write(batch);
+                }
+
+                isWritten = true;
+            }
+            finally
+            {
+                isFailing = !isWritten;
             }
 
             lock (queue)

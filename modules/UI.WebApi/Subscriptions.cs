@@ -1,0 +1,135 @@
+using System.Buffers;
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Text.Json;
+
+namespace Ferrule.Modules.WebApi;
+
+internal sealed record SubscriptionRequest(
+    string[] Tags,
+    [property: Description("How often to look for changes, in milliseconds.")] int Interval = 250,
+    [property: Description("Whether a new time is sent although value and quality are the same.")] bool EverySample = false);
+
+/// <summary>One line of a subscription's stream.</summary>
+internal sealed record Update(DateTime Time, Reading[] Values);
+
+/// <summary>
+/// Streams of changes. Each looks at its tags by itself and sends those that differ from what it last sent. So there is no
+/// queue, polling knows nothing of subscribers, and a slow one simply gets fewer, newer values.
+/// </summary>
+internal sealed class Subscriptions(Node module)
+{
+    private const string Lines = "application/x-ndjson";
+    private const int MaxStreams = 1000;
+    private const int MaxTagsInAll = 2_000_000;
+    private const int HeartbeatMs = 1000;
+    private const int FlushAbove = 32 << 10;
+
+    private int streams;
+    private int tags;
+
+    public int Count => streams;
+
+    public void Map(IEndpointRouteBuilder api) => api.MapPost("/subscriptions", ServeAsync).Produces<Update>(contentType: Lines)
+        .WithTags("Values").WithSummary("Streams a line with all values, then lines with changes, and at least a line a second");
+
+    private async Task ServeAsync(SubscriptionRequest request, HttpContext context)
+    {
+        var wanted = request.Tags.Length == 0 ? [] : Arguments.Tags(request.Tags, ValueRoutes.MaxTags);
+        Arguments.Within(request.Interval, 20, 3_600_000, "interval");
+        try
+        {
+            if (Interlocked.Increment(ref streams) > MaxStreams | Interlocked.Add(ref tags, wanted.Length) > MaxTagsInAll)
+            {
+                throw new BadHttpRequestException(
+                    $"A station serves {MaxStreams} subscriptions, of {MaxTagsInAll} tags in all.", StatusCodes.Status429TooManyRequests);
+            }
+
+            await StreamAsync([.. wanted.Select(address => new Watched(module.Station, address))], request, context);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref streams);
+            Interlocked.Add(ref tags, -wanted.Length);
+        }
+    }
+
+    private async Task StreamAsync(Watched[] watched, SubscriptionRequest request, HttpContext context)
+    {
+        var (output, aborted) = (context.Response.BodyWriter, context.RequestAborted);
+        context.Response.ContentType = Lines;
+        context.Response.Headers["X-Accel-Buffering"] = "no";
+        await context.Response.StartAsync(aborted);
+
+        // An interval longer than the heartbeat is cut into ticks, of which only the first looks at the tags.
+        var ticksPerLook = (request.Interval + HeartbeatMs - 1) / HeartbeatMs;
+        var period = TimeSpan.FromMilliseconds((double)request.Interval / ticksPerLook);
+        using var timer = new PeriodicTimer(period);
+        using var json = new Utf8JsonWriter(output, new JsonWriterOptions { SkipValidation = true });
+        var lastLine = 0L;
+        for (var tick = 0L; !module.IsRemoved; tick++, await timer.WaitForNextTickAsync(aborted))
+        {
+            var next = tick % ticksPerLook == 0 ? FindChange(watched, 0, request.EverySample) : watched.Length;
+            if (next == watched.Length && (Stopwatch.GetElapsedTime(lastLine) + period).TotalMilliseconds < HeartbeatMs)
+            {
+                continue;
+            }
+
+            var now = module.Station.Clock.Now();
+            json.WriteStartObject();
+            json.WriteString("time"u8, Reading.Moment(now));
+            json.WriteStartArray("values"u8);
+            for (; next < watched.Length; next = FindChange(watched, next + 1, request.EverySample))
+            {
+                Reading.Write(json, watched[next].Name, watched[next].Sent, now);
+                if (output.UnflushedBytes > FlushAbove)
+                {
+                    json.Flush();
+                    await output.FlushAsync(aborted);
+                }
+            }
+
+            json.WriteEndArray();
+            json.WriteEndObject();
+            json.Flush();
+            json.Reset();
+            output.Write("\n"u8);
+            await output.FlushAsync(aborted);
+            lastLine = Stopwatch.GetTimestamp();
+        }
+    }
+
+    private static int FindChange(Watched[] watched, int from, bool everySample)
+    {
+        while (from < watched.Length && !watched[from].TakeChange(everySample))
+        {
+            from++;
+        }
+
+        return from;
+    }
+
+    private struct Watched(Station station, string address)
+    {
+        private readonly TagLink link = new(station, address);
+        private bool isSent;
+
+        public JsonEncodedText Name { get; } = JsonEncodedText.Encode(address);
+
+        /// <summary>What the client has; null while there is no such tag.</summary>
+        public Sample? Sent { get; private set; }
+
+        public bool TakeChange(bool everySample)
+        {
+            var current = link.Tag?.Read();
+            var compared = everySample || current is not { } sample ? current : sample with { Time = Sent?.Time ?? 0 };
+            if (isSent && compared == Sent)
+            {
+                return false;
+            }
+
+            (Sent, isSent) = (current, true);
+            return true;
+        }
+    }
+}
