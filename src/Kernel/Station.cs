@@ -36,8 +36,11 @@ public sealed partial class Station : ActiveNode, IDisposable
         Acquisition = Add("DAQ", new AcquisitionSubsystem());
         Protocols = Add("Protocol", new ProtocolSubsystem());
         Interfaces = Add("UI", new InterfaceSubsystem());
+        Catalogue = Acquisition.AddPart("Catalogue", new TagCatalogue());
+        Alarms = Acquisition.AddPart("Alarms", new AlarmSystem(options.Clock));
 
         changeLock = new ChangeLock(Storage.ForgetReads);
+        Messages.Posted += Alarms.Accept;
         Messages.Posted += Archives.Messages.Accept;
         Messages.Posted += message => options.Log?.Invoke(this, message);
     }
@@ -77,6 +80,12 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     /// <summary>The data sources.</summary>
     public AcquisitionSubsystem Acquisition { get; }
+
+    /// <summary>The tags by name: their descriptions, groups and limits, and reading, writing and subscribing.</summary>
+    public TagCatalogue Catalogue { get; }
+
+    /// <summary>The alarms.</summary>
+    public AlarmSystem Alarms { get; }
 
     /// <summary>The protocols.</summary>
     public ProtocolSubsystem Protocols { get; }

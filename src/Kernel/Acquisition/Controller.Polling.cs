@@ -38,10 +38,15 @@ public abstract partial class Controller
     /// <summary>Which thread a poll starts on.</summary>
     protected virtual JobKind PollKind => JobKind.Asynchronous;
 
+    /// <summary>Whether a reader may ask for a poll outside the schedule. A controller that runs procedures must say no.</summary>
+    protected virtual bool PollsOnDemand => PollKind != JobKind.Blocking;
+
     /// <summary>Held for each batch, which makes its holder the only writer of the controller's tags.</summary>
     internal Lock PublishLock { get; } = new();
 
     internal string? LinkFault => linkFault;
+
+    private string AlarmSource => $"al{Parent!.Id}:{Id}";
 
     /// <summary>Enables the controller if need be, and starts polling.</summary>
     public void Start()
@@ -95,7 +100,10 @@ public abstract partial class Controller
 
     /// <summary>Raises the alarm of the controller or, by its dotted id, of a parameter; a level of 0 or more clears it.</summary>
     public void SetAlarm(string text, int level, string? parameter = null) =>
-        Station.Messages.Post(new Message(Station.Clock.Now(), $"al{Parent!.Id}:{Id}{Suffix('.', parameter)}", level, text));
+        Station.Messages.Post(new Message(Station.Clock.Now(), AlarmSource + Suffix('.', parameter), level, text));
+
+    /// <summary>Ends when a poll that began after this call has; at once if there can be none.</summary>
+    internal Task PollSoonAsync() => PollsOnDemand && job is { } running ? running.RunSoonAsync() : Task.CompletedTask;
 
     /// <summary>
     /// Reads the source once and publishes what it gave. If this throws, every tag loses its value and an alarm is raised,
@@ -184,6 +192,10 @@ public abstract partial class Controller
         {
             errorsCleared = pending;
             ClearErrors(polled);
+            if (Station.Alarms.IsLeftover(AlarmSource))
+            {
+                SetAlarm($"{Title}: The link is restored.", (int)Severity.Info);
+            }
         }
     }
 

@@ -6,10 +6,11 @@ namespace Ferrule.Kernel;
 /// </summary>
 public abstract partial class Parameter : NamedNode
 {
+    internal const int StandardTags = 4;
+
     private const string Good = "0";
     private const string DisabledCode = "1:";
     private const string Disabled = "1:The parameter is disabled.";
-    private const int StandardTags = 4;
     private const int MaxTags = 100_000;
 
     private readonly OrderedDictionary<string, Tag> tags = [];
@@ -256,6 +257,7 @@ public abstract partial class Parameter : NamedNode
     private void NoteTagsChanged()
     {
         Station.Archives.Feeds.Connect(this);
+        Station.Catalogue.Connect(this);
         Station.Acquisition.NoteTagsChanged();
     }
 

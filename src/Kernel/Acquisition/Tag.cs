@@ -55,6 +55,9 @@ public sealed class Tag
     /// <summary>The first of the chain of recordings that the tag feeds. Guarded by the controller's publish lock.</summary>
     internal Recording? Recordings { get; set; }
 
+    /// <summary>The limits that see each sample, if the catalogue gives the tag any. Changed under the same lock.</summary>
+    internal LimitWatch? Limits { get; set; }
+
     /// <summary>The latest sample.</summary>
     public Sample Read()
     {
@@ -147,5 +150,7 @@ public sealed class Tag
         {
             recording.Add(latest, stage!);
         }
+
+        Limits?.See(latest);
     }
 }

@@ -1,6 +1,6 @@
 namespace Ferrule.Kernel;
 
-/// <summary>The latest messages in memory, the archivers behind them, and the alarms that are active.</summary>
+/// <summary>The latest messages in memory, and the archivers behind them.</summary>
 public sealed class MessageArchive
 {
     /// <summary>The most messages that one read returns.</summary>
@@ -10,19 +10,13 @@ public sealed class MessageArchive
 
     private readonly ArchiveSubsystem archives;
     private readonly Queue<Message> buffer = new();
-    private readonly Dictionary<string, Message> alarms = [];
     private MessageArchiver[] archivers = [];
 
     internal MessageArchive(ArchiveSubsystem archives) => this.archives = archives;
 
-    /// <summary>The active alarms that pass a filter, oldest first.</summary>
-    public IReadOnlyList<Message> ActiveAlarms(MessageFilter filter)
-    {
-        lock (buffer)
-        {
-            return [.. alarms.Values.Where(filter.Matches).OrderBy(alarm => alarm.Time)];
-        }
-    }
+    /// <summary>The active alarms of <see cref="Station.Alarms"/> that pass a filter, as messages, oldest first.</summary>
+    public IReadOnlyList<Message> ActiveAlarms(MessageFilter filter) =>
+        [.. archives.Station.Alarms.ActiveMessages().Where(filter.Matches).OrderBy(alarm => alarm.Time)];
 
     /// <summary>The first <see cref="MaxRead"/> messages of a range, from one archiver (<c>Module.id</c>) or from all. It may block.</summary>
     public IReadOnlyList<Message> Read(TimeRange range, MessageFilter filter, string archiver = "")
@@ -45,13 +39,7 @@ public sealed class MessageArchive
             .Concat(Select(archiver).Select(each => each.GetWholeRange()))
             .Aggregate((TimeRange?)null, TimeRange.Union);
 
-    internal bool HasAlarm(string category)
-    {
-        lock (buffer)
-        {
-            return alarms.ContainsKey(category);
-        }
-    }
+    internal bool HasAlarm(string category) => archives.Station.Alarms.Find(category) is { IsActive: true };
 
     internal void Accept(Message message)
     {
@@ -69,7 +57,6 @@ public sealed class MessageArchive
                 buffer.Dequeue();
             }
 
-            TrackAlarm(message);
             foreach (var archiver in archivers)
             {
                 archiver.Enqueue(message);
@@ -96,23 +83,6 @@ public sealed class MessageArchive
         lock (buffer)
         {
             archivers = Array.FindAll(archivers, each => each != archiver);
-        }
-    }
-
-    private void TrackAlarm(Message message)
-    {
-        if (alarms.TryGetValue(message.Category, out var active) && message.Time < active.Time)
-        {
-            return;
-        }
-
-        if (message.Level < 0)
-        {
-            alarms[message.Category] = message;
-        }
-        else
-        {
-            alarms.Remove(message.Category);
         }
     }
 

@@ -22,7 +22,7 @@ public enum JobKind
 public readonly record struct Tick(long Time, double Elapsed, CancellationToken Cancellation);
 
 /// <summary>Work that the scheduler repeats. Runs never overlap: one that falls due during another is skipped and counted.</summary>
-public sealed class Job : IDisposable
+public sealed partial class Job : IDisposable
 {
     private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(10);
 
@@ -88,6 +88,7 @@ public sealed class Job : IDisposable
         {
             work = null;
             Skipped = null;
+            nextRun?.TrySetResult();
             if (isRunning && current != this && !Monitor.Wait(gate, StopPatience))
             {
                 scheduler.Report(this, Severity.Error, $"The task is still running {StopPatience.TotalSeconds} s after it was stopped.");
@@ -106,7 +107,7 @@ public sealed class Job : IDisposable
             }
 
             busy = isRunning;
-            isRunning = true;
+            MarkRunning();
         }
 
         // The first run comes at once, so the next on the grid may be due before it can have ended.
@@ -214,6 +215,7 @@ public sealed class Job : IDisposable
         {
             Runs++;
             isRunning = false;
+            AnswerWaiters();
             if (work is null)
             {
                 Monitor.PulseAll(gate);

@@ -1,0 +1,227 @@
+namespace Ferrule.Kernel;
+
+/// <summary>
+/// The station's alarms: those of the catalogue's limits, and those that messages of a negative level raise.
+/// Every user may read them; what operators do checks their rights, is on disk before it returns, and is audited.
+/// </summary>
+public sealed partial class AlarmSystem : ActiveNode
+{
+    private const int MaxFeedCapacity = 1_000_000;
+    private const int MaxAuditedSources = 20;
+
+    private readonly AlarmBoard board;
+
+    internal AlarmSystem(TimeProvider clock) => board = new AlarmBoard(clock, StartWriting);
+
+    /// <inheritdoc/>
+    public override string Title => "Alarms";
+
+    /// <summary>A number that grows whenever an alarm changes.</summary>
+    public long Version => board.Version;
+
+    /// <summary>The user group whose members may acknowledge and shelve alarms, and write notes.</summary>
+    [Setting("OperatorGroup", "Operators' group", Live = true, Help = "Its members may acknowledge and shelve alarms, and write notes.")]
+    public string OperatorGroup { get; private set; } = "DAQ";
+
+    /// <inheritdoc/>
+    protected override string? SwitchId => null;
+
+    [Setting("MaxShelfHours", "Longest shelving, h", Min = 0, Max = 8784, Live = true, Help = "0 forbids shelving.")]
+    private double MaxShelfHours { get; set; } = 168;
+
+    [Setting("Classes", "Numbers and groups of messages", Multiline = true, Live = true,
+        Help = "A line for each class of alarm message: category pattern; number; group. The first that fits is used.")]
+    private string ClassesText
+    {
+        get;
+        set
+        {
+            Classes = AlarmClass.Parse(value);
+            field = value;
+        }
+    } = "";
+
+    private AlarmClass[] Classes { get; set; } = [];
+
+    /// <summary>The open alarm of a source, if there is one.</summary>
+    public Alarm? Find(string source) => board.Find(source);
+
+    /// <summary>The open alarm with an id, if there is one.</summary>
+    public Alarm? Find(long id) => board.Find(id);
+
+    /// <summary>The open alarms (active, unacknowledged or shelved), newest first.</summary>
+    public Listing<Alarm> List(AlarmFilter? filter = null, Paging? paging = null) =>
+        (paging ?? new()).Cut(Matching(filter).OrderByDescending(alarm => (alarm.Started, alarm.Id)));
+
+    /// <summary>How many open alarms pass a filter.</summary>
+    public int Count(AlarmFilter? filter = null) => Matching(filter).Count();
+
+    /// <summary>The alarms that started in a range, open ones included. It blocks.</summary>
+    public Listing<Alarm> History(TimeRange range, AlarmFilter? filter = null, Paging? paging = null, bool newestFirst = true)
+    {
+        var recent = board.Recent().Where(alarm => range.Contains(alarm.Started)).ToList();
+        var known = recent.Select(alarm => alarm.Id).ToHashSet();
+        var stored = Store.ReadHistory(range, newestFirst).Where(alarm => !known.Contains(alarm.Id));
+        return (paging ?? new()).Cut(Merge(recent, stored, newestFirst).Where(alarm => filter?.Matches(alarm) != false));
+    }
+
+    /// <summary>Starts a feed of changes. To keep a list, start the feed first and then read <see cref="List"/>.</summary>
+    /// <param name="filter">Only changes after which the alarm passes it.</param>
+    /// <param name="capacity">How many changes may wait.</param>
+    public AlarmFeed Watch(AlarmFilter? filter = null, int capacity = 10_000) => board.Watch(filter, Math.Clamp(capacity, 1, MaxFeedCapacity));
+
+    /// <summary>Acknowledges open alarms and returns them; those that need no acknowledgement are passed over. It blocks.</summary>
+    public IReadOnlyList<Alarm> Acknowledge(IEnumerable<long> ids, string comment, Caller caller) =>
+        Amend("acknowledge", ids, comment, caller, AlarmEvent.Acknowledged, (alarm, signature) =>
+            alarm.Acknowledged is null ? alarm with { Acknowledged = signature } : null);
+
+    /// <summary>Keeps open alarms, and new ones of their sources, from being notified for a while. Returns them. It blocks.</summary>
+    public IReadOnlyList<Alarm> Shelve(IEnumerable<long> ids, TimeSpan duration, string comment, Caller caller) =>
+        Amend($"shelve for {duration}", ids, comment, caller, AlarmEvent.Shelved, (alarm, signature) =>
+            duration > TimeSpan.Zero && duration.TotalHours <= MaxShelfHours
+                ? alarm with { Shelving = signature, ShelvedUntil = signature.Time + UnixTime.FromSeconds(duration.TotalSeconds) }
+                : throw new FerruleException($"An alarm is shelved for more than no time and at most {(Value)MaxShelfHours} hours."));
+
+    /// <summary>Takes alarms off the shelf, and returns those that were on it. It blocks.</summary>
+    public IReadOnlyList<Alarm> Unshelve(IEnumerable<long> ids, Caller caller) =>
+        Amend("unshelve", ids, "", caller, AlarmEvent.Unshelved, (alarm, signature) =>
+            alarm.ShelvedUntil is null ? null : alarm with { Shelving = signature, ShelvedUntil = null });
+
+    /// <summary>Finishes alarms of messages whose sender will never clear them. It takes the group <c>DAQ</c>, and blocks.</summary>
+    public IReadOnlyList<Alarm> Finish(IEnumerable<long> ids, Caller caller) =>
+        Amend("finish", ids, "", caller, AlarmEvent.Finished, (alarm, signature) => alarm switch
+        {
+            { IsActive: false } => null,
+            { Tag.Length: > 0 } => throw new FerruleException($"The alarm of {alarm.Tag} ends when its value or its limit changes."),
+            _ => alarm with { Finished = Math.Max(signature.Time, alarm.Started) },
+        });
+
+    /// <summary>Writes a note, by itself or about the alarm with an id, open or past. It blocks.</summary>
+    public OperatorNote AddNote(string text, Caller caller, long alarmId = 0) => Audited(caller, "note", OperatorGroup, () =>
+    {
+        var note = new OperatorNote(board.NewId(), Station.Clock.Now(), caller.User, AlarmText.Typed(text), alarmId);
+        Store.Write([note.Text.Length > 0 ? note : throw new FerruleException("The note is empty.")]);
+        Station.Messages.Audit(caller, this, $"note \"{FieldText.Shorten(note.Text)}\"");
+        return note;
+    });
+
+    /// <summary>The notes written in a range, newest first; with an id, only those about that alarm. It blocks.</summary>
+    public Listing<OperatorNote> Notes(TimeRange range, long alarmId = 0, Paging? paging = null) =>
+        (paging ?? new()).Cut(Store.ReadNotes(range).Where(note => alarmId == 0 || note.AlarmId == alarmId));
+
+    /// <summary>
+    /// Takes in the alarms of a redundant station. An alarm that both have gains the other's acknowledgement, later shelving
+    /// and finish; nothing is taken back, so both may mirror each other. It takes the group <c>DAQ</c>, and blocks.
+    /// </summary>
+    public void Mirror(IEnumerable<Alarm> alarms, Caller caller) => Audited(caller, "mirror", Group, () =>
+    {
+        var news = alarms.Where(alarm => alarm.Started is >= 0 and <= UnixTime.Max && board.Mirror(alarm)).ToList();
+        Station.Catalogue.Reconnect(news.Select(alarm => alarm.Tag).Where(tag => tag.Length > 0));
+        if (news.Count > 0)
+        {
+            Flush();
+        }
+
+        return news;
+    });
+
+    internal IEnumerable<Message> ActiveMessages() => board.Open().Where(alarm => alarm.IsActive)
+        .Select(alarm => new Message(alarm.Raised, alarm.Source, -(int)alarm.Severity, alarm.Text));
+
+    internal IEnumerable<string> TagsInAlarm() => board.Open().Select(alarm => alarm.Tag).Where(tag => tag.Length > 0);
+
+    /// <summary>Whether a source's alarm is still active only because it was when the station last ran.</summary>
+    internal bool IsLeftover(string source) => board.IsLeftover(source);
+
+    internal void Accept(Message message)
+    {
+        if (message.Level >= 0)
+        {
+            board.Finish(message.Category, message.Time, isMessage: true);
+            return;
+        }
+
+        var known = Array.Find(Classes, each => Wildcard.Matches(each.Pattern, message.Category));
+        var severity = (Severity)Math.Min(-(long)message.Level, (int)Severity.Emergency);
+        board.Raise(new Alarm(message.Category, Math.Clamp(message.Time, 0, UnixTime.Max), severity, AlarmText.Storable(message.Text))
+        {
+            Number = known?.Number ?? 0,
+            Group = known?.Group ?? (AlarmClass.IsStations(message.Category) ? Alarm.SystemGroup : ""),
+        });
+    }
+
+    internal void RaiseLimit(Alarm alarm)
+    {
+        board.Raise(alarm);
+        Station.Messages.Post(new Message(alarm.Started, alarm.Source, -(int)alarm.Severity, alarm.Text));
+    }
+
+    internal void FinishLimit(string source, long time, string text)
+    {
+        if (board.Finish(source, time, isMessage: false))
+        {
+            Station.Messages.Post(new Message(time, source, (int)Severity.Info, text));
+        }
+    }
+
+    private static IEnumerable<Alarm> Merge(List<Alarm> recent, IEnumerable<Alarm> stored, bool newestFirst)
+    {
+        var order = Comparer<Alarm>.Create((a, b) => (a.Started, a.Id).CompareTo((b.Started, b.Id)) * (newestFirst ? -1 : 1));
+        var waiting = new Queue<Alarm>(recent.Order(order));
+        foreach (var alarm in stored)
+        {
+            while (waiting.TryPeek(out var next) && order.Compare(next, alarm) < 0)
+            {
+                yield return waiting.Dequeue();
+            }
+
+            yield return alarm;
+        }
+
+        foreach (var alarm in waiting)
+        {
+            yield return alarm;
+        }
+    }
+
+    private IEnumerable<Alarm> Matching(AlarmFilter? filter) => filter is null ? board.Open() : board.Open().Where(filter.Matches);
+
+    // Stored first and shown afterwards, so that nobody ever sees an acknowledgement that a crash could take back.
+    private List<Alarm> Amend(
+        string action, IEnumerable<long> ids, string comment, Caller caller, AlarmEvent happened, Func<Alarm, Signature, Alarm?> change) =>
+        Audited(caller, action, happened == AlarmEvent.Finished ? Group : OperatorGroup, () =>
+        {
+            var signature = new Signature(caller.User, Station.Clock.Now(), AlarmText.Typed(comment));
+            List<Alarm> changed;
+            lock (writing)
+            {
+                changed = [.. ids.Distinct().Select(board.Find).OfType<Alarm>().Select(alarm => change(alarm, signature)).OfType<Alarm>()];
+                if (changed.Count == 0)
+                {
+                    return changed;
+                }
+
+                Store.Write(changed.Select(alarm => new UnsavedAlarm(alarm, alarm.IsOpen)));
+                changed.ForEach(seen => board.Amend(seen, alarm => change(alarm, signature), happened));
+            }
+
+            var more = changed.Count > MaxAuditedSources ? $" and {changed.Count - MaxAuditedSources} more" : "";
+            var why = signature.Comment.Length > 0 ? $": \"{FieldText.Shorten(signature.Comment)}\"" : "";
+            Station.Messages.Audit(caller, this, $"{action} {string.Join(", ", changed.Take(MaxAuditedSources).Select(a => a.Source))}{more}{why}");
+            return changed;
+        });
+
+    private T Audited<T>(Caller caller, string action, string group, Func<T> work)
+    {
+        try
+        {
+            Station.Security.Demand(caller, group);
+            return work();
+        }
+        catch (FerruleException error)
+        {
+            Station.Messages.Audit(caller, this, $"{action} failed: {FieldText.Shorten(error.Message)}");
+            throw;
+        }
+    }
+}
