@@ -16,6 +16,8 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
     private const int RequestsBetweenYields = 256;
     private const int MaxWrongSessions = 10;
 
+    private static readonly XName OriginName = "remoteSrcAddr";
+
     private ArrayBufferWriter<byte> body = new();
     private ArrayBufferWriter<byte> reply = new();
     private Login? directLogin;
@@ -157,7 +159,7 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
             return;
         }
 
-        request.SetAttributeValue("remoteSrcAddr", connection.Origin);
+        request.SetAttributeValue(OriginName, connection.Origin);
         await module.Station.Control.ExecuteAsync(request, caller);
         await connection.SendAsync(Frame(request));
         if (body.Capacity > LargestKeptBuffer)

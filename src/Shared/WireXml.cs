@@ -13,6 +13,9 @@ internal static class WireXml
     private static readonly SearchValues<char> Special = SearchValues.Create(
         [.. Enumerable.Range(0, 32).Select(code => (char)code), '<', '>', '&', '"', '\uFFFE', '\uFFFF']);
 
+    private static readonly SearchValues<char> NameLetters =
+        SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_");
+
     private static readonly XmlReaderSettings Settings = new()
     {
         DtdProcessing = DtdProcessing.Prohibit,
@@ -24,6 +27,11 @@ internal static class WireXml
     /// <summary>Parses one element. Throws <see cref="FormatException"/> for bad XML, a DTD, or XML past the limits.</summary>
     public static XElement Parse(string text)
     {
+        if (TryParsePlainTag(text) is { } plain)
+        {
+            return plain;
+        }
+
         try
         {
             using var reader = XmlReader.Create(new StringReader(text), Settings);
@@ -116,6 +124,46 @@ internal static class WireXml
         }
 
         Encoding.UTF8.GetBytes(text, output);
+    }
+
+    /// <summary>
+    /// Reads <c>&lt;get path="…"/&gt;</c>, which is what most requests are, and gives null for anything less plain.
+    /// Setting up a reader for it would be a quarter of the request's whole cost.
+    /// </summary>
+    private static XElement? TryParsePlainTag(ReadOnlySpan<char> text)
+    {
+        const int longest = 1000;
+        if (text.Length > longest || text.TrimEnd('\n') is not ['<', .. var rest, '/', '>'] || TakeName(ref rest) is not { } name)
+        {
+            return null;
+        }
+
+        var element = new XElement(name);
+        while (rest is [' ', .. var next] && !next.IsEmpty)
+        {
+            if (TakeName(ref next) is not { } key || next is not ['=', '"', .. var quoted] || element.Attribute(key) is not null)
+            {
+                return null;
+            }
+
+            var end = quoted.IndexOfAny(Special);
+            if (end < 0 || quoted[end] != '"' || !Ascii.IsValid(quoted[..end]))
+            {
+                return null;
+            }
+
+            element.Add(new XAttribute(key, quoted[..end].ToString()));
+            rest = quoted[(end + 1)..];
+        }
+
+        return rest is "" or " " ? element : null;
+    }
+
+    private static XName? TakeName(ref ReadOnlySpan<char> text)
+    {
+        var name = text.IndexOfAnyExcept(NameLetters) is >= 0 and var end ? text[..end] : text;
+        text = text[name.Length..];
+        return name is "" or "xmlns" ? null : XNamespace.None.GetName(name.ToString());
     }
 
     private static XElement Build(XmlReader reader)
