@@ -60,7 +60,9 @@ internal sealed record SocketAddressText(SocketKind Kind, string Host, int Port,
     public Socket NewSocket(EndPoint endPoint)
     {
         var type = Kind == SocketKind.Udp ? SocketType.Dgram : SocketType.Stream;
-        var socket = new Socket(endPoint.AddressFamily, type, ProtocolType.Unspecified);
+
+        // Only a socket that is declared as TCP may bind a port that the connections of the last run still linger on.
+        var socket = new Socket(endPoint.AddressFamily, type, Kind == SocketKind.Tcp ? ProtocolType.Tcp : ProtocolType.Unspecified);
         if (endPoint is IPEndPoint { Address: var address } && address.Equals(IPAddress.IPv6Any))
         {
             socket.DualMode = true;
