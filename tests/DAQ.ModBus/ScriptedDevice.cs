@@ -1,0 +1,94 @@
+using System.Buffers.Binary;
+using System.Collections.Concurrent;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Ferrule.Tests.ModBus;
+
+/// <summary>A request as the device saw it, with the frame that a well-behaved device would answer.</summary>
+internal sealed record DeviceRequest(byte Unit, byte Function, int Address, int Count, byte[] Reply)
+{
+    public byte[] Exception(byte code) => [.. Reply[..4], 0, 3, Unit, (byte)(Function | 0x80), code];
+}
+
+/// <summary>A ModBus TCP device with holding registers, which misbehaves as a test tells it to.</summary>
+internal sealed class ScriptedDevice : IDisposable
+{
+    private readonly TcpListener listener = new(IPAddress.Loopback, 0);
+    private readonly ConcurrentBag<Socket> clients = [];
+
+    public ScriptedDevice()
+    {
+        listener.Start();
+        _ = AcceptAsync();
+    }
+
+    public int Port => ((IPEndPoint)listener.LocalEndpoint).Port;
+
+    public ushort[] Registers { get; } = new ushort[65536];
+
+    public ConcurrentQueue<DeviceRequest> Requests { get; } = new();
+
+    public int Connections => clients.Count;
+
+    /// <summary>The pieces to send for a request, each in a write of its own.</summary>
+    public Func<DeviceRequest, IEnumerable<byte[]>> Answer { get; set; } = request => [request.Reply];
+
+    /// <summary>Resets every connection.</summary>
+    public void DropConnections()
+    {
+        foreach (var client in clients)
+        {
+            client.Close(0);
+        }
+    }
+
+    public void Dispose()
+    {
+        listener.Dispose();
+        DropConnections();
+    }
+
+    private async Task AcceptAsync()
+    {
+        while (true)
+        {
+            var client = await listener.AcceptSocketAsync();
+            client.NoDelay = true;
+            clients.Add(client);
+            _ = ServeAsync(new NetworkStream(client));
+        }
+    }
+
+    private async Task ServeAsync(NetworkStream stream)
+    {
+        var header = new byte[7];
+        while (true)
+        {
+            await stream.ReadExactlyAsync(header);
+            var pdu = new byte[header[5] - 1];
+            await stream.ReadExactlyAsync(pdu);
+            var request = Execute(header, pdu);
+            Requests.Enqueue(request);
+            foreach (var piece in Answer(request))
+            {
+                await stream.WriteAsync(piece);
+            }
+        }
+    }
+
+    private DeviceRequest Execute(byte[] header, byte[] pdu)
+    {
+        int address = BinaryPrimitives.ReadUInt16BigEndian(pdu.AsSpan(1));
+        int count = pdu[0] == 6 ? 1 : BinaryPrimitives.ReadUInt16BigEndian(pdu.AsSpan(3));
+        for (var index = 0; pdu[0] != 3 && index < count; index++)
+        {
+            Registers[address + index] = BinaryPrimitives.ReadUInt16BigEndian(pdu.AsSpan(pdu[0] == 6 ? 3 : 6 + (2 * index)));
+        }
+
+        byte[] body = pdu[0] == 3
+            ? [3, (byte)(2 * count), .. Registers.Skip(address).Take(count).SelectMany(word => new[] { (byte)(word >> 8), (byte)word })]
+            : pdu[..5];
+        return new DeviceRequest(header[6], pdu[0], address, count, [.. header[..5], (byte)(body.Length + 1), header[6], .. body]);
+    }
+}
