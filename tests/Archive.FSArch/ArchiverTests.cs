@@ -10,7 +10,7 @@ public sealed class ArchiverTests : IDisposable
         "Archive",
         Project.Table(
             "Archive_val_proc",
-            new { ID = "fast", MODUL = "FSArch", START = 1, ADDR = "history", V_PER = 1, A_PRMS = "<prms TmSize='1' PackTm='10'/>" },
+            new { ID = "fast", MODUL = "FSArch", START = 1, ADDR = "history", V_PER = 1, A_PRMS = "<prms TmSize='1'/>" },
             new { ID = "slow", MODUL = "FSArch", START = 1, ADDR = "history", V_PER = 60 }),
         Project.Table("Archive_mess_proc", new { ID = "fast", MODUL = "FSArch", START = 1, ADDR = "history", CATEG = "plant" }),
         Project.Table("Archive_val", new { ID = "level", START = 1, VTYPE = 4, BPER = 1, ArchS = "FSArch.fast;FSArch.slow;" })));
@@ -24,7 +24,8 @@ public sealed class ArchiverTests : IDisposable
     [Fact]
     public void Archivers_share_a_folder_with_one_another_and_with_OpenSCADA()
     {
-        string[] theirs = [Path.Combine(Folder, "level 2018-02-01 00.00.00.val"), Path.Combine(Folder, "2018-02-01 00.00.00.msg.gz")];
+        string[] names = ["level 2018-02-01 00.00.00.val", "2018-02-01 00.00.00.msg.gz"];
+        var theirs = Array.ConvertAll(names, name => Path.Combine(Folder, name));
         Array.ForEach(theirs, path => File.WriteAllText(path, "theirs"));
         Level.Write([new Sample(Origin, 1.5)], "FSArch.fast");
         Level.Write([new Sample(Origin, 2.5)], "FSArch.slow");
@@ -34,7 +35,8 @@ public sealed class ArchiverTests : IDisposable
 
         Assert.Equal(new Sample(Origin, 1.5), Level.ReadAt(Origin, "FSArch.fast"));
         Assert.Equal(new Sample(Origin, 2.5), Level.ReadAt(Origin, "FSArch.slow"));
-        Assert.Equal("too hot", test.Do("get", "/Archive/FSArch/mess_fast:/serv/mess", "", new { bTm = 1, eTm = int.MaxValue }).Value);
+        var messages = test.Do("get", "/Archive/FSArch/mess_fast:/serv/mess", "", new { bTm = 1, eTm = int.MaxValue });
+        Assert.Equal("too hot", messages.Value);
         Assert.All(theirs, path => Assert.Equal("theirs", File.ReadAllText(path)));
     }
 
