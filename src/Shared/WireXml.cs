@@ -10,8 +10,13 @@ internal static class WireXml
     public const int MaxDepth = 64;
     public const int MaxElements = 1_000_000;
 
-    private static readonly SearchValues<char> Special = SearchValues.Create(
-        [.. Enumerable.Range(0, 32).Select(code => (char)code), '<', '>', '&', '"', '\uFFFE', '\uFFFF']);
+    private const int LongText = 16 << 10;
+
+    private static readonly char[] Special =
+        [.. Enumerable.Range(0, 32).Select(code => (char)code), '<', '>', '&', '"', '\uFFFE', '\uFFFF'];
+
+    private static readonly SearchValues<char> SpecialInAttribute = SearchValues.Create(Special);
+    private static readonly SearchValues<char> SpecialInContent = SearchValues.Create([.. Special.Except("\n\t")]);
 
     private static readonly SearchValues<char> NameLetters =
         SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_");
@@ -106,7 +111,13 @@ internal static class WireXml
 
     private static void WriteText(ReadOnlySpan<char> text, ArrayBufferWriter<byte> output, bool inAttribute)
     {
-        while (text.IndexOfAny(Special) is >= 0 and var special)
+        if (text.Length > LongText)
+        {
+            // Room for the closing tags too, which would otherwise double and copy the buffer.
+            output.GetSpan(text.Length + LongText);
+        }
+
+        while (text.IndexOfAny(inAttribute ? SpecialInAttribute : SpecialInContent) is >= 0 and var special)
         {
             Encoding.UTF8.GetBytes(text[..special], output);
             output.Write(text[special] switch
@@ -116,8 +127,8 @@ internal static class WireXml
                 '&' => "&amp;"u8,
                 '"' => "&quot;"u8,
                 '\r' => "&#13;"u8,
-                '\n' => inAttribute ? "&#10;"u8 : "\n"u8,
-                '\t' => inAttribute ? "&#9;"u8 : "\t"u8,
+                '\n' => "&#10;"u8,
+                '\t' => "&#9;"u8,
                 _ => "\uFFFD"u8,
             });
             text = text[(special + 1)..];
