@@ -4,15 +4,16 @@ using System.Runtime.CompilerServices;
 
 namespace Ferrule.Modules.Sockets;
 
-/// <summary>A TCP or Unix connection.</summary>
+/// <summary>A TCP or Unix connection, whose stream is the socket's own or an encryption of it.</summary>
 internal sealed class SocketConnection : Connection
 {
     private readonly Socket socket;
     private bool continuesInline;
 
-    public SocketConnection(Socket socket)
-        : base(new NetworkStream(socket, ownsSocket: true), OriginOf(socket.RemoteEndPoint))
+    public SocketConnection(Socket socket, Stream stream)
+        : base(stream, OriginOf(socket.RemoteEndPoint))
     {
+        IsEncrypted = stream is not NetworkStream;
         this.socket = socket;
         if (socket.AddressFamily != AddressFamily.Unix)
         {
@@ -21,8 +22,12 @@ internal sealed class SocketConnection : Connection
         }
     }
 
-    // Readable with nothing to read means that the other end has closed.
-    public override bool IsAlive => base.IsAlive && !(socket.Poll(0, SelectMode.SelectRead) && socket.Available == 0);
+    public override bool IsEncrypted { get; }
+
+    // Readable with nothing to read means that the other end has closed. TLS leaves a farewell to read, so the system is asked.
+    public override bool IsAlive => base.IsAlive && (IsEncrypted && OperatingSystem.IsLinux()
+        ? IsEstablished()
+        : !(socket.Poll(0, SelectMode.SelectRead) && socket.Available == 0));
 
     public static string OriginOf(EndPoint? endPoint) => endPoint is IPEndPoint { Address: var address }
         ? (address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address).ToString()
@@ -30,7 +35,8 @@ internal sealed class SocketConnection : Connection
 
     public override void ContinueOnIoThread(bool wanted)
     {
-        if (wanted == continuesInline)
+        // A handshake is too slow for the thread that all sockets share.
+        if (wanted == continuesInline || IsEncrypted)
         {
             return;
         }
@@ -44,6 +50,15 @@ internal sealed class SocketConnection : Connection
         {
             // A runtime without the switch goes through the thread pool, which is only slower.
         }
+    }
+
+    private bool IsEstablished()
+    {
+        const int tcpInfo = 11;
+        const byte established = 1;
+        Span<byte> state = stackalloc byte[1];
+        socket.GetRawSocketOption((int)SocketOptionLevel.Tcp, tcpInfo, state);
+        return state[0] == established;
     }
 
     // The runtime's public switch is an environment variable for all sockets, which would expose every plugin's to stalls.
