@@ -17,7 +17,9 @@ internal static class ApiDocument
         ["from"] = "A date and time, or a relative one such as DAY-1D+7H.",
         ["to"] = "The end, in the same form; NOW if absent.",
         ["zone"] = "The IANA zone of days and of times without an offset; the station's if absent.",
-        ["tag"] = "A tag's address, Module.controller.parameter.tag. Repeat it for more.",
+        ["tag"] = "A tag's address, Module.controller.parameter.tag, or an alias. Repeat it for more.",
+        ["state"] = "Any of started, finished, acknowledged, unacknowledged, shelved and unshelved, with commas between them.",
+        ["severity"] = "The lowest severity, by name or from 0 to 7.",
     };
 
     public static void AddServices(IServiceCollection services)

@@ -12,16 +12,20 @@ internal static class MessageRoutes
     public static void Map(IEndpointRouteBuilder api) =>
         api.MapGet("/messages", Read).WithTags("Messages").WithSummary("The latest messages of a range, or of all time, newest first");
 
-    private static Listing<LoggedMessage> Read(
+    private static Streamed<LoggedMessage> Read(
         Station station,
         [AsParameters] Stretch stretch,
         [Description("Patterns with * and ?, with | between them, or /regex/.")] string category = "",
         [Description("The lowest level, from 0 for debug to 7 for emergency.")] int level = 0,
+        [Description("Text that has to be in the message or its category, in any case.")] string search = "",
         int limit = 1000)
     {
         var filter = new MessageFilter(category, Arguments.Within(level, 0, 7, nameof(level)));
         Arguments.Within(limit, 1, MessageArchive.MaxRead, nameof(limit));
-        return new(NewestFirst(station.Archives.Messages, stretch.Resolve(station, UnixTime.Max), filter).Take(limit)
+        return new(NewestFirst(station.Archives.Messages, stretch.Resolve(station, UnixTime.Max), filter)
+            .Where(message => message.Text.Contains(search, StringComparison.OrdinalIgnoreCase)
+                || message.Category.Contains(search, StringComparison.OrdinalIgnoreCase))
+            .Take(limit)
             .Select(message => new LoggedMessage(Reading.Moment(message.Time), message.Category, message.Level, message.Text)));
     }
 

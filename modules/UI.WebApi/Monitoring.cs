@@ -44,7 +44,9 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
         Add("ferrule_transport_sent_bytes_total", "Bytes out.", "transport", transports.Select(each => (each.Path, (double)each.BytesSent)));
         Add("ferrule_transport_clients", "Clients being served.", "transport",
             transports.OfType<InputTransport>().Select(each => (each.Path, (double)each.Clients)));
-        AddOne("ferrule_alarms_active", "Alarms that are active.", station.Archives.Messages.ActiveAlarms(new MessageFilter("", 0)).Count);
+        AddOne("ferrule_alarms_active", "Alarms whose cause is still there.", station.Alarms.Count(new() { States = AlarmStates.Started }));
+        AddOne("ferrule_alarms_unacknowledged", "Alarms that wait for an operator.",
+            station.Alarms.Count(new() { States = AlarmStates.Unacknowledged }));
         AddOne("ferrule_subscriptions", "Open subscription streams.", subscriptions.Count);
         AddOne("process_cpu_seconds_total", "Processor time used.", Environment.CpuUsage.TotalTime.TotalSeconds);
         AddOne("process_resident_memory_bytes", "Resident memory.", Environment.WorkingSet);

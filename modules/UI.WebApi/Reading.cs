@@ -9,17 +9,24 @@ internal sealed record Reading(
     object? Value,
     DateTime Time,
     string Quality,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Cause = null)
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Cause = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Limit = null)
 {
     private const string NoSuchTag = "NoSuchTag";
-    private const int LimitBits = 3;
 
-    public static Reading Of(string tag, in Sample sample) =>
-        new(tag, sample.HasValue ? Plain(sample.Value) : null, Moment(sample.Time), ClassOf(sample.Quality), CauseOf(sample.Quality));
+    public static Reading Of(string tag, in Sample sample) => new(
+        tag,
+        sample.HasValue ? Plain(sample.Value) : null,
+        Moment(sample.Time),
+        ClassOf(sample.Quality),
+        CauseOf(sample.Quality),
+        LimitOf(sample.Quality));
 
-    public static Reading Missing(string tag, long time) => new(tag, null, Moment(time), ClassOf(Kernel.Quality.Bad), NoSuchTag);
+    public static Reading Of(TagItem item, in Sample sample) => Of(item.Name, sample) with { Cause = CauseOf(item, sample) };
 
     public static DateTime Moment(long time) => UnixTime.ToMoment(Math.Clamp(time, 0, UnixTime.Max)).UtcDateTime;
+
+    public static DateTime? Moment(long? time) => time is { } known ? Moment(known) : null;
 
     public static object? Plain(Value value) => value.Type switch
     {
@@ -29,16 +36,16 @@ internal sealed record Reading(
         _ => value.ToString(),
     };
 
-    /// <summary>The same JSON as the record's, without allocating, for subscriptions. A null sample is a tag that does not exist.</summary>
-    public static void Write(Utf8JsonWriter json, JsonEncodedText tag, in Sample? current, long now)
+    /// <summary>The same JSON as the record's, without allocating, for subscriptions.</summary>
+    public static void Write(Utf8JsonWriter json, TagItem item, in Sample sample)
     {
-        var sample = current ?? Sample.Bad(now);
         json.WriteStartObject();
-        json.WriteString("tag"u8, tag);
+        json.WriteString("tag"u8, item.Name);
         json.WritePropertyName("value"u8);
         switch (sample.HasValue ? sample.Value.Type : (DataType?)null)
         {
             case null:
+            case DataType.Real when !double.IsFinite(sample.Value.AsReal()):
                 json.WriteNullValue();
                 break;
             case DataType.Boolean:
@@ -57,9 +64,14 @@ internal sealed record Reading(
 
         json.WriteString("time"u8, Moment(sample.Time));
         json.WriteString("quality"u8, ClassOf(sample.Quality));
-        if ((current is null ? NoSuchTag : CauseOf(sample.Quality)) is { } cause)
+        if (CauseOf(item, sample) is { } cause)
         {
             json.WriteString("cause"u8, cause);
+        }
+
+        if (LimitOf(sample.Quality) is { } limit)
+        {
+            json.WriteString("limit"u8, limit);
         }
 
         json.WriteEndObject();
@@ -67,7 +79,16 @@ internal sealed record Reading(
 
     private static string ClassOf(Quality quality) => quality.IsGood() ? "good" : quality.IsBad() ? "bad" : "uncertain";
 
-    private static string? CauseOf(Quality quality) => (Quality)((int)quality & ~LimitBits) switch
+    private static string? LimitOf(Quality quality) => quality.Limit() switch
+    {
+        LimitBits.Low => "low",
+        LimitBits.High => "high",
+        _ => null,
+    };
+
+    private static string? CauseOf(TagItem item, in Sample sample) => sample.HasValue || item.Exists ? CauseOf(sample.Quality) : NoSuchTag;
+
+    private static string? CauseOf(Quality quality) => quality.WithoutLimit() switch
     {
         Kernel.Quality.Good or Kernel.Quality.Uncertain or Kernel.Quality.Bad => null,
         var cause => cause.ToString(),

@@ -8,7 +8,9 @@ namespace Ferrule.Modules.WebApi;
 internal sealed record SubscriptionRequest(
     string[] Tags,
     [property: Description("How often to look for changes, in milliseconds.")] int Interval = 250,
-    [property: Description("Whether a new time is sent although value and quality are the same.")] bool EverySample = false);
+    [property: Description("Whether a new time is sent although value and quality are the same.")] bool EverySample = false,
+    [property: Description("A number is sent once it differs by more than this from the one sent last.")] double Deadband = 0,
+    [property: Description("The same, as a percentage of each tag's range.")] double PercentDeadband = 0);
 
 /// <summary>One line of a subscription's stream.</summary>
 internal sealed record Update(DateTime Time, Reading[] Values);
@@ -35,7 +37,7 @@ internal sealed class Subscriptions(Node module)
 
     private async Task ServeAsync(SubscriptionRequest request, HttpContext context)
     {
-        var wanted = request.Tags.Length == 0 ? [] : Arguments.Tags(request.Tags, ValueRoutes.MaxTags);
+        var wanted = request.Tags.Length == 0 ? [] : Arguments.Tags(request.Tags, TagCatalogue.MaxItems);
         Arguments.Within(request.Interval, 20, 3_600_000, "interval");
         try
         {
@@ -45,7 +47,13 @@ internal sealed class Subscriptions(Node module)
                     $"A station serves {MaxStreams} subscriptions, of {MaxTagsInAll} tags in all.", StatusCodes.Status429TooManyRequests);
             }
 
-            await StreamAsync([.. wanted.Select(address => new Watched(module.Station, address))], request, context);
+            var options = new SubscriptionOptions(TimeSpan.FromMilliseconds(request.Interval))
+            {
+                Deadband = request.Deadband,
+                PercentDeadband = request.PercentDeadband,
+                EverySample = request.EverySample,
+            };
+            await StreamAsync(module.Station.Catalogue.Subscribe(wanted, options), request.Interval, context);
         }
         finally
         {
@@ -54,7 +62,7 @@ internal sealed class Subscriptions(Node module)
         }
     }
 
-    private async Task StreamAsync(Watched[] watched, SubscriptionRequest request, HttpContext context)
+    private async Task StreamAsync(TagSubscription subscription, int interval, HttpContext context)
     {
         var (output, aborted) = (context.Response.BodyWriter, context.RequestAborted);
         context.Response.ContentType = Lines;
@@ -62,26 +70,25 @@ internal sealed class Subscriptions(Node module)
         await context.Response.StartAsync(aborted);
 
         // An interval longer than the heartbeat is cut into ticks, of which only the first looks at the tags.
-        var ticksPerLook = (request.Interval + HeartbeatMs - 1) / HeartbeatMs;
-        var period = TimeSpan.FromMilliseconds((double)request.Interval / ticksPerLook);
+        var ticksPerLook = (interval + HeartbeatMs - 1) / HeartbeatMs;
+        var period = TimeSpan.FromMilliseconds((double)interval / ticksPerLook);
         using var timer = new PeriodicTimer(period);
         using var json = new Utf8JsonWriter(output, new JsonWriterOptions { SkipValidation = true });
         var lastLine = 0L;
         for (var tick = 0L; !module.IsRemoved; tick++, await timer.WaitForNextTickAsync(aborted))
         {
-            var next = tick % ticksPerLook == 0 ? FindChange(watched, 0, request.EverySample) : watched.Length;
-            if (next == watched.Length && (Stopwatch.GetElapsedTime(lastLine) + period).TotalMilliseconds < HeartbeatMs)
+            var changes = tick % ticksPerLook == 0 ? subscription.Poll() : [];
+            if (changes.Count == 0 && (Stopwatch.GetElapsedTime(lastLine) + period).TotalMilliseconds < HeartbeatMs)
             {
                 continue;
             }
 
-            var now = module.Station.Clock.Now();
             json.WriteStartObject();
-            json.WriteString("time"u8, Reading.Moment(now));
+            json.WriteString("time"u8, Reading.Moment(module.Station.Clock.Now()));
             json.WriteStartArray("values"u8);
-            for (; next < watched.Length; next = FindChange(watched, next + 1, request.EverySample))
+            foreach (var (index, sample) in changes)
             {
-                Reading.Write(json, watched[next].Name, watched[next].Sent, now);
+                Reading.Write(json, subscription.Items[index], sample);
                 if (output.UnflushedBytes > FlushAbove)
                 {
                     json.Flush();
@@ -96,40 +103,6 @@ internal sealed class Subscriptions(Node module)
             output.Write("\n"u8);
             await output.FlushAsync(aborted);
             lastLine = Stopwatch.GetTimestamp();
-        }
-    }
-
-    private static int FindChange(Watched[] watched, int from, bool everySample)
-    {
-        while (from < watched.Length && !watched[from].TakeChange(everySample))
-        {
-            from++;
-        }
-
-        return from;
-    }
-
-    private struct Watched(Station station, string address)
-    {
-        private readonly TagLink link = new(station, address);
-        private bool isSent;
-
-        public JsonEncodedText Name { get; } = JsonEncodedText.Encode(address);
-
-        /// <summary>What the client has; null while there is no such tag.</summary>
-        public Sample? Sent { get; private set; }
-
-        public bool TakeChange(bool everySample)
-        {
-            var current = link.Tag?.Read();
-            var compared = everySample || current is not { } sample ? current : sample with { Time = Sent?.Time ?? 0 };
-            if (isSent && compared == Sent)
-            {
-                return false;
-            }
-
-            (Sent, isSent) = (current, true);
-            return true;
         }
     }
 }

@@ -1,64 +1,56 @@
+using System.ComponentModel;
 using System.Text.Json;
 
 namespace Ferrule.Modules.WebApi;
 
-internal sealed record ReadRequest(string[] Tags);
+internal sealed record ReadRequest(string[] Tags, bool FromDevice = false);
 
 internal sealed record WriteRequest(string Tag, JsonElement Value);
 
 internal sealed record WriteResult(string Tag, bool Ok, string? Error);
 
-/// <summary>Current values.</summary>
+/// <summary>Current values, by address, alias or derived item.</summary>
 internal static class ValueRoutes
 {
-    public const int MaxTags = 100_000;
-
     private const int MaxWrites = 10_000;
 
     public static void Map(IEndpointRouteBuilder routes)
     {
         var api = routes.MapGroup("/values").WithTags("Values");
-        api.MapGet("", (string[] tag, Station station) => Read(tag, station)).WithSummary("Reads tags");
-        api.MapPost("/read", (ReadRequest request, Station station) => Read(request.Tags, station))
-            .WithSummary("Reads more tags than fit in an address");
+        api.MapGet("", ReadAsync).WithSummary("Reads tags");
+        api.MapPost("/read", (ReadRequest request, Station station, CancellationToken aborted) =>
+            ReadAsync(request.Tags, station, request.FromDevice, aborted)).WithSummary("Reads more tags than fit in an address");
         api.MapPost("/write", WriteAsync).WithSummary("Writes tags in order. Each result is the device's answer");
     }
 
-    private static Listing<Reading> Read(string[] tags, Station station) => new(Arguments.Tags(tags, MaxTags).Select(address =>
-        station.Acquisition.FindTag(address) is { } tag ? Reading.Of(address, tag.Read()) : Reading.Missing(address, station.Clock.Now())));
-
-    private static async Task<List<WriteResult>> WriteAsync(WriteRequest[] writes, Station station, Caller caller, CancellationToken aborted)
+    private static async Task<Streamed<Reading>> ReadAsync(
+        string[] tag, Station station, [Description("Whether to poll the devices first.")] bool fromDevice = false, CancellationToken aborted = default)
     {
-        Arguments.Tags([.. writes.Select(write => write?.Tag ?? "")], MaxWrites);
-        var results = new List<WriteResult>();
-        var refusals = 0;
-        foreach (var (address, value) in writes)
-        {
-            aborted.ThrowIfCancellationRequested();
-            try
-            {
-                var tag = station.Acquisition.FindTag(address) ?? throw new FerruleException($"There is no tag '{address}'.");
-                await tag.WriteAsync(ToValue(value, tag.Type), caller, aborted);
-                results.Add(new(address, true, null));
-            }
-            catch (Exception error)
-            {
-                // Whatever one write does, the client has to learn which of the others were made.
-                refusals += error is AccessDeniedException ? 1 : 0;
-                results.Add(new(address, false, error.Message));
-            }
-        }
-
-        return refusals < writes.Length ? results : throw new AccessDeniedException(results[0].Error!);
+        var items = Arguments.Tags(tag, TagCatalogue.MaxItems).Select(station.Catalogue.Resolve);
+        return new(fromDevice
+            ? items.Zip(await station.Catalogue.ReadFromDeviceAsync(tag, aborted), (item, sample) => Reading.Of(item, sample))
+            : items.Select(item => Reading.Of(item, item.Read())));
     }
 
-    // A fraction goes to an integer tag as text, which is refused, where a real would be rounded.
-    private static Value ToValue(JsonElement value, DataType wanted) => value.ValueKind switch
+    private static async Task<WriteResult[]> WriteAsync(WriteRequest[] writes, Station station, Caller caller, CancellationToken aborted)
     {
-        JsonValueKind.True or JsonValueKind.False => value.GetBoolean(),
-        JsonValueKind.Number when wanted == DataType.Real => value.GetDouble(),
-        JsonValueKind.Number => value.GetRawText(),
-        JsonValueKind.String => value.GetString()!,
-        _ => throw new FerruleException("A value is a number, a string, true or false."),
+        Arguments.Tags([.. writes.Select(write => write?.Tag ?? "")], MaxWrites);
+
+        // All are checked first, so that a malformed request writes nothing.
+        var wanted = Array.ConvertAll(writes, write => new ItemWrite(write.Tag, ToValue(write, station.Catalogue.Resolve(write.Tag).Type)));
+        var failures = await station.Catalogue.WriteAsync(wanted, caller, aborted);
+        return failures.All(failure => failure is AccessDeniedException)
+            ? throw failures[0]!
+            : [.. writes.Zip(failures, (write, failure) => new WriteResult(write.Tag, failure is null, failure?.Message))];
+    }
+
+    // A number goes to an integer tag as text, so that a fraction is refused where a real would be rounded.
+    private static Value ToValue(WriteRequest write, DataType wanted) => write.Value.ValueKind switch
+    {
+        JsonValueKind.True or JsonValueKind.False => write.Value.GetBoolean(),
+        JsonValueKind.Number when wanted == DataType.Real => write.Value.GetDouble(),
+        JsonValueKind.Number => write.Value.GetRawText(),
+        JsonValueKind.String => write.Value.GetString()!,
+        _ => throw new FerruleException($"The value for {write.Tag} is not a number, a string, true or false. Nothing was written."),
     };
 }

@@ -19,7 +19,9 @@ internal sealed class WebApiModule : InterfaceModule
         var api = routes.MapGroup("/api/v1");
         ApiDocument.Map(api);
         ControlRoute.Map(api);
+        TagRoutes.Map(api);
         ValueRoutes.Map(api);
+        AlarmRoutes.Map(api);
         MessageRoutes.Map(api);
         var subscriptions = new Subscriptions(this);
         subscriptions.Map(api);

@@ -9,6 +9,9 @@ public sealed record SubscriptionOptions(TimeSpan Rate)
 
     /// <summary>The same as a percentage of each tag's range. Where both apply, the wider counts.</summary>
     public double PercentDeadband { get; init; }
+
+    /// <summary>Whether a new time alone is delivered too, for a reader that shows how old values are.</summary>
+    public bool EverySample { get; init; }
 }
 
 /// <summary>An item's new sample.</summary>
@@ -80,7 +83,7 @@ public sealed class TagSubscription
 
     private bool Differs(TagItem item, in Sample before, in Sample now)
     {
-        if (before.Quality != now.Quality)
+        if (before.Quality != now.Quality || (options.EverySample && before.Time != now.Time))
         {
             return true;
         }

@@ -1,5 +1,4 @@
 using System.Reflection;
-using System.Text;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http.Json;
 using Microsoft.AspNetCore.Http.Metadata;
@@ -12,7 +11,7 @@ namespace Ferrule.Modules.WebApi;
 /// A list of any length, sent as a JSON array or as CSV while it is read. It is read a piece at a time on a thread that may
 /// block, and no thread waits for a slow client. A failure in the first piece is still answered as an error.
 /// </summary>
-internal sealed class Listing<T>(IEnumerable<T> items) : IResult, IEndpointMetadataProvider
+internal sealed class Streamed<T>(IEnumerable<T> items) : IResult, IEndpointMetadataProvider
 {
     private const int Piece = 2000;
 
@@ -70,46 +69,4 @@ internal sealed class Listing<T>(IEnumerable<T> items) : IResult, IEndpointMetad
 
         return piece;
     });
-}
-
-/// <summary>Rows as RFC 4180 has them, in the form that spreadsheets read without help.</summary>
-internal sealed class Csv(HttpContext context)
-{
-    private readonly TimeZoneInfo zone = Arguments.Zone(context.RequestServices.GetRequiredService<Station>(), context.Request.Query["zone"]);
-
-    public static bool IsWanted(HttpRequest request) => request.Query["format"].ToString() switch
-    {
-        "csv" => true,
-        "json" => false,
-        "" => request.Headers.Accept.ToString().StartsWith("text/csv", StringComparison.OrdinalIgnoreCase),
-        _ => throw new FerruleException("'format' is json or csv."),
-    };
-
-    public void WriteHeader(IEnumerable<string> names)
-    {
-        // The mark by which Excel knows UTF-8.
-        Encoding.UTF8.GetBytes("\uFEFF", context.Response.BodyWriter);
-        WriteRow(names);
-    }
-
-    public void WriteRow(IEnumerable<object?> cells) =>
-        Encoding.UTF8.GetBytes($"{string.Join(',', cells.Select(Format))}\r\n", context.Response.BodyWriter);
-
-    // A spreadsheet would run text that starts like a formula.
-    private static string Quote(string text)
-    {
-        text = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{text}" : text;
-        return text.AsSpan().ContainsAny(",;\"\r\n") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
-    }
-
-    private string Format(object? cell) => cell switch
-    {
-        null => "",
-        string text => Quote(text),
-        bool flag => flag ? "true" : "false",
-        DateTime moment => TimeText.Format(UnixTime.From(moment), zone),
-        Enum name => JsonNamingPolicy.CamelCase.ConvertName(name.ToString()),
-        IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
-        _ => Quote(JsonSerializer.Serialize(cell, JsonSerializerOptions.Web)),
-    };
 }
