@@ -19,6 +19,7 @@ internal static class CommandLine
             ValueCommands.Set(),
             ValueCommands.Watch(),
             HistoryCommand.Create(),
+            QueryCommand.Create(),
             TreeCommands.Request(),
         };
         var parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });

@@ -8,7 +8,8 @@ internal static class HistoryCommand
 {
     public static Command Create()
     {
-        const string timeHelp = "a date and time (2026-03-01T08:00, local unless it ends in Z or an offset), now, or a time ago (-90s, -15m, -8h, -2d).";
+        const string timeHelp = "a date and time (2026-03-01T08:00, local unless it ends in Z or an offset), "
+            + "a time ago (-90s, -15m, -8h, -2d) or a relative time (NOW, DAY-1D+7H).";
         var source = new Argument<string>("source") { Description = "A tag (ModBus.plc.io.level) or the id of an archive." };
         var from = new Option<string>("--from") { Description = $"The start: {timeHelp}", DefaultValueFactory = _ => "-1m" };
         var to = new Option<string>("--to") { Description = "The end.", DefaultValueFactory = _ => "now" };
@@ -35,7 +36,8 @@ internal static class HistoryCommand
         var first = (long?)reply.Attribute("tm_grnd") ?? 0;
         var step = (long?)reply.Attribute("per") ?? 0;
         var type = (DataType)(((int?)reply.Attribute("vtp") ?? 0) & 7);
-        return reply.Value.Split('\n').SkipLast(1).Select((line, index) => Reading.Of(name, line.Replace("%0A", "\n"), type, first + (index * step)));
+        return reply.Value.Split('\n').SkipLast(1).Select((line, index) =>
+            Reading.Of(name, line.Replace("%0A", "\n"), type, first + (index * step)));
     }
 
     private static void Print(IEnumerable<Reading> readings, bool asJson)
@@ -52,17 +54,15 @@ internal static class HistoryCommand
 
     private static long ParseTime(string text)
     {
-        var now = TimeProvider.System.Now();
-        var unit = text is ['-', .., var letter] ? letter switch { 's' => 1, 'm' => 60, 'h' => 3600, 'd' => 86400, _ => 0 } : 0;
-        if (unit > 0 && double.TryParse(text[1..^1], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var amount))
+        try
         {
-            return Math.Max(1, now - UnixTime.FromSeconds(amount * unit));
+            // To the service, 0 means that no time is given.
+            return Math.Max(
+                1, TimeText.Parse(text.StartsWith('-') ? $"NOW{text}" : text, TimeProvider.System.Now(), TimeZoneInfo.Local));
         }
-
-        // Only dates that start with the year: 01/02/2026 is two different days.
-        var isIso = text is [_, _, _, _, '-', ..];
-        return text == "now" ? now
-            : isIso && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, out var moment) ? Math.Max(1, UnixTime.From(moment))
-            : throw new UsageException($"'{text}' is not a time such as 2026-03-01T08:00, -15m or now.");
+        catch (TextException mistake)
+        {
+            throw new UsageException($"'{text}' is not a time such as 2026-03-01T08:00, -15m or DAY-1D+7H. {mistake.Reason}");
+        }
     }
 }

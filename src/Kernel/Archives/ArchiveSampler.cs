@@ -42,11 +42,28 @@ internal sealed class ArchiveSampler(ArchiveSubsystem archives)
         }
     }
 
+    /// <summary>Ends recordings that their archive has just given up.</summary>
+    public void Suspend(ValueArchive archive, IEnumerable<Recording> dropped)
+    {
+        lock (sampled)
+        {
+            var stage = SampleStage.OfThisThread;
+            foreach (var recording in sampled.ContainsKey(archive) ? dropped : [])
+            {
+                recording.Suspend(archives.Station.Clock.Now(), stage);
+            }
+
+            stage.Deliver();
+        }
+    }
+
     public void Reschedule()
     {
         job?.Dispose();
         var schedule = Schedule.Every(TimeSpan.FromMilliseconds(archives.SamplingPeriod));
-        job = sampled.Count == 0 ? null : archives.Station.Scheduler.Start($"{archives.Path}/sampling", schedule, JobKind.Asynchronous, Run);
+        job = sampled.Count == 0
+            ? null
+            : archives.Station.Scheduler.Start($"{archives.Path}/sampling", schedule, JobKind.Asynchronous, Run);
     }
 
     private static void Record(ValueArchive archive, in Sample sample, SampleStage stage)

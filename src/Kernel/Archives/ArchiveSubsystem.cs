@@ -7,6 +7,7 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
         : base("Archives")
     {
         Values = AddBranch("va_", "Value archive", () => new ValueArchive(), () => ValueArchive.Rows, ownStorage: true);
+        Aggregates = AddBranch("agg_", "Aggregate", () => new UserAggregate(), () => UserAggregate.Rows, ownStorage: true);
         Messages = new MessageArchive(this);
         Feeds = new TagFeeds(this);
         Sampler = new ArchiveSampler(this);
@@ -47,6 +48,7 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
     {
         page.Area("/v_arch", "Values");
         page.Add(new BranchList("/v_arch/archs", Values));
+        page.Add(new BranchList("/v_arch/aggs", Aggregates));
         base.Describe(page);
     }
 

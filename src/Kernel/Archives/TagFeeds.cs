@@ -58,17 +58,23 @@ internal sealed class TagFeeds(ArchiveSubsystem archives)
     public void Connect(Parameter parameter)
     {
         using var batch = parameter.Controller.Publish();
+        var archived = ArchivesOf(parameter);
+        HashSet<Recording>? staying = null;
         foreach (var tag in parameter.Tags)
         {
             for (var recording = tag.Recordings; recording is not null; recording = recording.NextOnTag)
             {
                 recording.Flush(batch.Stage);
+                if (recording.HoldsLast && !(staying ??= [.. archived.SelectMany(each => each.Recordings)]).Contains(recording))
+                {
+                    recording.Suspend(batch.Time, batch.Stage);
+                }
             }
 
             tag.Recordings = null;
         }
 
-        foreach (var archive in ArchivesOf(parameter))
+        foreach (var archive in archived)
         {
             if (archive.Mode == SourceMode.FedByAttribute && parameter.FindTag(TagOf(archive)) is { } tag)
             {
@@ -76,6 +82,7 @@ internal sealed class TagFeeds(ArchiveSubsystem archives)
                 {
                     recording.NextOnTag = tag.Recordings;
                     tag.Recordings = recording;
+                    recording.Resume(tag, batch);
                 }
             }
         }
@@ -87,7 +94,8 @@ internal sealed class TagFeeds(ArchiveSubsystem archives)
         return address[..Math.Max(0, address.LastIndexOf('.'))];
     }
 
-    private static ReadOnlySpan<char> TagOf(ValueArchive archive) => archive.Source.AsSpan(archive.Source.LastIndexOf('.') + 1).Trim();
+    private static ReadOnlySpan<char> TagOf(ValueArchive archive) =>
+        archive.Source.AsSpan(archive.Source.LastIndexOf('.') + 1).Trim();
 
     private void Reconnect(ValueArchive archive)
     {

@@ -8,6 +8,14 @@ internal enum SourceMode
     SamplesAttribute,
 }
 
+/// <summary>What the value is taken to be between two samples.</summary>
+internal enum Interpolation
+{
+    Automatic,
+    Stepped,
+    Sloped,
+}
+
 /// <summary>
 /// The history of one value. It has a buffer in memory only while no archiver keeps it at its own period, because a plant
 /// has far too many archives to hold each twice.
@@ -51,11 +59,13 @@ public sealed partial class ValueArchive : NamedNode
     [Setting("CombMode", "Combine values by", Help = "Used by archivers whose period is longer than the archive's.")]
     internal Combination Combination { get; set; }
 
-    [Setting("VTYPE", "Type", Choices = "0=Boolean;1=Integer;4=Real;5=String;17=Int16;33=Int64;20=Float;36=Double;49=Int32;6=Object",
+    [Setting("VTYPE", "Type",
+        Choices = "0=Boolean;1=Integer;4=Real;5=String;17=Int16;33=Int64;20=Float;36=Double;49=Int32;6=Object",
         Help = "The narrow types are kept as their wide ones, so nothing is cut off.")]
     internal int StoredType { get; set; } = (int)DataType.Real;
 
-    [Setting("BPER", "Period, s", Min = 0, Max = 366 * 86400, Help = "How often the source gives a value. A longer silence is a gap.")]
+    [Setting("BPER", "Period, s", Min = 0, Max = 366 * 86400,
+        Help = "How often the source gives a value. A longer silence is a gap.")]
     internal double PeriodSeconds { get; set => field = value < 1e-6 ? 1 : value; } = 1;
 
     [Setting("FillLast", "Hold the last value", Help = "A value stands until the next, however long that takes.")]
@@ -63,6 +73,18 @@ public sealed partial class ValueArchive : NamedNode
 
     [Setting("ArchS", "Archivers", Hidden = true)]
     internal string ArchiverList { get; set; } = "";
+
+    [Setting("ArchRules", "Recording rules",
+        Help = "What each archiver keeps, if not the usual: FSArch.1s=Changes:0.5;FSArch.1m=Maximum.")]
+    internal string RuleList
+    {
+        get;
+        set => field = value.Length == 0 ? "" : RecordingRule.FormatList(RecordingRule.ParseList(value));
+    } = "";
+
+    [Setting("Interp", "Between samples", Live = true,
+        Help = "Automatic slopes real values that are stored at every reading, and steps all others.")]
+    internal Interpolation Interpolation { get; set; }
 
     [Setting("BSIZE", "Buffer size", Min = 0, Max = 10_000_000, Help = "Values kept in memory when no archiver has this period.")]
     private int BufferSize { get; set; } = 100;
@@ -74,23 +96,29 @@ public sealed partial class ValueArchive : NamedNode
     [Setting("BHRES", "Fractions of a second", Live = true, Help = "Kept for OpenSCADA. Times always have microseconds.")]
     private bool HasFineTimes { get; set; } = true;
 
-    private string[] ArchiverIds => ArchiverList.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    private string[] ArchiverIds =>
+        ArchiverList.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     /// <summary>The times of the first and last sample in one archiver (<c>Module.id</c>), or in any if none is named.</summary>
     public TimeRange? GetRange(string archiver = "") =>
         Select(archiver).Aggregate((TimeRange?)null, (range, each) => TimeRange.Union(range, each.Series.GetRange()));
 
     /// <summary>Reads stored samples from the named archiver, or from the finest that covers the range. It may block.</summary>
-    public void Scan(TimeRange range, ISampleReader reader, string archiver = "") => Choose(range, 0, archiver).Series.Scan(range, false, reader);
+    public void Scan(TimeRange range, ISampleReader reader, string archiver = "") =>
+        Choose(range, 0, archiver).Series.Scan(range, false, reader);
 
     /// <summary>The sample that stands at a moment, or a bad one if that falls in a gap. It may block.</summary>
     public Sample ReadAt(long time, string archiver = "")
     {
         var recording = Choose(new TimeRange(time, time), 0, archiver);
-        return GridReader.LastUpTo(recording.Series, time) is { } last && time - last.Time < recording.Hold ? last : Sample.Bad(time);
+        return GridReader.LastUpTo(recording.Series, time) is { } last && time - last.Time < recording.Hold
+            ? last
+            : Sample.Bad(time);
     }
 
-    /// <summary>Stores past samples, in ascending order, in the named archiver or in all. They are on disk when this returns.</summary>
+    /// <summary>
+    /// Stores past samples, in ascending order, in the named archiver or in all. They are on disk when this returns.
+    /// </summary>
     public void Write(ReadOnlySpan<Sample> samples, string archiver = "")
     {
         foreach (var recording in Select(archiver))
@@ -104,17 +132,24 @@ public sealed partial class ValueArchive : NamedNode
     {
         base.Describe(page);
         page.Area("/arch", "Archivers");
-        page.Add(new TableField<ValueArchiver>("/arch/arch", "Archivers", () => [.. Station.Archives.ValueArchivers]) { Key = "arch" }
+        page.Add(
+            new TableField<ValueArchiver>("/arch/arch", "Archivers", () => [.. Station.Archives.ValueArchivers]) { Key = "arch" }
             .Column("arch", "Archiver", archiver => archiver.ArchiverId)
             .Column("start", "Running", archiver => archiver.IsEnabled)
             .Column("proc", "Records this archive", Uses, SetArchiver)
-            .Column("per", "Period, s", archiver => archiver.PeriodSeconds));
+            .Column("per", "Period, s", archiver => archiver.PeriodSeconds)
+            .Column("keep", "Keeps", archiver => RuleOf(archiver).Keeping, (archiver, keeping) =>
+                SetRule(archiver, RuleOf(archiver) with { Keeping = keeping }))
+            .Column("band", "Deadband", archiver => RuleOf(archiver).Deadband, (archiver, deadband) =>
+                SetRule(archiver, RuleOf(archiver) with { Deadband = deadband })));
     }
 
     /// <inheritdoc/>
     protected internal override IEnumerable<string> Check()
     {
-        if (Mode != SourceMode.None && Source.LastIndexOf('.') is var dot && Station.Acquisition.FindParameter(Source.AsSpan(0, Math.Max(dot, 0))) is null)
+        if (
+            Mode != SourceMode.None && Source.LastIndexOf('.') is var dot
+                && Station.Acquisition.FindParameter(Source.AsSpan(0, Math.Max(dot, 0))) is null)
         {
             yield return $"Source: there is no parameter for '{Source}'.";
         }
@@ -143,6 +178,11 @@ public sealed partial class ValueArchive : NamedNode
 
     internal bool Uses(ValueArchiver archiver) => ArchiverIds.Contains(archiver.ArchiverId);
 
+    internal RecordingRule RuleOf(ValueArchiver? archiver) =>
+        RuleList.Length == 0 || archiver is null
+            ? default
+            : RecordingRule.ParseList(RuleList).GetValueOrDefault(archiver.ArchiverId);
+
     internal void SetArchiver(ValueArchiver archiver, bool isUsed)
     {
         var others = ArchiverIds.Where(id => id != archiver.ArchiverId);
@@ -164,7 +204,7 @@ public sealed partial class ValueArchive : NamedNode
             if (Station.Archives.FindValueArchiver(id) is { IsOpen: true } archiver)
             {
                 opened.Add(Array.Find(Recordings, each => each.Archiver == archiver)
-                    ?? new Recording(this, archiver, archiver.Open(Id, Type), archiver.Period));
+                    ?? StartRecording(archiver));
             }
         }
 
@@ -174,13 +214,36 @@ public sealed partial class ValueArchive : NamedNode
                 ?? new Recording(this, null, new MemorySeries(Math.Max(BufferSize, 10)), BufferHasGrid ? Period : 0));
         }
 
+        var before = Recordings;
         Recordings = [.. opened];
+        if (Mode == SourceMode.SamplesAttribute)
+        {
+            Station.Archives.Sampler.Suspend(this, before.Except(opened));
+        }
     }
 
-    /// <summary>The recording that answers a read best: it reaches back far enough, and its period is nearest to the wanted one.</summary>
-    internal Recording Choose(TimeRange range, long period, string archiver)
+    /// <summary>
+    /// The recording that answers a read best: it reaches back far enough, and its period is nearest to the wanted one.
+    /// </summary>
+    internal Recording Choose(TimeRange range, long period, string archiver) => Choose(range, period, Select(archiver));
+
+    /// <summary>The recordings that history is read from. A stopped archive's are still there in its running archivers.</summary>
+    internal Recording[] ForHistory(string archiver)
     {
-        var candidates = Select(archiver);
+        var all = Recordings is { Length: > 0 } running ? running :
+        [
+            .. ArchiverIds.Distinct().Select(id => Station.Archives.FindValueArchiver(id)).Where(each => each is { IsOpen: true })
+                .Select(each => new Recording(this, each, each!.Open(Id, Type), each.Period)),
+        ];
+
+        // The buffer's last few values must not pass for the history of an archiver that is down.
+        return archiver.Length == 0 && ArchiverIds.Length > 0 && Array.TrueForAll(all, each => each.Archiver is null)
+            ? throw new FerruleException($"The archivers of '{Id}' are not running: {string.Join(", ", ArchiverIds)}.")
+            : Select(all, archiver);
+    }
+
+    internal Recording Choose(TimeRange range, long period, Recording[] candidates)
+    {
         if (candidates.Length == 1)
         {
             return candidates[0];
@@ -191,16 +254,47 @@ public sealed partial class ValueArchive : NamedNode
             .Select(each => (Recording: each, From: Math.Max(range.From, each.Series.GetRange()?.From ?? UnixTime.Max))).ToList();
         var earliest = held.MinBy(each => each.From);
         return held.Where(each => each.From - earliest.From <= earliest.Recording.Period)
-            .MaxBy(each => (each.Recording.Archiver?.Priority ?? 1000) / (1.0 + Math.Abs(each.Recording.Period - Math.Max(period, Period))))
+            .MaxBy(each =>
+                (each.Recording.Archiver?.Priority ?? 1000) / (1.0 + Math.Abs(each.Recording.Period - Math.Max(period, Period))))
             .Recording;
     }
 
-    private Recording[] Select(string archiver)
+    private Recording StartRecording(ValueArchiver archiver)
     {
-        var all = Recordings;
+        var recording = new Recording(this, archiver, archiver.Open(Id, Type), archiver.Period);
+        if (recording.HoldsLast && Mode != SourceMode.None)
+        {
+            archiver.Outages.Watch(recording);
+        }
+
+        return recording;
+    }
+
+    private void SetRule(ValueArchiver archiver, RecordingRule rule)
+    {
+        var rules = RecordingRule.ParseList(RuleList);
+        rules[archiver.ArchiverId] = rule;
+        RuleList = RecordingRule.FormatList(rules);
+        MarkModified();
+        if (IsEnabled)
+        {
+            Disable();
+            Enable();
+        }
+    }
+
+    private Recording[] Select(string archiver) => Select(Recordings, archiver);
+
+    private Recording[] Select(Recording[] all, string archiver)
+    {
         if (all.Length == 0)
         {
             throw new FerruleException($"Archive '{Id}' is stopped.");
+        }
+
+        foreach (var recording in all.Where(each => each.HoldsLast))
+        {
+            recording.Archiver?.Outages.Settle();
         }
 
         return archiver switch
@@ -228,5 +322,7 @@ public sealed partial class ValueArchive : NamedNode
 
     [Service("name", "/serv/val")]
     private void GetName(Request request) =>
-        request.Text = Name.Length == 0 && Station.Acquisition.FindTag(Source) is { } tag ? $"{tag.Parameter.Title}.{tag.Name}" : Title;
+        request.Text = Name.Length == 0 && Station.Acquisition.FindTag(Source) is { } tag
+            ? $"{tag.Parameter.Title}.{tag.Name}"
+            : Title;
 }

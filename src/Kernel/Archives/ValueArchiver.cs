@@ -1,17 +1,23 @@
 namespace Ferrule.Kernel;
 
-/// <summary>A store for the samples of any number of archives. The kernel gives it samples that are already on its time grid.</summary>
+/// <summary>
+/// A store for the samples of any number of archives. The kernel gives it samples that are already on its time grid.
+/// </summary>
 public abstract class ValueArchiver : Archiver
 {
     private readonly Lock appending = new();
     private string? lastFailure;
 
     /// <summary>The grid, in seconds; 0 keeps each sample's own time.</summary>
-    [Setting("V_PER", "Period of values, s", Min = 0, Max = 366 * 86400, Help = "One value is kept for each period; 0 keeps all.")]
+    [Setting("V_PER", "Period of values, s", Min = 0, Max = 366 * 86400,
+        Help = "One value is kept for each period; 0 keeps all.")]
     public double PeriodSeconds { get; set; } = 1;
 
-    /// <summary>How often OpenSCADA would write, in seconds. An archiver may take it as a hint, but must not hold samples unsafe so long.</summary>
-    [Setting("A_PER", "Period of writing, s", Min = 0, Max = 86400, Help = "Kept for OpenSCADA. Samples reach the disk every second.")]
+    /// <summary>
+    /// How often OpenSCADA would write, in seconds. An archiver may take it as a hint, but must not hold samples unsafe so long.
+    /// </summary>
+    [Setting("A_PER", "Period of writing, s", Min = 0, Max = 86400,
+        Help = "Kept for OpenSCADA. Samples reach the disk every second.")]
     public virtual int WritePeriodSeconds { get; set; } = 60;
 
     /// <summary>How much the archiver is preferred for reading when none is named; 0 is never.</summary>
@@ -21,14 +27,19 @@ public abstract class ValueArchiver : Archiver
     /// <summary>The grid, in microseconds.</summary>
     public long Period => UnixTime.FromSeconds(PeriodSeconds);
 
-    /// <summary>Whether archives may use it, which ends before it is disabled so that they can hand over what they hold.</summary>
+    /// <summary>
+    /// Whether archives may use it, which ends before it is disabled so that they can hand over what they hold.
+    /// </summary>
     internal bool IsOpen { get; private set; }
+
+    internal Outages Outages { get; private set; } = null!;
 
     private bool TakesSamples { get; set; }
 
     /// <summary>
     /// The series of an archive, valid until the archiver is disabled. It is called for every archive, perhaps many times,
-    /// so it must be cheap; series of one id show the same samples.
+    /// so it must be cheap; series of one id show the same samples. The kernel keeps its own records, such as the notes on an
+    /// archive, in series whose id has a <c>#</c>.
     /// </summary>
     public abstract Series Open(string archiveId, DataType type);
 
@@ -61,6 +72,7 @@ public abstract class ValueArchiver : Archiver
 
     private protected override void OnEnabled()
     {
+        Outages = new Outages(this);
         TakesSamples = true;
         IsOpen = true;
         Station.Archives.RefreshRecordings(this);
@@ -71,6 +83,7 @@ public abstract class ValueArchiver : Archiver
         if (IsOpen)
         {
             IsOpen = false;
+            Outages.Dispose();
             Station.Archives.RefreshRecordings(this);
             lock (appending)
             {

@@ -41,6 +41,29 @@ internal sealed class SampleCursor(
     /// <summary>The samples that are fetched but not yet taken.</summary>
     public ReadOnlySpan<Sample> Ahead => CollectionsMarshal.AsSpan(samples)[next..];
 
+    /// <summary>
+    /// The sample at exactly each of some ascending times, if there is one. One scan serves times that lie close.
+    /// </summary>
+    public static IEnumerable<Sample?> Lookup(Series series, IEnumerable<long> times)
+    {
+        SampleCursor? cursor = null;
+        var head = Sample.Bad(-1);
+        foreach (var time in times)
+        {
+            if (head.Time < time && !(cursor is { Ahead: [.., var fetched] } && fetched.Time >= time))
+            {
+                cursor = new(series, new(time, UnixTime.Max), enough: time);
+            }
+
+            while (head.Time < time)
+            {
+                head = cursor!.TryTake(out var taken) ? taken : Sample.Bad(long.MaxValue);
+            }
+
+            yield return head.Time == time ? head : null;
+        }
+    }
+
     public bool TryTake(out Sample sample)
     {
         if (next == samples.Count && !Fetch())

@@ -1,3 +1,5 @@
+using Ferrule.Tests;
+
 namespace Ferrule.Kernel.Tests.History;
 
 /// <summary>The examples of OPC UA Part 13, Annex A. docs/history.md gives the reason for each row that differs.</summary>
@@ -19,10 +21,10 @@ public class StandardExampleTests
     [Fact]
     public void Every_row_matches_unless_it_contradicts_the_text()
     {
-        var folder = FindExamples();
-        Assert.SkipWhen(folder is null, "The examples are not in ../shared/data/aggregates.");
-        var raw = Rows(folder!, "raw.csv").Where(row => row[3] != "Bad_NoData").ToLookup(row => row[0], ToSample);
-        var expected = Rows(folder!, "expected.csv");
+        var folder = Path.Combine(Sandbox.SharedData, "aggregates");
+        Assert.SkipUnless(Directory.Exists(folder), "The examples are not in ../shared/data/aggregates.");
+        var raw = Rows(folder, "raw.csv").Where(row => row[3] != "Bad_NoData").ToLookup(row => row[0], ToSample);
+        var expected = Rows(folder, "expected.csv");
         List<string> wrong = [];
         var differing = 0;
         foreach (var table in expected.GroupBy(row => (Aggregate: row[0], Historian: row[1])))
@@ -97,17 +99,4 @@ public class StandardExampleTests
 
     private static List<string[]> Rows(string folder, string file) =>
         [.. File.ReadLines(Path.Combine(folder, file)).Skip(1).Select(line => line.Split(','))];
-
-    private static string? FindExamples()
-    {
-        for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
-        {
-            if (Path.Combine(folder.FullName, "shared", "data", "aggregates") is var path && Directory.Exists(path))
-            {
-                return path;
-            }
-        }
-
-        return null;
-    }
 }

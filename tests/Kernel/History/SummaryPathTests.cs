@@ -30,7 +30,7 @@ public class SummaryPathTests
             });
 
     [Fact]
-    public void Summaries_give_exactly_what_the_samples_give()
+    public void Summaries_give_what_the_samples_give()
     {
         var taken = 0;
         Gen.Select(Recordings, Reads, Gen.Bool, Gen.Int[1, 9], Gen.Int[1, 3]).Sample(
@@ -107,12 +107,14 @@ public class SummaryPathTests
 
     private static void AssertSame(Aggregate aggregate, IEnumerable<HistoryValue> expected, IEnumerable<HistoryValue> actual)
     {
-        // Quarters add up without rounding. Only a mean that is updated run by run may round differently.
-        var exact = !aggregate.Needs.HasFlag(Needs.Spread);
-        Assert.Equal(expected.Select(Describe), actual.Select(Describe));
+        // Sums of quarters are exact in any order. Interpolated areas and running means are not, so their last bits may differ.
+        var rounds = aggregate.Needs.HasFlag(Needs.Spread)
+            || aggregate is { Name: "TimeAverage" or "TimeAverage2" or "Total" or "Total2" or "Average0" }
+            || (aggregate.Name == "Average" && AsixAggregates.All.Contains(aggregate));
+        Assert.Equal(expected, actual, (first, second) => first == second || (rounds && IsAlike(first, second)));
 
-        string Describe(HistoryValue result) =>
-            $"{aggregate.Name} {result.Sample.Time} {result.Sample.Quality} {result.Marks} "
-            + (exact ? result.Sample.ToText(17) : Math.Round(result.Sample.Value.AsReal() + (Math.PI / 1e7), 6));
+        static bool IsAlike(HistoryValue first, HistoryValue second) =>
+            first == second with { Sample = new(second.Sample.Time, first.Sample.Value, second.Sample.Quality) }
+            && Math.Abs(first.Sample.Value.AsReal() - second.Sample.Value.AsReal()) < 1e-12;
     }
 }

@@ -11,7 +11,12 @@ internal static class ArchiveMethods
             return true;
         }
 
-        return method == "messGet" ? Messages(archives.Messages, arguments) : (ScriptValue?)null;
+        return method switch
+        {
+            "messGet" => Messages(archives.Messages, arguments),
+            "query" => ScriptQuery.Run(archives.History, arguments),
+            _ => (ScriptValue?)null,
+        };
     }
 
     /// <summary>Here times are in microseconds.</summary>

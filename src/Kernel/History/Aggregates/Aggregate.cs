@@ -51,4 +51,6 @@ internal sealed record Aggregate(string Name, Needs Needs, Func<IntervalFacts, H
 
     /// <summary>Whether the result carries the time of the sample it came from.</summary>
     public bool HasOwnTime { get; init; }
+
+    public bool Is(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
 }

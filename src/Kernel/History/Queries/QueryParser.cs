@@ -5,7 +5,6 @@ internal sealed class QueryParser
 {
     public const int MaxLength = 1_000_000;
     private const int MaxNesting = 64;
-    private const int LimitBits = 3;
 
     private readonly QueryScanner input;
     private readonly Statement statement;
@@ -43,7 +42,7 @@ internal sealed class QueryParser
         Quality.Good => sample.Quality.IsGood(),
         Quality.Bad => sample.Quality.IsBad(),
         Quality.Uncertain => sample.HasValue && !sample.Quality.IsGood(),
-        _ => ((int)sample.Quality & ~LimitBits) == (int)quality,
+        _ => sample.Quality.WithoutLimit() == quality,
     };
 
     private static int? Compare(Value value, Value literal) => (value.Type, literal.Type) switch
@@ -196,7 +195,8 @@ internal sealed class QueryParser
 
     private void ReadTag(Verb verb) => (statement.Verb, statement.Tag) = (verb, input.TakeName("The name of a tag"));
 
-    private void ReadTime() => statement.Times.Add(input.TakeText("A time"));
+    private void ReadTime() =>
+        statement.Times.Add(input.TakeNumber() is { } seconds ? seconds with { IsNumber = true } : input.TakeText("A time"));
 
     private void ReadTimes()
     {

@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 namespace Ferrule.Kernel;
 
 /// <summary>A name or a quoted text of a query, with the place of its first character.</summary>
-internal readonly record struct Word(string Text, int Position);
+internal readonly record struct Word(string Text, int Position, bool IsNumber = false);
 
 /// <summary>Takes the words, symbols, numbers and quoted texts of a query from left to right.</summary>
 internal sealed partial class QueryScanner(string text)
@@ -69,7 +69,7 @@ internal sealed partial class QueryScanner(string text)
         {
             return read(word.Text);
         }
-        catch (FerruleException mistake)
+        catch (FerruleException mistake) when (mistake is not AccessDeniedException)
         {
             var inner = mistake as TextException;
             throw Error(inner?.Reason ?? mistake.Message, word.Position + (inner?.Position ?? 0));

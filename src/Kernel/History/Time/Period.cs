@@ -11,6 +11,8 @@ public readonly record struct Period(int Months, int Days, long Microseconds)
     /// <summary>Whether the length depends on the calendar.</summary>
     internal bool FollowsCalendar => Months != 0 || Days != 0;
 
+    internal bool IsLength => this is { Months: >= 0, Days: >= 0, Microseconds: >= 0, Roughly: > 0 };
+
     /// <summary>The length with months and days of average size.</summary>
     internal double Roughly => (((Months * 30.436875) + Days) * Day) + Microseconds;
 
@@ -27,7 +29,7 @@ public readonly record struct Period(int Months, int Days, long Microseconds)
             period = new(period.Months + offset.Months, period.Days + offset.Days, period.Microseconds + offset.Microseconds);
         }
 
-        return period is { Months: >= 0, Days: >= 0, Roughly: > 0 }
+        return period.IsLength
             ? period
             : throw new TextException("A length above zero is expected, such as 5m, 1h or 1d.", text, 0);
     }

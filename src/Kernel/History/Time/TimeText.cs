@@ -3,6 +3,8 @@ namespace Ferrule.Kernel;
 /// <summary>Times as people write them: dates, relative times such as <c>DAY-1D+7H30M</c>, and names of time zones.</summary>
 public static class TimeText
 {
+    private const DateTimeStyles ToUtc = DateTimeStyles.AdjustToUniversal;
+
     private static readonly string[] Formats =
     [
         "yyyy-M-d", "yyyyMMdd", "yyyyMMddHHmmss",
@@ -46,10 +48,7 @@ public static class TimeText
 
     private static long Absolute(string text, TimeZoneInfo zone)
     {
-        const DateTimeStyles styles = DateTimeStyles.AllowLeadingWhite | DateTimeStyles.AllowTrailingWhite;
-        if (
-            !DateTime.TryParseExact(
-                text, Formats, CultureInfo.InvariantCulture, styles | DateTimeStyles.AdjustToUniversal, out var read))
+        if (!DateTime.TryParseExact(text.Trim(), Formats, CultureInfo.InvariantCulture, ToUtc, out var read))
         {
             throw new TextException("A time is expected, such as 2026-06-16 8:00:00, 20260616080000 or DAY-1D+7H.", text, 0);
         }
