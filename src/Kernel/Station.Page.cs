@@ -67,6 +67,9 @@ public sealed partial class Station
         page.Add(Field.Of("/gen/host", "Host", () => Environment.MachineName));
         page.Add(Field.Of("/gen/config", "Configuration file", () => ConfigPath));
         page.Add(Field.Of("/gen/workdir", "Working directory", () => WorkingDirectory));
+        page.PutFirst(
+            "/gen/id", "/gen/stat", "/gen/wrk_db", "/gen/saveExit", "/gen/savePeriod", "/gen/prog", "/gen/ver", "/gen/host",
+            "/gen/config", "/gen/workdir", "/gen/moddir", "/gen/lang", "/gen/baseLang");
         page.Area("/redund", "Redundancy");
         page.Area("/subs", "Subsystems");
         page.Add(new BranchList("/subs/br", Subsystems));

@@ -11,6 +11,7 @@ public sealed class Page
     private readonly Node node;
     private readonly OrderedDictionary<string, PageElement> elements = [];
     private readonly Dictionary<string, string> areaLabels = [];
+    private readonly List<string> leading = [];
 
     private Page(Node node) => this.node = node;
 
@@ -19,6 +20,9 @@ public sealed class Page
 
     /// <summary>Names a tab or a group.</summary>
     public void Area(string path, string label) => areaLabels[path] = label;
+
+    /// <summary>Puts elements ahead of the rest, in this order.</summary>
+    internal void PutFirst(params string[] paths) => leading.AddRange(paths);
 
     internal static Page Of(Node node)
     {
@@ -80,9 +84,9 @@ public sealed class Page
             root.Add(placed["/br"]);
         }
 
-        // The state comes first on its tab, whatever the order of declaration.
+        // The state comes first on its tab, whatever the order of declaration. Unsigned, "not found" sorts last.
         var isState = (PageElement each) => each.Path.StartsWith($"{node.StateArea}/", StringComparison.Ordinal);
-        foreach (var element in elements.Values.OrderByDescending(isState))
+        foreach (var element in elements.Values.OrderByDescending(isState).ThenBy(each => (uint)leading.IndexOf(each.Path)))
         {
             var mayWrite = node.Station.Security.Allows(caller, node.Group, element.Owner);
             if (!element.Hidden && (mayWrite || !element.Private))

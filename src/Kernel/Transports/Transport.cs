@@ -3,6 +3,7 @@ namespace Ferrule.Kernel;
 /// <summary>What input and output transports share: an address, counters and a traffic log.</summary>
 public abstract class Transport : NamedNode
 {
+    private const int UsualLogEntries = 100;
     private const int MaxLogEntries = 10_000;
     private const int MaxLoggedBytes = 1024;
 
@@ -43,6 +44,10 @@ public abstract class Transport : NamedNode
     {
         base.Describe(page);
         page.Area("/log", "Traffic");
+        page.Add(Field.Of("/log/on", "Log the traffic", () => logLength > 0, on => SetLogLength(on ? UsualLogEntries : 0)) with
+        {
+            Private = true,
+        });
         page.Add(Field.Of("/log/logLen", "Entries to keep", () => logLength, SetLogLength) with
         {
             Private = true,
@@ -52,8 +57,11 @@ public abstract class Transport : NamedNode
             .Column("tm", "Time", entry => UnixTime.ToMoment(entry.Time).ToString("HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture))
             .Column("dir", "Direction", entry => entry.IsSent ? "sent" : "received")
             .Column("size", "Bytes", entry => entry.Size)
-            .Column("hex", "Data", entry => BitConverter.ToString(entry.Data).Replace('-', ' '))
-            .Column("text", "Text", entry => string.Concat(entry.Data.Select(code => code is >= 32 and < 127 ? (char)code : '.'))));
+            .Column("hex", "Data", entry => BitConverter.ToString(entry.Data).Replace('-', ' '), adjust: AsDump)
+            .Column("text", "Text", entry => string.Concat(entry.Data.Select(Printable)), adjust: AsDump));
+
+        static char Printable(byte code) => code is >= 32 and < 127 ? (char)code : '.';
+        static Field AsDump(Field column) => column with { Multiline = true };
     }
 
     internal void Count(ReadOnlySpan<byte> data, bool isSent, bool isConfidential)

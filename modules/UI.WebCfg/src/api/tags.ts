@@ -1,0 +1,49 @@
+import type { Query } from '../ui/router';
+import { get, post } from './http';
+
+export type Value = number | string | boolean;
+
+export interface Sample {
+  tag: string;
+  value: Value | null;
+  time: string;
+  quality: 'good' | 'uncertain' | 'bad';
+  cause?: string;
+  /** Which of the tag's limits the value has passed. */
+  limit?: 'low' | 'high';
+}
+
+export interface Tag {
+  tag: string;
+  /** What people call it: the catalogue's description if there is one, or else the driver's name for it. */
+  name: string;
+  description: string;
+  unit: string;
+  type: string | null;
+  writable: boolean;
+  archived: boolean;
+  /** The control path of its parameter; null if only the catalogue knows the tag. */
+  path: string | null;
+  format: string;
+  choices: { id: string; label: string | null }[] | null;
+  min: number | null;
+  max: number | null;
+}
+
+async function listTags(query: Query, signal: AbortSignal) {
+  const page = await get<{ total: number; offset: number; items: Tag[] }>('tags', query, signal);
+  return { ...page, items: page.items.map((tag) => ({ ...tag, name: tag.description || tag.name || tag.tag })) };
+}
+
+export const findTags = (filter: { search?: string; group?: string }, offset: number, limit: number, signal: AbortSignal) =>
+  listTags({ ...filter, offset: String(offset), limit: String(limit) }, signal);
+
+/** What the catalogue says of these tags. Those that it does not know are left out. */
+export const describeTags = async (tag: readonly string[], signal: AbortSignal) => (await listTags({ tag }, signal)).items;
+
+export async function writeTag(tag: string, value: Value) {
+  const [result] = await post<{ ok: boolean; error?: string }[]>('values/write', [{ tag, value }]);
+  if (!result?.ok) {
+    throw new Error(result?.error ?? 'The station did not confirm the write.');
+  }
+}

@@ -1,0 +1,70 @@
+import { Copy, Save, Trash2, Undo2 } from 'lucide-preact';
+import { change, fieldPath, request } from '../api/control';
+import { Button } from '../ui/Button';
+import { confirmThen, openDialog } from '../ui/Dialog';
+import { useAction, useLoad } from '../ui/hooks';
+import { ErrorText, toast } from '../ui/Notices';
+import { configHref, go } from '../ui/router';
+import { CopyDialog } from './CopyDialog';
+import { draftsOf, dropDraftsBelow } from './drafts';
+import { type NodePage, parentOf } from './model';
+import { loadGroups } from './nodes';
+
+export async function saveNode(node: string) {
+  await change(request('save', { path: fieldPath(node, '/obj') }));
+  toast('Saved');
+}
+
+/** What can be done with a node as a whole. */
+export function NodeTools({ page: { node, title, isModified } }: { page: NodePage }) {
+  const { run, isBusy, error } = useAction();
+  const parent = parentOf(node);
+  const segment = node.slice(parent.length + 1);
+  const siblings = useLoad(parent, (signal) => loadGroups(parent, signal));
+  const prefix = siblings.data?.find((group) => group.isWritable && segment.startsWith(group.prefix))?.prefix;
+  const id = segment.slice(prefix?.length).replaceAll('%2f', '/').replaceAll('%25', '%');
+
+  async function save() {
+    if (draftsOf(node).length > 0) {
+      throw new Error('A field of this node has text that is not applied. Apply or discard it first.');
+    }
+    await saveNode(node);
+  }
+
+  const revert = () =>
+    confirmThen('Revert to what is saved?', `Unsaved changes to ${title} and all below it are lost.`, 'Revert', async () => {
+      await change(request('load', { path: fieldPath(node, '/obj') }));
+      dropDraftsBelow(node);
+    });
+
+  const remove = () =>
+    confirmThen(`Delete ${title}?`, 'All that it holds is deleted with it.', 'Delete', async () => {
+      await change(request('del', { path: fieldPath(parent, `/br/${prefix ?? ''}`), id }));
+      dropDraftsBelow(node);
+      go(configHref(parent));
+    });
+
+  return (
+    <>
+      <div class="row">
+        {prefix !== undefined && (
+          <>
+            <Button
+              icon={Copy}
+              label="Copy this node"
+              onClick={() => openDialog(<CopyDialog node={node} prefix={prefix} id={id} />)}
+            />
+            <Button icon={Trash2} label="Delete this node" onClick={remove} />
+          </>
+        )}
+        <Button icon={Undo2} disabled={!isModified} onClick={revert}>
+          Revert
+        </Button>
+        <Button icon={Save} kind={isModified ? 'primary' : undefined} disabled={!isModified || isBusy} onClick={() => run(save)}>
+          Save
+        </Button>
+      </div>
+      <ErrorText error={error} />
+    </>
+  );
+}

@@ -1,0 +1,41 @@
+import {
+  Bell,
+  ChartLine,
+  Gauge,
+  LayoutDashboard,
+  type LucideIcon,
+  PlugZap,
+  ScrollText,
+  Settings2,
+  SquareTerminal,
+} from 'lucide-preact';
+import type { FunctionComponent } from 'preact';
+import { AlarmsPage } from '../alarms/AlarmsPage';
+import { ConfigPage } from '../config/ConfigPage';
+import { LivePage } from '../live/LivePage';
+import { MessagesPage } from '../messages/MessagesPage';
+import { OverviewPage } from '../overview/OverviewPage';
+import { QueryPage } from '../query/QueryPage';
+import { AddDevicePage } from '../setup/AddDevicePage';
+import { TrendsPage } from '../trends/TrendsPage';
+
+interface PageEntry {
+  id: string;
+  title: string;
+  section: string;
+  /** The key that opens it after `g`. */
+  key: string;
+  icon: LucideIcon;
+  View: FunctionComponent;
+}
+
+export const PAGES: readonly PageEntry[] = [
+  { id: 'overview', title: 'Overview', section: 'Operate', key: 'o', icon: LayoutDashboard, View: OverviewPage },
+  { id: 'live', title: 'Live values', section: 'Operate', key: 'l', icon: Gauge, View: LivePage },
+  { id: 'trends', title: 'Trends', section: 'Operate', key: 't', icon: ChartLine, View: TrendsPage },
+  { id: 'alarms', title: 'Alarms', section: 'Operate', key: 'a', icon: Bell, View: AlarmsPage },
+  { id: 'messages', title: 'Messages', section: 'Review', key: 'm', icon: ScrollText, View: MessagesPage },
+  { id: 'query', title: 'Query', section: 'Review', key: 'q', icon: SquareTerminal, View: QueryPage },
+  { id: 'config', title: 'Configurator', section: 'Set up', key: 'c', icon: Settings2, View: ConfigPage },
+  { id: 'add-device', title: 'Add a device', section: 'Set up', key: 'd', icon: PlugZap, View: AddDevicePage },
+];

@@ -1,0 +1,87 @@
+import { MessageSquarePlus } from 'lucide-preact';
+import { useState } from 'preact/hooks';
+import { Button } from '../ui/Button';
+import { openDialog } from '../ui/Dialog';
+import { Export } from '../ui/Export';
+import { classes, formatTime } from '../ui/format';
+import { choicesOf, Select } from '../ui/Inputs';
+import { ErrorText } from '../ui/Notices';
+import { currentRange, QueryInput, RangePicker } from '../ui/RangePicker';
+import { param, setQuery } from '../ui/router';
+import { AnnotateDialog } from './AnnotateDialog';
+import { PenTable } from './PenTable';
+import { SpanTools } from './SpanTools';
+import { TrendView } from './TrendView';
+import { useTrend } from './useTrend';
+
+const AGGREGATES = choicesOf({
+  '': 'Mean and extremes',
+  TimeAverage: 'Time average',
+  Average: 'Average',
+  Minimum: 'Minimum',
+  Maximum: 'Maximum',
+  Range: 'Range',
+  Total: 'Total',
+  Delta: 'Change',
+  Count: 'Count',
+  Interpolative: 'Interpolated',
+  StandardDeviationSample: 'Standard deviation',
+  PercentGood: 'Percent good',
+});
+
+export function TrendPanel({ tags }: { tags: readonly string[] }) {
+  const selection = { tag: tags, ...currentRange('NOW-15M') };
+  const [aggregate, interval] = [param('aggregate'), param('interval', '1m')];
+  const trend = useTrend({ selection, aggregate, interval });
+  const [index, setIndex] = useState<number>();
+  const time = trend.times?.[index ?? -1];
+  const annotate = (at: number) => openDialog(<AnnotateDialog pens={trend.pens} time={at} onAdded={trend.reloadNotes} />);
+
+  return (
+    <>
+      <div class="row">
+        <RangePicker {...selection} />
+        {trend.span && <SpanTools span={trend.span} isLive={trend.isLive} />}
+      </div>
+      <ErrorText error={trend.error} />
+      <div class={classes('card charts', trend.error && 'outdated')}>
+        <div class="row chart-tools">
+          <Select label="Aggregate" choices={AGGREGATES} value={aggregate} onValue={(id) => setQuery({ aggregate: id }, true)} />
+          {aggregate && (
+            <>
+              <span class="muted">of each</span>
+              <QueryInput name="interval" label="Interval, such as 5m, 1h or 1d" value={interval} />
+            </>
+          )}
+          <small class="spacer optional">Drag to zoom, Shift and drag to pan, double-click to annotate</small>
+          <Button icon={MessageSquarePlus} onClick={() => annotate(Math.min(trend.span?.[1] ?? Infinity, Date.now()))}>
+            Annotate
+          </Button>
+          <Export
+            name="trend"
+            route={aggregate ? 'history/processed' : 'history/raw'}
+            query={aggregate ? { ...selection, aggregate, interval } : selection}
+          />
+        </div>
+        <TrendView view={param('view')} trend={trend} isStepped={aggregate !== ''} onCursor={setIndex} onDoubleClick={annotate} />
+        {trend.notes.length > 0 && (
+          <ul class="notes" aria-label="Annotations">
+            {trend.notes.map((note, place) => (
+              <li key={place}>
+                <span class="muted">
+                  {formatTime(note.time)} · {note.user}
+                </span>{' '}
+                {note.text}
+              </li>
+            ))}
+          </ul>
+        )}
+      </div>
+      <PenTable
+        pens={trend.pens}
+        cursor={index === undefined || time === undefined ? undefined : { index, time }}
+        onRemove={(pen) => setQuery({ tag: tags.filter((tag) => tag !== pen.address) }, true)}
+      />
+    </>
+  );
+}
