@@ -8,6 +8,7 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
     internal AcquisitionSubsystem()
         : base("Data acquisition")
     {
+        TemplateLibraries = AddTemplateLibraries();
     }
 
     /// <summary>All controllers of all modules.</summary>

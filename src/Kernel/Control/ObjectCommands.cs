@@ -84,7 +84,7 @@ internal sealed record ObjectCommands : PageElement
         var station = node.Station;
         var source = ControlPath.Parse(request["src"]).Resolve(station);
         var path = ControlPath.Parse(request["dst"]);
-        if (source.Kind is null || path.Nodes.Count == 0)
+        if (source.CopyKind is null || path.Nodes.Count == 0)
         {
             throw new FerruleException($"{source.Path}/ cannot be copied there.");
         }
@@ -107,7 +107,7 @@ internal sealed record ObjectCommands : PageElement
         }
 
         var branch = parent.Branches.FirstOrDefault(each => each.Prefix == source.Branch!.Prefix);
-        var kind = branch?.Kinds.Find(each => each.Id == source.Kind.Id)
+        var kind = branch?.Kinds.Find(each => each.Id == source.CopyKind)
             ?? throw new FerruleException($"{parent.Path}/ cannot hold a copy of {source.Path}.");
         var copy = branch.AddNew(last.StartsWith(branch.Prefix, StringComparison.Ordinal) ? last[branch.Prefix.Length..] : last, kind);
         try

@@ -21,6 +21,9 @@ public sealed class StorageChanges
 
     internal bool SparesFile { get; init; }
 
+    /// <summary>Whether <see cref="Replace"/> leaves out rows that are stored already, so that saving often writes little.</summary>
+    internal bool SkipsUnchanged { get; set; }
+
     /// <summary>Adds a row, or updates the one with the same key cells.</summary>
     public void Put(StoredTable table, params Cell[] cells)
     {
@@ -64,14 +67,17 @@ public sealed class StorageChanges
     /// <summary>Makes <paramref name="rows"/> the only ones with the <paramref name="scope"/> keys. Each has the key <c>ID</c>.</summary>
     public void Replace(StoredTable table, Cell[] scope, IEnumerable<Cell[]> rows)
     {
-        var stale = storage.Read(Address, table, scope).Select(row => row["ID"] ?? "").ToHashSet();
+        var stale = storage.Read(Address, table, scope).DistinctBy(row => row["ID"] ?? "").ToDictionary(row => row["ID"] ?? "");
         foreach (var row in rows)
         {
-            stale.Remove(Array.Find(row, cell => cell.Column == "ID").Text);
-            Put(table, [.. scope, .. row]);
+            stale.Remove(Array.Find(row, cell => cell.Column == "ID").Text, out var known);
+            if (!SkipsUnchanged || known is null || !Array.TrueForAll(row, cell => known[cell.Column] == cell.Text))
+            {
+                Put(table, [.. scope, .. row]);
+            }
         }
 
-        foreach (var id in stale)
+        foreach (var id in stale.Keys)
         {
             Delete(table, [.. scope, Cell.Key("ID", id)]);
         }

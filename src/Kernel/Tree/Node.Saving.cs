@@ -6,6 +6,12 @@ public abstract partial class Node
     /// <summary>Other nodes that hold part of what a user would call this node.</summary>
     internal virtual IEnumerable<Node> SavedAlong => [];
 
+    /// <summary>Whether the node has values that change as it runs, such as a total. Every save then calls its <see cref="OnSave"/>.</summary>
+    protected internal virtual bool HasRunningState => false;
+
+    /// <summary>The kind of child that a copy of the node is; null if it cannot be copied.</summary>
+    internal virtual string? CopyKind => Kind?.Id;
+
     /// <summary>Stores the modified nodes at and below this one. They are on disk when this returns.</summary>
     /// <param name="force">Whether to store unmodified nodes too.</param>
     public void Save(bool force = false)
@@ -29,6 +35,14 @@ public abstract partial class Node
         foreach (var node in saved)
         {
             node.Collect(changes);
+        }
+
+        changes.SkipsUnchanged = true;
+        changes.MovingFrom = null;
+        foreach (var node in top.Subtree().Where(each => each.HasRunningState).Except(saved))
+        {
+            changes.Address = node.StorageAddress;
+            node.OnSave(changes);
         }
 
         changes.Commit();
@@ -136,7 +150,7 @@ public abstract partial class Node
 
     private void CopySelf(Node source)
     {
-        if (source.GetType() != GetType() || source.Kind?.Id != Kind?.Id)
+        if (source.GetType() != GetType() || source.CopyKind != CopyKind)
         {
             throw new FerruleException($"{source.Path} cannot be copied onto {Path}, which is of another kind.");
         }

@@ -1,0 +1,226 @@
+namespace Ferrule.Kernel;
+
+/// <summary>A template at work in one parameter: its calculation, and the tags that show it.</summary>
+internal sealed class TemplateInstance : Calculation
+{
+    private const string Good = "0";
+    private const string FailedCode = "14:";
+    private const string NotWrittenCode = "15:";
+
+    private readonly TemplateParameter parameter;
+    private readonly StoredProgram program;
+
+    /// <summary>The tags that the procedure has added, each with what it held before a failed run took that away.</summary>
+    private readonly Dictionary<Tag, Sample?> scriptTags = [];
+    private volatile Shown[] shown = [];
+    private Identity[] identities = [];
+    private int errorPort = -1;
+    private ScriptValue ownErrorValue;
+    private string? ownError = Good;
+    private string reported = Good;
+    private bool showsFault;
+
+    public TemplateInstance(TemplateParameter parameter, StoredProgram program, Func<Port, string?> stored)
+        : base(parameter, program.InForce, stored)
+    {
+        this.parameter = parameter;
+        this.program = program;
+        OnBound();
+    }
+
+    /// <summary>Whether a link leads into the same controller, whose earlier results then have to be published first.</summary>
+    public bool ReadsSibling { get; private set; }
+
+    protected override Procedure Latest => program.InForce;
+
+    public void Publish(in Batch batch)
+    {
+        if (IsEnded)
+        {
+            return;
+        }
+
+        if (Fault is not null != showsFault)
+        {
+            ShowFaultOnScriptTags(batch);
+        }
+
+        // A procedure whose f_err is "no value" sets its attributes itself.
+        var error = OwnError();
+        var frame = Frame;
+        if (error is not null || showsFault)
+        {
+            foreach (ref readonly var each in shown.AsSpan())
+            {
+                batch.Set(each.Tag, each.Link is null || showsFault ? Show(frame, each.Port, batch.Time) : each.Link.Read() with { Time = batch.Time });
+            }
+        }
+
+        error = showsFault ? FailedCode + Fault : (error ?? Good) == Good && LinkTrouble is { } trouble ? NotWrittenCode + trouble : error ?? Good;
+        if (error != Good || reported != Good)
+        {
+            parameter.ReportError(batch, reported = error);
+        }
+    }
+
+    public ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
+    {
+        var target = Array.Find(shown, each => each.Tag == tag);
+        if (target.Link is not null)
+        {
+            return WriteThroughAsync(target.Link, sample, cancellation);
+        }
+
+        using var batch = parameter.Controller.Publish();
+        if (target.Tag is not null)
+        {
+            Write(tag.Id, ScriptValue.FromSample(sample));
+        }
+        else if (showsFault && scriptTags.ContainsKey(tag))
+        {
+            scriptTags[tag] = sample;
+        }
+
+        if (Fault is null)
+        {
+            batch.Set(tag, sample);
+        }
+
+        return default;
+    }
+
+    public void AddScriptTag(Tag tag)
+    {
+        using var batch = parameter.Controller.Publish();
+        scriptTags[tag] = null;
+    }
+
+    public bool RemoveScriptTag(Tag tag)
+    {
+        using var batch = parameter.Controller.Publish();
+        return scriptTags.Remove(tag);
+    }
+
+    protected override (PortLink? Link, LinkFlow Flow) Connect(Port port) =>
+        parameter.LinkOf(port) is var link && port.Modes.HasFlag(TemplateModes.Link) ? (link, parameter.FlowOf(port, link)) : default;
+
+    protected override void OnBound()
+    {
+        var ports = Procedure.Ports;
+        var prefix = $"{parameter.Controller.Address}.";
+        parameter.OnLinksChanged();
+        errorPort = Procedure.IndexOf("f_err");
+        identities = [.. Identity.Columns.Select(id => new Identity(id, Procedure.IndexOf(id))).Where(each => each.Port >= 0)];
+        ReadsSibling = ports.Select(parameter.LinkOf).OfType<AttributeLink>()
+            .Any(link => AcquisitionSubsystem.Normalise(link.Target).StartsWith(prefix, StringComparison.Ordinal));
+
+        // A tag that an edit has left as it was stays, with its value and its readers.
+        var wanted = ports.Index().Where(each => (each.Item.Modes & TemplateModes.Attribute) != 0).ToList();
+        var kept = new Dictionary<string, Tag>();
+        foreach (var tag in shown.Select(each => each.Tag).Where(each => !each.IsRemoved))
+        {
+            if (wanted.Exists(each => Fits(tag, each.Item)))
+            {
+                kept[tag.Id] = tag;
+            }
+            else
+            {
+                parameter.RemoveAttribute(tag);
+            }
+        }
+
+        shown =
+        [
+            .. from each in wanted
+               let tag = kept.GetValueOrDefault(each.Item.Id) ?? AddTag(each.Item)
+               where tag is not null
+               select new Shown(tag, each.Index, parameter.LinkOf(each.Item)),
+        ];
+    }
+
+    private protected override void Execute(Frame current)
+    {
+        foreach (var identity in identities)
+        {
+            identity.Give(parameter, current);
+        }
+
+        current.Run();
+        foreach (var identity in identities)
+        {
+            identity.TakeBack(parameter, current);
+        }
+    }
+
+    private static bool IsWritable(Port port) => !port.Modes.HasFlag(TemplateModes.ReadOnlyAttribute);
+
+    private static bool Fits(Tag tag, Port port) =>
+        (tag.Id, tag.Name, tag.Type, tag.IsWritable) == (port.Id, port.Name.Length > 0 ? port.Name : port.Id, port.Type, IsWritable(port));
+
+    private Tag? AddTag(Port port)
+    {
+        if (parameter.FindTag(port.Id) is not null)
+        {
+            return null;
+        }
+
+        var tag = parameter.AddAttribute(port.Id, port.Name, port.Type, IsWritable(port));
+        tag.IsMultiline = port.Modes.HasFlag(PortModes.Multiline);
+        return tag;
+    }
+
+    private string? OwnError()
+    {
+        if (errorPort >= 0 && Frame[errorPort] is var value && !value.IsSame(ownErrorValue))
+        {
+            ownErrorValue = value;
+            ownError = value.IsNoValue ? null : value.ToString() is { Length: > 0 } text and not Good ? text : Good;
+        }
+
+        return ownError;
+    }
+
+    private void ShowFaultOnScriptTags(in Batch batch)
+    {
+        showsFault = !showsFault;
+        foreach (var (tag, before) in scriptTags.ToList())
+        {
+            var now = tag.Read();
+            scriptTags[tag] = showsFault ? now : null;
+            batch.Set(tag, (showsFault ? Sample.Bad(0, Quality.DeviceFailure) : now.HasValue ? now : before ?? now) with { Time = batch.Time });
+        }
+    }
+
+    private readonly record struct Shown(Tag Tag, int Port, PortLink? Link);
+
+    /// <summary>A port that holds the parameter's id, name or description. The procedure may change the last two.</summary>
+    private sealed class Identity(string column, int port)
+    {
+        public static readonly string[] Columns = ["SHIFR", "NAME", "DESCR"];
+
+        private string? text;
+        private ScriptValue value;
+
+        public int Port => port;
+
+        public void Give(Parameter owner, Frame frame)
+        {
+            if (owner.ReadIdentity(column) is var latest && latest != text)
+            {
+                text = latest;
+                value = ScriptValue.FromText(latest);
+            }
+
+            frame[port] = value;
+        }
+
+        public void TakeBack(Parameter owner, Frame frame)
+        {
+            if (frame[port] is { Kind: ScriptKind.String } left && column != "SHIFR" && left.AsBytes() != value.AsBytes())
+            {
+                _ = column == "NAME" ? owner.Name = left.ToString() : owner.Description = left.ToString();
+                owner.MarkModified();
+            }
+        }
+    }
+}
