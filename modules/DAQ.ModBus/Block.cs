@@ -37,7 +37,7 @@ internal sealed class Block(Space space, int start, int end)
 
     public void Add(Placement placement)
     {
-        if (placement.Point is { Layout: Layout.UInt16 or Layout.Int16, SwapsBytes: false } point)
+        if (placement.Tag is not null && placement.Point is { Layout: Layout.UInt16 or Layout.Int16, SwapsBytes: false } point)
         {
             words.Add((placement.Tag, 2 * (point.Addresses[0] - start), point.Layout == Layout.Int16));
         }
@@ -95,14 +95,14 @@ internal sealed class Block(Space space, int start, int end)
         {
             if (placement.Blocks[index].Refusal != 0)
             {
-                batch.SetBad(placement.Tag, Quality.DeviceFailure);
+                placement.Deliver(batch, Sample.Bad(batch.Time, Quality.DeviceFailure));
                 return;
             }
 
             registers[index] = placement.Blocks[index].Read(addresses[index]);
         }
 
-        batch.Set(placement.Tag, placement.Point.Decode(registers));
+        placement.Deliver(batch, new Sample(batch.Time, placement.Point.Decode(registers)));
     }
 
     private ushort Read(int address)

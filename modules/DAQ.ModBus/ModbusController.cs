@@ -9,18 +9,30 @@ internal sealed class ModbusController : Controller
 
     /// <summary>Gaps that the device has refused to read across, each by the address at which it starts.</summary>
     private readonly HashSet<(Space, int)> holes = [];
+    private readonly TemplateRunner templates;
     private Lease<OutputTransport>? line;
     private ModbusClient? client;
     private PollPlan? plan;
     private long? failedAt;
     private bool hadRefusals;
+    private bool linksChanged;
+    private bool hasTemplates;
 
-    public ModbusController() => AddParameterType<RegisterList>("std", "Registers", "ModBusPrm_");
+    public ModbusController()
+    {
+        templates = new(this);
+        AddParameterType<RegisterList>("std", "Registers", "ModBusPrm_");
+        AddParameterType<LogicParameter>("logic", "Template", "ModBusPrmL_", "PRM_BD_L");
+    }
+
+    public bool IsLinkLost => failedAt is not null;
 
     /// <summary>Writes to the unit; null while the controller is stopped.</summary>
     public PointWriter? Writer { get; private set; }
 
     protected override JobKind PollKind => JobKind.Immediate;
+
+    protected override bool PollsOnDemand => !hasTemplates;
 
     protected override string? StatusDetail => plan is null ? null : $"Requests for each poll: {plan.Blocks.Length}.";
 
@@ -54,6 +66,8 @@ internal sealed class ModbusController : Controller
     [Setting("REQ_TRY", "Tries for each request", Min = 0, Max = 10)]
     private int Tries { get; set; } = 1;
 
+    public void Replan() => Volatile.Write(ref linksChanged, true);
+
     protected override IEnumerable<string> Check()
     {
         Framing.For(Protocol);
@@ -75,6 +89,7 @@ internal sealed class ModbusController : Controller
 
     protected override void OnStop()
     {
+        templates.Stop();
         Writer = null;
         line?.Dispose();
     }
@@ -84,14 +99,17 @@ internal sealed class ModbusController : Controller
     {
         if (failedAt is { } since && Station.Clock.GetElapsedTime(since).TotalSeconds < RestSeconds)
         {
+            await RunTemplatesAsync(tick);
             return;
         }
 
         // Planning many registers takes too long for the scheduler's thread.
         var parameters = EnabledParameters;
-        if (plan?.Parameters != parameters)
+        if (plan?.Parameters != parameters || linksChanged)
         {
             await Task.Yield();
+            linksChanged = false;
+            hasTemplates = parameters.OfType<LogicParameter>().Any();
             plan = Plan(parameters);
         }
 
@@ -117,13 +135,20 @@ internal sealed class ModbusController : Controller
         {
             failedAt = Station.Clock.GetTimestamp();
             ReportLinkLost(error.Message);
+            await RunTemplatesAsync(tick);
             return;
         }
 
         failedAt = null;
         ReportLinkRestored();
         ReportRefusals(plan);
+        await RunTemplatesAsync(tick);
     }
+
+    // They run while the link is lost too, so that their timers and alarms do, but their tags then stay without a value.
+    private Task RunTemplatesAsync(Tick tick) => hasTemplates ? RunOnWorker(tick) : Task.CompletedTask;
+
+    private Task RunOnWorker(Tick tick) => Workers.RunAsync(() => templates.Run(tick, publishes: !IsLinkLost));
 
     private PollPlan Plan(IReadOnlyList<Parameter> parameters) =>
         new(parameters, MaxBlockBytes, (space, gapStart) => BridgesGaps && !holes.Contains((space, gapStart)));

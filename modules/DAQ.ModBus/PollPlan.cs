@@ -7,8 +7,10 @@ internal sealed class PollPlan
     {
         Parameters = parameters;
         var lists = parameters.OfType<RegisterList>().ToList();
-        var placements = lists.SelectMany(list => list.Points).Where(each => each.Point.IsPolled)
-            .Select(each => new Placement(each.Tag, each.Point)).ToList();
+        var placements = lists.SelectMany(list => list.Points).Select(each => new Placement(each.Tag, each.Point))
+            .Concat(parameters.OfType<LogicParameter>().SelectMany(logic => logic.Links).OfType<RegisterLink>()
+                .Where(link => link.Point is not null).Select(link => new Placement(null, link.Point!) { Link = link }))
+            .Where(each => each.Point.IsPolled).ToList();
         var runs = placements.SelectMany(placement => RunsOf(placement, Limit(placement.Point.Space, maxBlockBytes))).ToList();
         runs.Sort((first, second) => first.Order.CompareTo(second.Order));
 
@@ -30,7 +32,7 @@ internal sealed class PollPlan
         placements.ForEach(placement => placement.Last!.Add(placement));
         blocks.ForEach(block => block.Seal());
         Blocks = [.. blocks];
-        var byParameter = placements.ToLookup(placement => placement.Tag.Parameter);
+        var byParameter = placements.ToLookup(placement => placement.Tag?.Parameter);
         BlocksByParameter = [.. lists.Select(list => (list, byParameter[list].SelectMany(each => each.Blocks).Distinct().ToArray()))];
         HasBadLines = lists.Exists(list => list.ListError is not null);
     }
@@ -75,10 +77,12 @@ internal sealed class PollPlan
     }
 }
 
-/// <summary>A tag, its point, and the block that holds each of the point's addresses.</summary>
-internal sealed class Placement(Tag tag, Point point)
+/// <summary>A tag or a template's link, its point, and the block that holds each of the point's addresses.</summary>
+internal sealed class Placement(Tag? tag, Point point)
 {
-    public Tag Tag { get; } = tag;
+    public Tag? Tag { get; } = tag;
+
+    public RegisterLink? Link { get; init; }
 
     public Point Point { get; } = point;
 
@@ -86,6 +90,15 @@ internal sealed class Placement(Tag tag, Point point)
 
     /// <summary>The last of the blocks to be read, which is the one that publishes the value.</summary>
     public Block? Last { get; private set; }
+
+    public void Deliver(in Batch batch, in Sample sample)
+    {
+        Link?.Deliver(sample);
+        if (Tag is not null)
+        {
+            batch.Set(Tag, sample);
+        }
+    }
 
     public void Assign(Block block, int start, int end)
     {
