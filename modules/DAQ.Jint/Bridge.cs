@@ -22,6 +22,8 @@ internal sealed class Bridge(Engine engine, Frame frame)
 
     public Frame Frame => frame;
 
+    public JavaScriptProcedure Procedure => (JavaScriptProcedure)frame.Procedure;
+
     public JsValue ToJavaScript(ScriptValue value, int depth = 0) => value.Kind switch
     {
         ScriptKind.Null => JsValue.Undefined,
@@ -79,8 +81,8 @@ internal sealed class Bridge(Engine engine, Frame frame)
         var values = Array.ConvertAll(given, value => ToScript(value));
         var fields = given.Index()
             .Where(argument => argument.Item is JsObject)
-            .SelectMany(argument => values[argument.Index].Object!.Keys.Select(key => (Owner: argument.Item, Copy: values[argument.Index].Object!, Key: key)))
-            .Select(field => (field.Owner, field.Copy, field.Key, Before: field.Copy[field.Key]))
+            .Select(argument => (Owner: argument.Item, Copy: values[argument.Index].Object!))
+            .SelectMany(each => each.Copy.Keys.Select(key => (each.Owner, each.Copy, Key: key, Before: each.Copy[key])))
             .ToArray();
         var result = callee(new(frame, values));
         foreach (var (owner, copy, key, _) in fields.Where(field => !field.Before.IsSame(field.Copy[field.Key])))

@@ -28,7 +28,7 @@ internal sealed class HostObject(Bridge bridge, ScriptObject target) : ObjectIns
         }
 
         // An XMLNode often has attributes called "name" and "text", which must not hide its methods.
-        if ((value.Kind != ScriptKind.Null && target is not ScriptXml) || !((JavaScriptProcedure)bridge.Frame.Procedure).Calls(name))
+        if ((value.Kind != ScriptKind.Null && target is not ScriptXml) || !bridge.Procedure.Calls(name))
         {
             return bridge.ToJavaScript(value);
         }

@@ -69,9 +69,9 @@ internal sealed class Calculator : Controller
         target.Require(ServicePorts);
         target.Enable();
         frame = target.Current.CreateFrame();
-        foreach (var (index, port) in OwnPorts(frame).Where(each => stored.ContainsKey(each.Item.Id)))
+        foreach (var own in OwnPorts(frame).Where(stored.ContainsKey))
         {
-            frame[index] = ScriptValue.FromText(stored[port.Id]);
+            Set(frame, own, ScriptValue.FromText(stored[own]));
         }
 
         function = target.Lease(Path);
@@ -117,8 +117,8 @@ internal sealed class Calculator : Controller
         }
     }
 
-    private static IEnumerable<(int Index, Port Item)> OwnPorts(Frame of) =>
-        of.Procedure.Ports.Index().Where(port => !Array.Exists(ServicePorts, service => service.Id == port.Item.Id));
+    private static IEnumerable<string> OwnPorts(Frame of) =>
+        of.Procedure.Ports.Select(port => port.Id).Except(ServicePorts.Select(port => port.Id));
 
     private static void Set(Frame target, string id, ScriptValue value)
     {
@@ -129,7 +129,7 @@ internal sealed class Calculator : Controller
     }
 
     private Dictionary<string, string> CurrentValues() =>
-        frame is { } live ? OwnPorts(live).ToDictionary(port => port.Item.Id, port => live[port.Index].ToString()) : stored;
+        frame is { } live ? OwnPorts(live).ToDictionary(id => id, Show) : stored;
 
     private (Library Library, string Id)? FindLibrary() =>
         FunctionName.Trim().Split('.') is [var library, var id] && Libraries.Find(library) is { } found ? (found, id) : null;
@@ -139,19 +139,35 @@ internal sealed class Calculator : Controller
     private IEnumerable<Choice> FunctionChoices() =>
         Libraries.SelectMany(library => library.Functions.Select(each => new Choice($"{library.Id}.{each.Id}")));
 
-    /// <summary>The index of an IO in the frame, which first catches up with the function unless it is running.</summary>
+    /// <summary>The index of an IO in the frame, which first catches up with the function if it can. Hold the gate.</summary>
     private int IndexOf(string id)
+    {
+        if (runner is null && function?.Node is { IsEnabled: true } edited)
+        {
+            frame = edited.Current.Adopt(Frame);
+        }
+
+        var index = Frame.Procedure.IndexOf(id);
+        return index >= 0 ? index : throw new FerruleException($"{Address} has no IO '{id}'.");
+    }
+
+    private string Show(string id)
     {
         lock (gate)
         {
-            frame = runner is null && frame is not null && function?.Node is { IsEnabled: true } edited ? edited.Current.Adopt(frame) : frame;
-            return Frame.Procedure.IndexOf(id) is >= 0 and var index ? index : throw new FerruleException($"{Address} has no IO '{id}'.");
+            var live = Frame;
+            return live.Procedure.IndexOf(id) is >= 0 and var index ? pending.GetValueOrDefault(id, live[index]).ToString() : "";
         }
     }
 
-    private string Show(string id) => Frame is var live && live.Procedure.IndexOf(id) is >= 0 and var index ? live[index].ToString() : "";
-
-    private ScriptValue Parse(string id, string text) => IndexOf(id) is var index ? ScriptValue.Parse(text, Frame.Procedure.Ports[index].Type) : default;
+    private ScriptValue Parse(string id, string text)
+    {
+        lock (gate)
+        {
+            var index = IndexOf(id);
+            return ScriptValue.Parse(text, Frame.Procedure.Ports[index].Type);
+        }
+    }
 
     private void Calculate(Tick tick, bool isLast)
     {

@@ -132,6 +132,8 @@ internal sealed class DialectFrame : Frame
     /// <summary><c>arguments</c>: the ports by position and by id.</summary>
     private sealed class PortTable(Frame frame) : ScriptObject
     {
+        public override string TypeName => "FuncArgs";
+
         public override IReadOnlyList<string> Keys => [.. frame.Procedure.Ports.Select(port => ByteText.Encode(port.Id))];
 
         public override ScriptValue this[string name]

@@ -7,7 +7,7 @@ public abstract partial class Frame
 {
     private const int MaxDepth = 1000;
     private const int StepsPerCheck = 32;
-    private const long MaxHeapGrowth = 1L << 30;
+    private const long MaxHeapGrowth = 1L << 29;
 
     private int steps;
     private int depth;

@@ -13,7 +13,18 @@ internal class NodeObject(Node node) : ScriptObject
 {
     private Node known = node;
 
-    public override string TypeName => "TCntrNode";
+    // Procedures compare these with the names of OpenSCADA's classes.
+    public override string TypeName => "TCntrNode" + known switch
+    {
+        TagNode => ":TVal",
+        Parameter => ":TValue:TParamContr",
+        Controller => ":TController",
+        Driver => ":TModule:TTypeDAQ",
+        Module => ":TModule",
+        AcquisitionSubsystem => ":TSubSYS:TDAQS",
+        Subsystem => ":TSubSYS",
+        _ => "",
+    };
 
     public override IReadOnlyList<string> Keys => [.. ChildNames(Find(), "").Select(ByteText.Encode)];
 

@@ -15,7 +15,8 @@ internal static class ServiceMethods
         (Database database, "SQLReq") => Query(() => database, arguments.Text(0), arguments.Frame),
         (StorageSubsystem storage, "SQLReq") => Query(() => Named(storage, arguments.Text(0)), arguments.Text(1), arguments.Frame),
         (SecuritySubsystem security, "access") => Access(security, arguments),
-        (User user, "groups") => ScriptArray.OfTexts(user.Station.Security.Groups.Where(each => each.Contains(user.Id)).Select(each => each.Id)),
+        (User user, "groups") => ScriptArray.OfTexts(user.Station.Security.Groups.Select(each => each.Id)
+            .Where(group => user.Station.Security.Allows(new(user.Id, ""), group))),
         (UserGroup group, "user") => group.Contains(arguments.Text(0)),
         (AcquisitionSubsystem, "funcCall") when arguments[1].Object is { } values => RunProgram(node, values, arguments),
         _ => (ScriptValue?)null,

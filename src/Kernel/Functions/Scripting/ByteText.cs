@@ -128,7 +128,6 @@ public static partial class ByteText
 
             if (start >= path.Length)
             {
-                offset = Math.Max(offset, path.Length);
                 return "";
             }
 
