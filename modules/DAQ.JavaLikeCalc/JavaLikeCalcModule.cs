@@ -4,12 +4,15 @@ using Ferrule.Modules.JavaLikeCalc;
 
 namespace Ferrule.Modules.JavaLikeCalc;
 
-/// <summary>The language <c>JavaLikeCalc.JavaScript</c>, the users' function libraries, and controllers that run one function.</summary>
+/// <summary>
+/// The language <c>JavaLikeCalc.JavaScript</c>, the users' function libraries, and controllers that run one function.
+/// </summary>
 internal sealed class JavaLikeCalcModule : Driver, ILanguage
 {
     public JavaLikeCalcModule()
         : base("JavaLikeCalc", "Function libraries and calculators") =>
-        Libraries = AddBranch("lib_", "Library", () => new Library(), () => new(new("UserFuncLibs", Path, "lib")), ownStorage: true);
+        Libraries = AddBranch(
+            "lib_", "Library", () => new Library(), () => new(new("UserFuncLibs", Path, "lib")), ownStorage: true);
 
     public Branch<Library> Libraries { get; }
 

@@ -31,7 +31,8 @@ internal sealed class Bridge(Engine engine, Frame frame)
         _ when value.IsNoValue => JsValue.Null,
         ScriptKind.Boolean => value.IsTrue,
         ScriptKind.String => LosslessText.Decode(value),
-        _ when value.Object is ScriptArray || value.Object!.GetType() == typeof(ScriptObject) => Copy(value.Object, Deeper(depth)),
+        _ when value.Object is ScriptArray || value.Object!.GetType() == typeof(ScriptObject) =>
+            Copy(value.Object, Deeper(depth)),
         _ => wrappers.GetOrAdd(value.Object!, Wrap),
     };
 
@@ -51,13 +52,17 @@ internal sealed class Bridge(Engine engine, Frame frame)
         _ => ScriptValue.NoReal,
     };
 
-    /// <summary>Converts for an assignment to a port, by JavaScript's rules: text that is no number gives "no value", not 0.</summary>
+    /// <summary>
+    /// Converts for an assignment to a port, by JavaScript's rules: text that is no number gives "no value", not 0.
+    /// </summary>
     public ScriptValue ToPort(JsValue value, DataType type) => type switch
     {
-        _ when value.IsNull() || value.IsUndefined() || (value.IsNumber() && double.IsNaN(value.AsNumber())) => ScriptValue.NoReal,
+        _ when value.IsNull() || value.IsUndefined() || (value.IsNumber() && double.IsNaN(value.AsNumber())) =>
+            ScriptValue.NoReal,
         DataType.Boolean => TypeConverter.ToBoolean(value),
         DataType.Integer or DataType.Real when value is not (JsNumber or JsBigInt) => ToScript(TypeConverter.ToNumber(value)),
-        DataType.String when value is not HostObject && !value.IsUint8Array() => LosslessText.Encode(TypeConverter.ToString(value)),
+        DataType.String when value is not HostObject && !value.IsUint8Array() =>
+            LosslessText.Encode(TypeConverter.ToString(value)),
         _ => ToScript(value),
     };
 
@@ -103,7 +108,9 @@ internal sealed class Bridge(Engine engine, Frame frame)
     private int Deeper(int depth)
     {
         frame.Step();
-        return depth < MaxDepth ? depth + 1 : throw new FerruleException($"An object holds itself, or is nested more than {MaxDepth} deep.");
+        return depth < MaxDepth
+            ? depth + 1
+            : throw new FerruleException($"An object holds itself, or is nested more than {MaxDepth} deep.");
     }
 
     private JsValue Wrap(ScriptObject target)

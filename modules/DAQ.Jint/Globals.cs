@@ -11,7 +11,8 @@ internal static class Globals
     public static void Define(Bridge bridge)
     {
         var engine = bridge.Engine;
-        void Function(string name, Func<JsValue, JsValue> body) => engine.SetValue(name, bridge.Function(name, given => body(given.At(0))));
+        void Function(string name, Func<JsValue, JsValue> body) =>
+            engine.SetValue(name, bridge.Function(name, given => body(given.At(0))));
 
         engine.SetValue("SYS", bridge.ToJavaScript(bridge.Procedure.Source.Root));
         engine.SetValue("state", new JsObject(engine));

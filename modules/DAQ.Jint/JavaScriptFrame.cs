@@ -30,7 +30,8 @@ internal sealed class JavaScriptFrame(JavaScriptProcedure procedure) : Frame(pro
         catch (JavaScriptException error)
         {
             var start = error.Location.Start;
-            throw new FerruleException(start.Line > 1 ? $"Line {start.Line - 1}, column {start.Column + 1}: {error.Message}" : error.Message);
+            throw new FerruleException(
+                start.Line > 1 ? $"Line {start.Line - 1}, column {start.Column + 1}: {error.Message}" : error.Message);
         }
         catch (RegexMatchTimeoutException)
         {
@@ -73,9 +74,12 @@ internal sealed class JavaScriptFrame(JavaScriptProcedure procedure) : Frame(pro
         return started;
     }
 
-    /// <summary>A variable that is a port. An object port keeps its JavaScript form, which is copied out after each run.</summary>
+    /// <summary>
+    /// A variable that is a port. An object port keeps its JavaScript form, which is copied out after each run.
+    /// </summary>
     private sealed class PortVariable(Bridge bridge, int index, DataType type)
-        : PropertyDescriptor(PropertyFlag.CustomJsValue | PropertyFlag.Writable | PropertyFlag.Enumerable | PropertyFlag.ConfigurableSet)
+        : PropertyDescriptor(
+            PropertyFlag.CustomJsValue | PropertyFlag.Writable | PropertyFlag.Enumerable | PropertyFlag.ConfigurableSet)
     {
         private JsValue? held;
         private ScriptValue heldSource;

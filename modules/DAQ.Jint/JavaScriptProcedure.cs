@@ -52,7 +52,8 @@ internal sealed class JavaScriptProcedure : Procedure
             if (next.Depth > MaxDepth)
             {
                 var start = next.Node.Location.Start;
-                throw new FerruleException($"Line {start.Line}, column {start.Column + 1}: the procedure is nested more than {MaxDepth} deep.");
+                throw new FerruleException(
+                    $"Line {start.Line}, column {start.Column + 1}: the procedure is nested more than {MaxDepth} deep.");
             }
 
             if (next.Node is CallExpression { Callee: MemberExpression { Computed: false, Property: Identifier method } })

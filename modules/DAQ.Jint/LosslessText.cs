@@ -42,7 +42,9 @@ internal static class LosslessText
         for (var rest = text.AsSpan(); !rest.IsEmpty;)
         {
             Rune.DecodeFromUtf16(rest, out var rune, out var length);
-            _ = rest[0] is >= '\uDC80' and <= '\uDCFF' ? bytes.Append((char)(rest[0] - Escape)) : bytes.Append(ByteText.Encode(rune.ToString()));
+            _ = rest[0] is >= '\uDC80' and <= '\uDCFF'
+                ? bytes.Append((char)(rest[0] - Escape))
+                : bytes.Append(ByteText.Encode(rune.ToString()));
             rest = rest[length..];
         }
 

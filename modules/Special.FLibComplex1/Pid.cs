@@ -33,11 +33,14 @@ internal static class Pid
 
         var measured = Math.Clamp(Percent(At.Variable) + ((Get(At.K1) * Get(At.In1)) + (Get(At.K2) * Get(At.In2))), -100, 100);
         var deviation = Math.Clamp(Percent(At.SetPoint), 0, 100) - measured;
-        var beyondBand = Math.Abs(deviation) < Get(At.DeadBand) ? 0 : deviation + (deviation > 0 ? -Get(At.DeadBand) : Get(At.DeadBand));
+        var beyondBand = Math.Abs(deviation) < Get(At.DeadBand)
+            ? 0
+            : deviation + (deviation > 0 ? -Get(At.DeadBand) : Get(At.DeadBand));
         var proportional = Math.Clamp(beyondBand * Get(At.Gain), -100, 100);
         var filtered = Formulas.Approach(Get(At.Filtered), measured, Share(At.DerivativeTime));
         var derivative = Formulas.Approach(Get(At.Derivative), filtered - measured, Share(At.LagTime));
-        var direct = proportional + (Get(At.DerivativeGain) * derivative) + (Get(At.K3) * Get(At.In3)) + (Get(At.K4) * Get(At.In4));
+        var feedForward = (Get(At.K3) * Get(At.In3)) + (Get(At.K4) * Get(At.In4));
+        var direct = proportional + (Get(At.DerivativeGain) * derivative) + feedForward;
 
         var automatic = Get(At.Automatic) != 0;
         var wanted = automatic ? direct + Get(At.Integral) + (Share(At.IntegralTime) * proportional) : Get(At.Manual);

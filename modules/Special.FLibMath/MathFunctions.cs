@@ -22,7 +22,11 @@ internal static class MathFunctions
         OfOne("tanh", "The hyperbolic tangent of x.", Math.Tanh),
         new("pow", "x to the power of p.", "return real y, real x, real p", io => io[0] = Math.Pow(io.GetReal(1), io.GetReal(2))),
         new("rand", "A random number from 0 to 100.", "return real y", io => io[0] = 100 * Random.Shared.NextDouble()),
-        new("if", "One of two values.", "return real y, real cond = 1, real true, real false", io => io[0] = io[io.GetReal(1) != 0 ? 2 : 3]),
+        new(
+            "if",
+            "One of two values.",
+            "return real y, real cond = 1, real true, real false",
+            io => io[0] = io[io.GetReal(1) != 0 ? 2 : 3]),
     ];
 
     private static NativeFunction OfOne(string id, string description, Func<double, double> function) =>

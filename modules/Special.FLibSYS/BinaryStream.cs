@@ -125,7 +125,8 @@ internal sealed class BinaryStream : ScriptObject
         var unused = 64 - (8 * item.Length);
         return kind switch
         {
-            Kind.Real => (ScriptValue)(item.Length == 4 ? BitConverter.Int32BitsToSingle((int)bits) : BitConverter.Int64BitsToDouble(bits)),
+            Kind.Real when item.Length == 4 => (ScriptValue)(double)BitConverter.Int32BitsToSingle((int)bits),
+            Kind.Real => (ScriptValue)BitConverter.Int64BitsToDouble(bits),
             Kind.Signed => (ScriptValue)(bits << unused >> unused),
             _ => (ScriptValue)bits,
         };
@@ -168,6 +169,8 @@ internal sealed class BinaryStream : ScriptObject
             ? content.Append(bytes.AsBytes())
             : ScriptValue.FromBytes(ByteText.Splice(content.AsBytes(), position, bytes.Length, bytes.AsBytes()));
         position += bytes.Length;
-        return access.Length == 0 || frame.CallSystem("fileWrite", file, appends ? bytes : content, appends).AsInteger() > 0 ? bytes.Length : 0;
+        return access.Length == 0 || frame.CallSystem("fileWrite", file, appends ? bytes : content, appends).AsInteger() > 0
+            ? bytes.Length
+            : 0;
     }
 }

@@ -1,6 +1,8 @@
 namespace Ferrule.Modules.FLibSYS;
 
-/// <summary>The functions that are another way into the methods of <c>SYS</c> and its nodes, for blocks and older procedures.</summary>
+/// <summary>
+/// The functions that are another way into the methods of <c>SYS</c> and its nodes, for blocks and older procedures.
+/// </summary>
 internal static class StationFunctions
 {
     private const string TimeFormat = "str form = %Y-%m-%d %H:%M:%S";
@@ -25,23 +27,27 @@ internal static class StationFunctions
             io[0] = io.NodeAt("Archive")!.Call("messGet", new(io, io[1], io[2], io[3], io[4], io[5]))),
         new("dbReqSQL", "Sends SQL to the database at addr.", "return obj rez, str addr, str req, bool trans = <EVAL>", io =>
             io[0] = io.NodeAt("BD")!.Call("SQLReq", new(io, io[1], io[2], io[3]))),
-        new("IO", "A stream over a string, or over a file if accs is given.", "return obj rez, str name, str accs, str mFormat = n, str enc", io =>
-            io[0] = new BinaryStream(new(io, io[1], io[2], io[3], io[4]))),
+        new(
+            "IO",
+            "A stream over a string, or over a file if accs is given.",
+            "return obj rez, str name, str accs, str mFormat = n, str enc",
+            io => io[0] = new BinaryStream(new(io, io[1], io[2], io[3], io[4]))),
     ];
 
     /// <summary>The node at a dotted path, if there is one.</summary>
     public static ScriptObject? NodeAt(this Frame io, string path) =>
         io.CallSystem("nodeAt", ScriptValue.FromText(path), ScriptValue.FromBytes(".")).Object;
 
-    private static NativeFunction Method(string id, string method, string signature) => new(id, $"The same as SYS.{method}.", signature, io =>
-    {
-        var ports = io.Procedure.Ports;
-        var first = io.Procedure.Result + 1;
-        ScriptValue[] arguments = [.. Enumerable.Range(first, ports.Count - first).Select(index => io[index])];
-        var result = io.CallSystem(method, arguments);
-        for (var index = 0; index < ports.Count; index++)
+    private static NativeFunction Method(string id, string method, string signature) =>
+        new(id, $"The same as SYS.{method}.", signature, io =>
         {
-            io[index] = index < first ? result : arguments[index - first];
-        }
-    });
+            var ports = io.Procedure.Ports;
+            var first = io.Procedure.Result + 1;
+            ScriptValue[] arguments = [.. Enumerable.Range(first, ports.Count - first).Select(index => io[index])];
+            var result = io.CallSystem(method, arguments);
+            for (var index = 0; index < ports.Count; index++)
+            {
+                io[index] = index < first ? result : arguments[index - first];
+            }
+        });
 }

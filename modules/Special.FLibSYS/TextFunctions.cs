@@ -22,14 +22,22 @@ internal static class TextFunctions
             ByteText.JoinPath(io[1].AsBytes(), io[2].AsBytes())),
         new("strEnc2HTML", "Escapes text for HTML.", "return str rez, str src", io =>
             io[0] = io.CallSystem("strEncode", io[1], ScriptValue.FromBytes("HTML"))),
-        new("strEnc2Bin", "The bytes that hexadecimal text spells.", "return str rez, str src", io => io[0] = io.CallSystem("strEncode", io[1])),
+        new(
+            "strEnc2Bin",
+            "The bytes that hexadecimal text spells.",
+            "return str rez, str src",
+            io => io[0] = io.CallSystem("strEncode", io[1])),
         new("strDec4Bin", "Bytes as hexadecimal text.", "return str rez, str src, str sep =  ", io =>
             io[0] = io.CallSystem("strDecode", io[1], ScriptValue.FromBytes("Bin"), io[2])),
         Text("real2str", "A real as text; tp is f, e or g.", "return str rez, real val, int prc = 4, str tp = f", io =>
             ByteText.Format(io.GetReal(1), io[3].AsBytes() is ['e' or 'g', ..] kind ? kind[0] : 'f', io.Position(2))),
         Text("int2str", "An integer in base 8, 10 or 16.", "return str rez, int val, int base = 10", io =>
             io.Position(2) is 8 or 10 or 16 ? Convert.ToString(io[1].AsInteger(), io.Position(2)) : ""),
-        new("str2real", "The real that a string starts with.", "return real rez, str val", io => io[0] = ByteText.ParseReal(io[1].AsBytes())),
+        new(
+            "str2real",
+            "The real that a string starts with.",
+            "return real rez, str val",
+            io => io[0] = ByteText.ParseReal(io[1].AsBytes())),
         new("str2int", "The integer that a string starts with.", "return int rez, str val, int base", io =>
             io[0] = ByteText.ParseInteger(io[1].AsBytes(), io.Position(2))),
         new("floatSplitWord", "The low and high words of a float.", "real val, out int w1, out int w2", io =>
@@ -45,9 +53,17 @@ internal static class TextFunctions
             var exponent = value != 0 && double.IsFinite(value) ? Math.ILogB(value) + 1 : 0;
             (io[0], io[2]) = (Math.ScaleB(value, -exponent), exponent);
         }),
-        new("CRC", "A reflected CRC with no final xor; by default that of ModBus.", "return int rez, str data, int poly = 40961, int width = 16, int init = -1", Crc),
+        new(
+            "CRC",
+            "A reflected CRC with no final xor; by default that of ModBus.",
+            "return int rez, str data, int poly = 40961, int width = 16, int init = -1",
+            Crc),
 #pragma warning disable CA5351 // Devices and their protocols ask for MD5; nothing of ours is protected by it.
-        new("MD5", "The 16 bytes of an MD5 digest.", "return str rez, str data", io => io[0] = ScriptValue.FromBytes(MD5.HashData(io[1].ToArray()))),
+        new(
+            "MD5",
+            "The 16 bytes of an MD5 digest.",
+            "return str rez, str data",
+            io => io[0] = ScriptValue.FromBytes(MD5.HashData(io[1].ToArray()))),
 #pragma warning restore CA5351
     ];
 

@@ -25,7 +25,8 @@ internal interface IValueStore
 /// <param name="fineTimes">Whether times keep fractions of a second.</param>
 internal sealed class ValueBuffer(DataType type, int size, long period, bool onGrid, bool fineTimes) : IValueStore
 {
-    private static readonly Comparer<Sample> ByTime = Comparer<Sample>.Create((first, second) => first.Time.CompareTo(second.Time));
+    private static readonly Comparer<Sample> ByTime = Comparer<Sample>.Create(
+        (first, second) => first.Time.CompareTo(second.Time));
 
     private readonly List<Sample> samples = [];
 

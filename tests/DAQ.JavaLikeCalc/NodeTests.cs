@@ -120,7 +120,9 @@ public sealed class NodeTests : IDisposable
     public void A_function_that_calls_itself_without_end_fails_alone()
     {
         test.Set($"{Twice}:/io/prog", "y = x > 100 ? DAQ.JavaLikeCalc.lib_lib.twice(x) : x;");
-        Assert.Contains("too deeply", Assert.ThrowsAny<FerruleException>(() => test.Evaluate("DAQ.JavaLikeCalc.lib_lib.twice(101);")).Message);
+        Assert.Contains(
+            "too deeply",
+            Assert.ThrowsAny<FerruleException>(() => test.Evaluate("DAQ.JavaLikeCalc.lib_lib.twice(101);")).Message);
         test.Reads(Y, "4");
     }
 
@@ -128,7 +130,9 @@ public sealed class NodeTests : IDisposable
     public void Editors_get_the_languages_and_their_colours()
     {
         Assert.Equal(["", "JavaLikeCalc.JavaScript", "Jint.JavaScript"], test.Ids(":/plang/list"));
-        Assert.Contains(test.Do("SnthHgl", $"{Twice}:/io/prog").Elements("rule"), rule => $"{rule}".Contains("using", StringComparison.Ordinal));
+        Assert.Contains(
+            test.Do("SnthHgl", $"{Twice}:/io/prog").Elements("rule"),
+            rule => $"{rule}".Contains("using", StringComparison.Ordinal));
     }
 
     [Fact]

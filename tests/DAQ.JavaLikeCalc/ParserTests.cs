@@ -6,10 +6,10 @@ public class ParserTests
 {
     private static readonly string[] Words =
     [
-        "a", "b", "n", "x", "y", "o", "f", "var", "in", "if", "else", "while", "for", "break", "continue", "return", "new", "delete",
-        "function", "using", "Array", "Object", "RegExp", "SYS", "arguments", "max", "typeof", "length", "isEVal", "parse", "EVAL",
-        "0", "1", "2.5", "0x", "1e", "\"s\"", "\"", "\\", "/*", "//", "\n", "(", ")", "(", ")", "[", "]", "{", "}", ";", ";", ",", ".",
-        "=", "=", "+=", "++", "+", "-", "*", "%", "<<", "<", "==", "&&", "||", "!", "~", "?", ":",
+        "a", "b", "n", "x", "y", "o", "f", "var", "in", "if", "else", "while", "for", "break", "continue", "return", "new",
+        "delete", "function", "using", "Array", "Object", "RegExp", "SYS", "arguments", "max", "typeof", "length", "isEVal",
+        "parse", "EVAL", "0", "1", "2.5", "0x", "1e", "\"s\"", "\"", "\\", "/*", "//", "\n", "(", ")", "(", ")", "[", "]", "{",
+        "}", ";", ";", ",", ".", "=", "=", "+=", "++", "+", "-", "*", "%", "<<", "<", "==", "&&", "||", "!", "~", "?", ":",
     ];
 
     // From the loosest to the tightest; all of one row share a level and group to the left.
@@ -33,13 +33,15 @@ public class ParserTests
 
     [Fact]
     public void Operators_group_by_the_levels_of_the_dialect() =>
-        Terms.Sample(term => Dialect.Run($"y = {term.Text};") == ByteText.Format(term.Value), iter: 300, print: term => term.Text);
+        Terms.Sample(
+            term => Dialect.Run($"y = {term.Text};") == ByteText.Format(term.Value), iter: 300, print: term => term.Text);
 
     [Fact]
     public void Any_bytes_can_be_spelled_in_a_literal() => Gen.Byte.Array[0, 20].Sample(
         bytes =>
         {
-            var literal = string.Concat(bytes.Select(value => value % 2 == 0 ? $"\\x{value:X2}" : $"\\{Convert.ToString(value, 8).PadLeft(3, '0')}"));
+            var literal = string.Concat(
+                bytes.Select(value => value % 2 == 0 ? $"\\x{value:X2}" : $"\\{Convert.ToString(value, 8).PadLeft(3, '0')}"));
             return Lexer.Read($"\"{literal}\"")[0].Value.ToArray().SequenceEqual(bytes);
         });
 
@@ -52,7 +54,8 @@ public class ParserTests
     [InlineData("y = max(1);", "Line 1, column 5: 'max' takes 2 argument(s).")]
     [InlineData("y = missing(1);", "Line 1, column 5: there is no function 'missing'.")]
     [InlineData("if(1) { y = 1;", "Line 1, column 15: expected '}', but found the end.")]
-    [InlineData("n = 1; function f() { return n; }", "Line 1, column 30: 'n' is not an IO, and has not been assigned or declared.")]
+    [InlineData(
+        "n = 1; function f() { return n; }", "Line 1, column 30: 'n' is not an IO, and has not been assigned or declared.")]
     public void An_error_gives_line_column_and_cause(string program, string message) =>
         Assert.Equal(message, Assert.Throws<FerruleException>(() => Dialect.Load(program)).Message);
 
@@ -64,9 +67,11 @@ public class ParserTests
     [InlineData("", "y=", "1", "", ";")]
     [InlineData("", "{", "", "}", "")]
     [InlineData("", "if(1)", "", "", ";")]
-    public void Deep_nesting_is_refused_and_what_is_allowed_runs(string start, string open, string middle, string close, string end)
+    public void Deep_nesting_is_refused_and_what_is_allowed_runs(
+        string start, string open, string middle, string close, string end)
     {
-        string Nested(int depth) => start + string.Concat(Enumerable.Repeat(open, depth)) + middle + string.Concat(Enumerable.Repeat(close, depth)) + end;
+        string Nested(int depth) =>
+            start + string.Concat(Enumerable.Repeat(open, depth)) + middle + string.Concat(Enumerable.Repeat(close, depth)) + end;
 
         Assert.Contains("nested", Assert.Throws<FerruleException>(() => Dialect.Load(Nested(100_000))).Message);
         Dialect.Run(Nested(400));
@@ -78,7 +83,8 @@ public class ParserTests
     {
         try
         {
-            Assert.NotNull(Dialect.Load(program, new Port("n", DataType.Integer), new Port("x", DataType.Real), new Port("b", DataType.Boolean)));
+            Assert.NotNull(Dialect.Load(
+                program, new Port("n", DataType.Integer), new Port("x", DataType.Real), new Port("b", DataType.Boolean)));
         }
         catch (FerruleException error)
         {
@@ -111,7 +117,8 @@ public class ParserTests
             "%" => j == 0 ? 0 : i % j,
             _ => null,
         };
-        var text = $"{(left.Level < level ? $"({left.Text})" : left.Text)} {symbol} {(right.Level <= level ? $"({right.Text})" : right.Text)}";
+        static string Operand(Term term, bool isLoose) => isLoose ? $"({term.Text})" : term.Text;
+        var text = $"{Operand(left, left.Level < level)} {symbol} {Operand(right, right.Level <= level)}";
         return value is > -1e9 and < 1e9 ? new(text, value.Value, level) : left;
     }
 

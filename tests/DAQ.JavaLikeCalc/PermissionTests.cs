@@ -47,7 +47,8 @@ public sealed class PermissionTests : IDisposable
     public void The_file_turns_them_on_and_a_command_ends_with_its_run()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "The commands are those of a Unix shell.");
-        using var test = new TestStation("DAQ.JavaLikeCalc", Project.Setting("AllowCommands", 1) + Project.Setting("AllowOutsideFiles", 1));
+        using var test = new TestStation(
+            "DAQ.JavaLikeCalc", Project.Setting("AllowCommands", 1) + Project.Setting("AllowOutsideFiles", 1));
 
         Assert.Equal("private hi\n 768", test.Evaluate(Placed("""
             y = SYS.fileRead("OUT/note") + " " + SYS.system("echo hi") + " " + SYS.system("exit 3", true);
@@ -55,5 +56,6 @@ public sealed class PermissionTests : IDisposable
         Assert.Throws<ProcedureAbortedException>(test.Compile("SYS.system(\"sleep 600\");", seconds: 0.2).Run);
     }
 
-    private string Placed(string program) => program.Replace("OUT", outside.FullName.Replace('\\', '/')).Replace("NAME", outside.Name);
+    private string Placed(string program) =>
+        program.Replace("OUT", outside.FullName.Replace('\\', '/')).Replace("NAME", outside.Name);
 }

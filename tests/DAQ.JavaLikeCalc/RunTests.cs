@@ -14,7 +14,8 @@ public class RunTests
     [InlineData("y = (0.125).toFixed(2) + (0.375).toFixed(2) + (1e21).toExponential(0);", "0.120.381e+21")]
     [InlineData("m = \"тиск=5\".match(\"(.)=([[:digit:]])\"); y = m[1] + m.index;", "к6")]
     [InlineData("y = \"\\xFF\\x01a\".search(\"a\");", "2")]
-    [InlineData("s = \"\"; for(i = 0; i < 600; i++) s += \"a\"; t = s + \"t\"; u = s + \"u\"; y = t[600] + u[600] + s.length;", "tu600")]
+    [InlineData(
+        "s = \"\"; for(i = 0; i < 600; i++) s += \"a\"; t = s + \"t\"; u = s + \"u\"; y = t[600] + u[600] + s.length;", "tu600")]
     public void A_procedure_gives(string program, string expected) => Assert.Equal(expected, Dialect.Run(program));
 
     [Theory]
@@ -25,7 +26,8 @@ public class RunTests
     [InlineData("s = \"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa!\"; y = s.search(\"^(a+)+$\");", "time limit")]
     public void A_run_that_would_not_end_is_ended(string program, string cause)
     {
-        var frame = new DialectProcedure(new([new("y", DataType.Real)], program) { TimeLimit = TimeSpan.FromSeconds(0.3) }).CreateFrame();
+        var frame = new DialectProcedure(new([new("y", DataType.Real)], program) { TimeLimit = TimeSpan.FromSeconds(0.3) })
+            .CreateFrame();
         Assert.Contains(cause, Assert.Throws<ProcedureAbortedException>(frame.Run).Message);
     }
 

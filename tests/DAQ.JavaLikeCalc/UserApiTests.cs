@@ -22,7 +22,8 @@ public sealed class UserApiTests : IDisposable
     [InlineData("y = SYS.strEncode(\"it's\", \"SQL\", \"'\") + SYS.strEncode(\"\\\\x41\\\\n\", \"ShieldSimb\");", "it''sA\n")]
     [InlineData("n = SYS.XMLNode(); n.load(\"<p>a&nbsp;<b/>c</p>\", false, 1); y = n.save();", "<p>a\u00A0<b />c</p>")]
     [InlineData("n = SYS.XMLNode(\"a\"); n.childAdd(n); y = \"\" + n.save() + n.getElementBy(\"x\") + SYS.cntrReq(n);", "000")]
-    [InlineData("y = typeof(SYS.DAQ.Simulator.sim.p) + SYS.DAQ.Simulator.sim.p.cfg(\"HIGH\");", "TCntrNode:TValue:TParamContr100")]
+    [InlineData(
+        "y = typeof(SYS.DAQ.Simulator.sim.p) + SYS.DAQ.Simulator.sim.p.cfg(\"HIGH\");", "TCntrNode:TValue:TParamContr100")]
     [InlineData("y = SYS.Security.root.cfg(\"PASS\");", "<EVAL>")]
     [InlineData("y = SYS.message(\"audit:/\", 1, \"forged\") + 1;", "1")]
     public void A_procedure_gives(string program, string expected) => Assert.Equal(expected, test.Evaluate(program));

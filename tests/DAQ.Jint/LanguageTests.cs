@@ -7,7 +7,8 @@ public class LanguageTests
     [InlineData("n = 7.9; x = '2.5'; b = 'on'; y = `${n} ${x} ${b}`;", "7 2.5 true")]
     [InlineData("const step = 2; state.count = (state.count ?? 0) + step; y = state.count;", "6")]
     [InlineData("(o.log ??= []).push(n++); y = JSON.stringify(o);", "{\"log\":[0,1,2]}")]
-    [InlineData("x = null; b = undefined; n = x * 2; y = [x, b, n, hasValue(n), hasValue(0)].map(String);", "NaN,null,NaN,false,true")]
+    [InlineData(
+        "x = null; b = undefined; n = x * 2; y = [x, b, n, hasValue(n), hasValue(0)].map(String);", "NaN,null,NaN,false,true")]
     [InlineData("x = 'pump'; y = hasValue(x);", "false")]
     [InlineData("y = '°C'; y = `${y.length} ${bytes(y)}`;", "2 194,176,67")]
     [InlineData("y = new Uint8Array([1, 200, 255]); y = bytes(y + 'a').join();", "1,200,255,97")]

@@ -36,7 +36,8 @@ public class LimitTests
     [InlineData("'x'.repeat(5e8);")]
     [InlineData("new Array(1e9).fill(0);")]
     [InlineData("10n ** (10n ** 9n);")]
-    public void Too_deep_or_too_large_is_an_error(string program) => Assert.ThrowsAny<FerruleException>(() => Script.Run(program));
+    public void Too_deep_or_too_large_is_an_error(string program) =>
+        Assert.ThrowsAny<FerruleException>(() => Script.Run(program));
 
     [Theory]
     [InlineData("(", ")")]

@@ -5,8 +5,8 @@ internal static class Script
 {
     private static readonly Port[] Ports =
     [
-        new("y", DataType.String, PortModes.Return), new("x", DataType.Real), new("n", DataType.Integer), new("b", DataType.Boolean),
-        new("o", DataType.Object), new("in", DataType.Real, Default: "3"),
+        new("y", DataType.String, PortModes.Return), new("x", DataType.Real), new("n", DataType.Integer),
+        new("b", DataType.Boolean), new("o", DataType.Object), new("in", DataType.Real, Default: "3"),
     ];
 
     public static Frame Load(string program, double seconds = 10) =>

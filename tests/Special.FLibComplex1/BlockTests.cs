@@ -21,10 +21,12 @@ public sealed class BlockTests : IDisposable
     [InlineData("sum_div(2,3,4,5,2)", "45")]
     [InlineData("exp(0.5,1,1,1,1,2)", "7.38905609893065")]
     [InlineData("pow(2,1,1,1,1,3)", "16")]
-    public void A_formula_gives(string call, string expected) => Assert.Equal(expected, test.Evaluate($"y = Special.FLibComplex1.{call};"));
+    public void A_formula_gives(string call, string expected) =>
+        Assert.Equal(expected, test.Evaluate($"y = Special.FLibComplex1.{call};"));
 
     [Fact]
-    public void The_loop_passes_through_manual_and_into_its_limit() => Assert.Equal("39.1160 37.7591 33.0000 7.3458 5.0000 34", test.Evaluate("""
+    public void The_loop_passes_through_manual_and_into_its_limit() =>
+        Assert.Equal("39.1160 37.7591 33.0000 7.3458 5.0000 34", test.Evaluate("""
         using Special.FLibComplex1;
         sp = 70; a = b = c = 0;
         for(i = 0; i < 5; i++)
@@ -36,6 +38,7 @@ public sealed class BlockTests : IDisposable
     [Fact]
     public void A_command_is_dropped_after_its_time() => Assert.Equal("1100", test.Evaluate("""
         open = true; left = last = 0;
-        for(i = 0; i < 4; i++) { Special.FLibComplex1.digitBlock(open, false, false, false, false, 2, 1000, left, last); y += open; }
+        for(i = 0; i < 4; i++) { Special.FLibComplex1.digitBlock(
+            open, false, false, false, false, 2, 1000, left, last); y += open; }
         """));
 }

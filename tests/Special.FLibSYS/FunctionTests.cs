@@ -10,15 +10,31 @@ public sealed class FunctionTests : IDisposable
     public void Dispose() => test.Dispose();
 
     [Theory]
-    [InlineData("x = 0; y = real2str(1234.5, 2, \"e\") + int2str(8, 8) + strSubstr(\"abc\", 1) + floatExtract(10, x) + x;", "1.23e+0310bc0.6254")]
+    [InlineData(
+        "x = 0; y = real2str(1234.5, 2, \"e\") + int2str(8, 8) + strSubstr(\"abc\", 1) + floatExtract(10, x) + x;",
+        "1.23e+0310bc0.6254")]
     [InlineData("d = 0; tmDate(tmStrPTime(\"2020-03-09\", \"%F\"), 0, 0, 0, d); y = d;", "9")]
-    [InlineData("y = dbReqSQL(\"*.*\", \"SELECT 7 AS n\")[1].n + dbReqSQL(\"No.such\", \"\").err;", "7There is no database 'No.such'.")]
+    [InlineData(
+        "y = dbReqSQL(\"*.*\", \"SELECT 7 AS n\")[1].n + dbReqSQL(\"No.such\", \"\").err;", "7There is no database 'No.such'.")]
     [InlineData("messPut(\"own\", 4, \"text\"); y = messGet(0, tmTime(), \"own\")[0].mess;", "text")]
-    [InlineData("s = IO(\"\", \"\", \"b\").wr(-2, \"int32\").wr(2.5, \"double\", \"l\"); y = strDec4Bin(s.string, \"\");", "FFFFFFFE0000000000000440")]
-    [InlineData("s = IO(\"\\xFE\\xFFab\\x01\\x02\", \"\", \"l\"); y = \"\" + s.read(\"int16\", 1) + s.read(\"char\", 2) + s.read(\"uint8\").join();", "-2ab1,2")]
-    [InlineData("f = IO(\"data\", \"w\"); f.write(\"abc\", \"char\"); f.pos = 1; f.write(88, \"uint8\"); y = SYS.fileRead(\"data\");", "aXc")]
-    [InlineData("b = vArhBuf(1, 3, 1e6, true); for(i = 0; i < 9; i++) b.set(i, 2*i, 0); y = \"\" + b.begin() + b.get(15, 0) + b.get(16, 0);", "14<EVAL>8")]
-    [InlineData("b = vArhBuf(4, 9, 0, false, true); b.set(2, 103, 7); b.set(1, 100, 5); u = 0; y = \"\" + b.get(102, u, true) + u + b.get(102, 0);", "271")]
+    [InlineData(
+        "s = IO(\"\", \"\", \"b\").wr(-2, \"int32\").wr(2.5, \"double\", \"l\"); y = strDec4Bin(s.string, \"\");",
+        "FFFFFFFE0000000000000440")]
+    [InlineData(
+        "s = IO(\"\\xFE\\xFFab\\x01\\x02\", \"\", \"l\"); "
+            + "y = \"\" + s.read(\"int16\", 1) + s.read(\"char\", 2) + s.read(\"uint8\").join();",
+        "-2ab1,2")]
+    [InlineData(
+        "f = IO(\"data\", \"w\"); f.write(\"abc\", \"char\"); f.pos = 1; f.write(88, \"uint8\"); y = SYS.fileRead(\"data\");",
+        "aXc")]
+    [InlineData(
+        "b = vArhBuf(1, 3, 1e6, true); for(i = 0; i < 9; i++) b.set(i, 2*i, 0); "
+            + "y = \"\" + b.begin() + b.get(15, 0) + b.get(16, 0);",
+        "14<EVAL>8")]
+    [InlineData(
+        "b = vArhBuf(4, 9, 0, false, true); b.set(2, 103, 7); b.set(1, 100, 5); u = 0; "
+            + "y = \"\" + b.get(102, u, true) + u + b.get(102, 0);",
+        "271")]
     [InlineData("y = \"\" + vArh(\"Archive.va_none\").isNull() + vArh(\"Archive.va_level\").isNull();", "10")]
     public void A_procedure_gives(string program, string expected) => Assert.Equal(expected, Evaluate(program));
 

@@ -25,7 +25,8 @@ internal sealed partial class Compiler
                 return new(Apply(Operators.Get, owner, key), value => Apply(Operators.Set, owner, key, value.Dynamic()));
             case AttributePath attribute:
                 var path = Constant(attribute.Path);
-                return new(Apply(Tree.ReadAttribute, frame, path), value => Apply(Tree.WriteAttribute, frame, path, value.Dynamic()));
+                return new(
+                    Apply(Tree.ReadAttribute, frame, path), value => Apply(Tree.WriteAttribute, frame, path, value.Dynamic()));
             case FunctionLink link:
                 return new(
                     OnFrame(nameof(DialectFrame.IsLinked), Constant(link.Callee)),
@@ -37,7 +38,9 @@ internal sealed partial class Compiler
     }
 
     private DataType TypeOf(int slot) =>
-        slot < procedure.Ports.Count ? procedure.Ports[slot].Type : dynamicLocals.Contains(slot) ? DataType.Object : DataType.Real;
+        slot < procedure.Ports.Count ? procedure.Ports[slot].Type
+            : dynamicLocals.Contains(slot) ? DataType.Object
+            : DataType.Real;
 
     private Expression ReadVariable(int slot) => TypeOf(slot) > DataType.Real
         ? ArrayIndex(values, Constant(slot))

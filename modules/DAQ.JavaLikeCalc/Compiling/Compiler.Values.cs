@@ -107,7 +107,9 @@ internal sealed partial class Compiler
         var given = new Expression[places.Length];
         for (var position = 0; position < given.Length; position++)
         {
-            places[position] = writesBack && call.Arguments[position] is Place place and not FunctionLink ? Access(place, steps) : null;
+            places[position] = writesBack && call.Arguments[position] is Place place and not FunctionLink
+                ? Access(place, steps)
+                : null;
             var value = places[position]?.Read ?? Value(call.Arguments[position]);
             given[position] = writesBack ? steps.Keep(value.Dynamic()) : value;
         }
@@ -122,7 +124,8 @@ internal sealed partial class Compiler
         var writes = Enumerable.Range(0, places.Length).Where(position => places[position] is not null).Select(position =>
         {
             var returned = ArrayIndex(arguments, Constant(position));
-            return IfThen(Not(Call(given[position], nameof(ScriptValue.IsSame), null, returned)), places[position]!.Write(returned));
+            return IfThen(
+                Not(Call(given[position], nameof(ScriptValue.IsSame), null, returned)), places[position]!.Write(returned));
         });
         return steps.Then([.. writes, result]);
     }

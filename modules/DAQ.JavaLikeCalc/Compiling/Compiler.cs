@@ -23,7 +23,8 @@ internal sealed partial class Compiler
     private Compiler(DialectProcedure procedure)
     {
         this.procedure = procedure;
-        dynamicLocals = [.. procedure.Program.Functions.SelectMany(function => function.Parameters).Select(variable => variable.Slot)];
+        var parameters = procedure.Program.Functions.SelectMany(function => function.Parameters);
+        dynamicLocals = [.. parameters.Select(variable => variable.Slot)];
     }
 
     public static CompiledCode Compile(DialectProcedure procedure)
@@ -62,7 +63,7 @@ internal sealed partial class Compiler
         null or Block { Statements: [] } => Empty(),
         Block block => Block(typeof(void), block.Statements.Select(Statement)),
         If choice => IfThenElse(Value(choice.Condition).IsNotFalse(), Statement(choice.Then), Statement(choice.Else)),
-        Loop loop => Repeat(loop.Condition is null ? Constant(true) : Value(loop.Condition).IsNotFalse(), Empty(), loop.Body, Statement(loop.Next)),
+        Loop loop => Repeat(Value(loop.Condition ?? new Literal(true)).IsNotFalse(), Empty(), loop.Body, Statement(loop.Next)),
         KeyLoop loop => RepeatForKeys(loop),
         Jump jump => Goto(jump.Continues ? loop.Continue : loop.Break),
         Return result => Block(StoreResult(result.Value is null ? null : Value(result.Value)), Goto(exit)),
@@ -81,7 +82,8 @@ internal sealed partial class Compiler
         var own = loop = (Label(), Label());
         var statements = Statement(body);
         loop = outer;
-        var turn = Block(OnFrame(nameof(Frame.Step)), IfThen(Not(condition), Goto(own.Break)), first, statements, Label(own.Continue), next);
+        var turn = Block(
+            OnFrame(nameof(Frame.Step)), IfThen(Not(condition), Goto(own.Break)), first, statements, Label(own.Continue), next);
         return Loop(turn, own.Break);
     }
 

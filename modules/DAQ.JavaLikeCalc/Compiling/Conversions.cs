@@ -38,10 +38,12 @@ internal static class Conversions
     };
 
     /// <summary>The test of <c>if</c>, <c>?:</c>, loops and <c>!</c>, which "no value" passes.</summary>
-    public static Expression IsNotFalse(this Expression value) => value.Type == typeof(bool) ? value : NotEqual(value.Truth(), Constant(0));
+    public static Expression IsNotFalse(this Expression value) =>
+        value.Type == typeof(bool) ? value : NotEqual(value.Truth(), Constant(0));
 
     /// <summary>The test of the logical operators, which "no value" fails.</summary>
-    public static Expression IsTrue(this Expression value) => value.Type == typeof(bool) ? value : Equal(value.Truth(), Constant(1));
+    public static Expression IsTrue(this Expression value) =>
+        value.Type == typeof(bool) ? value : Equal(value.Truth(), Constant(1));
 
     public static Expression Dynamic(this Expression value) =>
         value.IsDynamic() ? value

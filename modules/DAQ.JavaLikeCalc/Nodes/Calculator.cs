@@ -37,7 +37,11 @@ internal sealed class Calculator : Controller
 
     private StoredTable ValueRows => new($"{Id}_val", Parent!.Path);
 
-    [Setting("FUNC", "Function", Suggestions = nameof(FunctionChoices), Help = "library.function; one that does not exist is created.")]
+    [Setting(
+        "FUNC",
+        "Function",
+        Suggestions = nameof(FunctionChoices),
+        Help = "library.function; one that does not exist is created.")]
     private string FunctionName { get; set; } = "";
 
     [Setting("ITER", "Runs in each period", Max = 99, Live = true)]
@@ -97,10 +101,12 @@ internal sealed class Calculator : Controller
     protected override IEnumerable<string> Check() => FindLibrary() is null ? [NoLibrary().Message] : [];
 
     protected override void OnLoad() =>
-        stored = ReadRows(ValueRows).DistinctBy(row => row["ID"] ?? "").ToDictionary(row => row["ID"] ?? "", row => row["VAL"] ?? "");
+        stored = ReadRows(ValueRows).DistinctBy(row => row["ID"] ?? "")
+            .ToDictionary(row => row["ID"] ?? "", row => row["VAL"] ?? "");
 
     protected override void OnSave(StorageChanges changes) =>
-        changes.Replace(ValueRows, [], CurrentValues().Select(value => new Cell[] { Cell.Key("ID", value.Key), new("VAL", value.Value) }));
+        changes.Replace(
+            ValueRows, [], CurrentValues().Select(value => new Cell[] { Cell.Key("ID", value.Key), new("VAL", value.Value) }));
 
     protected override void OnDelete(StorageChanges changes) => changes.Replace(ValueRows, [], []);
 
@@ -112,7 +118,8 @@ internal sealed class Calculator : Controller
         if (frame is not null && function?.Node is { } shown)
         {
             page.Area("/fnc", "Calculation");
-            page.Add(shown.DescribePorts("/fnc/io").Column("4", "Value", port => Show(port.Id), (port, text) => Write(port.Id, Parse(port.Id, text))));
+            page.Add(shown.DescribePorts("/fnc/io")
+                .Column("4", "Value", port => Show(port.Id), (port, text) => Write(port.Id, Parse(port.Id, text))));
             page.Add(shown.DescribeProgram("/fnc/prog"));
         }
     }
@@ -229,7 +236,8 @@ internal sealed class Calculator : Controller
 
     [Service("get", "/serv/fncAttr")]
     private void GetValues(Request request) =>
-        request.Xml.ReplaceNodes(Frame.Procedure.Ports.Select(port => new XElement("a", new XAttribute("id", port.Id), Show(port.Id))));
+        request.Xml.ReplaceNodes(
+            Frame.Procedure.Ports.Select(port => new XElement("a", new XAttribute("id", port.Id), Show(port.Id))));
 
     [Service("set", "/serv/fncAttr", Writes = true)]
     private void SetValues(Request request)

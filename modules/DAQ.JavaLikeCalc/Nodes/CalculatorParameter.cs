@@ -9,7 +9,8 @@ internal sealed class CalculatorParameter : Parameter
 
     private Calculator Calculator => (Calculator)Controller;
 
-    [Setting("FLD", "Attributes", Multiline = true, Help = "A line for each: io[:id[:name]]. A line that starts with # is a comment.")]
+    [Setting(
+        "FLD", "Attributes", Multiline = true, Help = "A line for each: io[:id[:name]]. A line that starts with # is a comment.")]
     private string Lines { get; set; } = "";
 
     /// <summary>Publishes the values. After a run that failed, the outputs cannot be trusted.</summary>
@@ -30,7 +31,7 @@ internal sealed class CalculatorParameter : Parameter
     {
         var all = Calculator.Ports;
         var added = new Dictionary<Tag, string>();
-        foreach (var line in Lines.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Where(each => each[0] != '#'))
+        foreach (var line in Lines.Split('\n', StringSplitOptions.TrimEntries).Where(each => each is not ([] or ['#', ..])))
         {
             var parts = line.Split(':', 3, StringSplitOptions.TrimEntries);
             if (all.FirstOrDefault(each => each.Id == parts[0]) is not { } port)

@@ -1,6 +1,9 @@
 namespace Ferrule.Modules.JavaLikeCalc;
 
-/// <summary>A function that a user writes, in any of the station's languages. An edit that does not compile never replaces a running version.</summary>
+/// <summary>
+/// A function that a user writes, in any of the station's languages. An edit that does not compile never replaces a running
+/// version.
+/// </summary>
 internal sealed class UserFunction : Function
 {
     private readonly PortTable table;
@@ -12,7 +15,9 @@ internal sealed class UserFunction : Function
     public override IReadOnlyList<Port> Ports => table.Ports;
 
     public override string Status =>
-        IsEnabled && staleBecause is not null ? $"An earlier version is running, since this one does not compile. {staleBecause}" : base.Status;
+        IsEnabled && staleBecause is not null
+            ? $"An earlier version is running, since this one does not compile. {staleBecause}"
+            : base.Status;
 
     protected override Procedure InForce => compiled!;
 
@@ -25,7 +30,8 @@ internal sealed class UserFunction : Function
     [Setting("START", "Start with the library", Field = "toStart", Live = true)]
     private bool WantsStarting { get; set; } = true;
 
-    [Setting("MAXCALCTM", "Time limit, s", Field = "m_calc_tm", Min = 0, Max = 3600, Live = true, Help = "0 is the default of 10 s.")]
+    [Setting(
+        "MAXCALCTM", "Time limit, s", Field = "m_calc_tm", Min = 0, Max = 3600, Live = true, Help = "0 is the default of 10 s.")]
     private int TimeLimit { get; set; } = 10;
 
     [Setting("LANG", "Language", Field = "/io/prog_lang", Live = true, Suggestions = nameof(Languages))]

@@ -16,7 +16,8 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Line, int
 
     public FerruleException Error(string cause) => new($"Line {Line}, column {Column}: {cause}");
 
-    public override string ToString() => Kind == TokenKind.End ? "the end" : $"'{(Text.Length > 40 ? Text[..40] + "..." : Text)}'";
+    public override string ToString() =>
+        Kind == TokenKind.End ? "the end" : $"'{(Text.Length > 40 ? Text[..40] + "..." : Text)}'";
 }
 
 /// <summary>Cuts a program into tokens.</summary>
@@ -74,7 +75,8 @@ internal sealed class Lexer(string text)
         }
         else
         {
-            throw token.Error(Rest[0] == '\'' ? "strings take double quotes." : $"the character U+{(int)Rest[0]:X4} has no meaning here.");
+            throw token.Error(
+                Rest[0] == '\'' ? "strings take double quotes." : $"the character U+{(int)Rest[0]:X4} has no meaning here.");
         }
 
         return token with { Text = text[start..position] };

@@ -35,9 +35,11 @@ internal sealed partial class Parser
     private static bool IsReserved(Token name) => Reserved.Contains(name.Text);
 
     private bool IsDeclaration() =>
-        Current.Is("var") && Peek(1).Kind == TokenKind.Name && !IsReserved(Peek(1)) && !(Peek(1).Is("in") && ports.ContainsKey("var"));
+        Current.Is("var") && Peek(1).Kind == TokenKind.Name && !IsReserved(Peek(1))
+            && !(Peek(1).Is("in") && ports.ContainsKey("var"));
 
-    private Variable? Find(string name) => ports.TryGetValue(name, out var slot) || locals.TryGetValue(name, out slot) ? new(slot) : null;
+    private Variable? Find(string name) =>
+        ports.TryGetValue(name, out var slot) || locals.TryGetValue(name, out slot) ? new(slot) : null;
 
     private Variable Declare(string name) => Find(name) ?? new(locals[name] = slots++);
 
@@ -93,7 +95,8 @@ internal sealed partial class Parser
         return Declare(name.Text);
     }
 
-    private static FerruleException Undefined(Token name) => name.Error($"{name} is not an IO, and has not been assigned or declared.");
+    private static FerruleException Undefined(Token name) =>
+        name.Error($"{name} is not an IO, and has not been assigned or declared.");
 
     private Syntax Keyword()
     {
@@ -138,7 +141,8 @@ internal sealed partial class Parser
         var parts = DottedName();
         var isCall = Current.Is("(");
         position = start;
-        if (parts.Count < AttributePathLength + (isCall ? 1 : 0) || (isCall && Tree.FindFunction(source.Root, prefixes, Join(parts)) is not null))
+        if (parts.Count < AttributePathLength + (isCall ? 1 : 0)
+            || (isCall && Tree.FindFunction(source.Root, prefixes, Join(parts)) is not null))
         {
             return null;
         }
@@ -167,7 +171,9 @@ internal sealed partial class Parser
         if (BuiltIns.Arity(name) is { } arity)
         {
             var operands = Arguments();
-            return operands.Length == arity ? new BuiltIn(name, operands) : throw start.Error($"{start} takes {arity} argument(s).");
+            return operands.Length == arity
+                ? new BuiltIn(name, operands)
+                : throw start.Error($"{start} takes {arity} argument(s).");
         }
 
         if (functionNumbers.TryGetValue(name, out var number))

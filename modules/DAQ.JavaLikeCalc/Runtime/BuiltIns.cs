@@ -31,9 +31,11 @@ internal static class BuiltIns
         ["rand"] = Rand,
     };
 
-    public static int? Arity(string name) => name is "typeof" or "tr" ? 1 : Numeric.GetValueOrDefault(name)?.Method.GetParameters().Length;
+    public static int? Arity(string name) =>
+        name is "typeof" or "tr" ? 1 : Numeric.GetValueOrDefault(name)?.Method.GetParameters().Length;
 
-    public static Expression CallNumeric(string name, IEnumerable<Expression> reals) => Expression.Call(Numeric[name].Method, reals);
+    public static Expression CallNumeric(string name, IEnumerable<Expression> reals) =>
+        Expression.Call(Numeric[name].Method, reals);
 
     // A comparison with NaN fails, so these give their second argument, where Math.Min and Math.Max give NaN.
     private static double Min(double first, double second) => first < second ? first : second;

@@ -5,7 +5,9 @@ namespace Ferrule.Modules.JavaLikeCalc;
 /// <summary>The compiled statements of a procedure or of one of its inner functions.</summary>
 internal delegate void Code(DialectFrame frame, long[] numbers, ScriptValue[] values);
 
-/// <summary>The state of one user of a JavaLikeCalc procedure: its ports, its locals and the frames of the functions it calls.</summary>
+/// <summary>
+/// The state of one user of a JavaLikeCalc procedure: its ports, its locals and the frames of the functions it calls.
+/// </summary>
 internal sealed class DialectFrame : Frame
 {
     // A machine frame grows with the size of the code, so the sizes of all code on a thread's stack are limited together.
@@ -138,7 +140,10 @@ internal sealed class DialectFrame : Frame
 
         public override ScriptValue this[string name]
         {
-            get => name == "length" ? frame.Procedure.Ports.Count : IndexOf(name) is >= 0 and var index ? frame[index] : ScriptValue.NoReal;
+            get =>
+                name == "length" ? frame.Procedure.Ports.Count
+                    : IndexOf(name) is >= 0 and var index ? frame[index]
+                    : ScriptValue.NoReal;
             set
             {
                 if (IndexOf(name) is >= 0 and var index)

@@ -74,7 +74,8 @@ internal static class Operators
 
     public static void Remove(ScriptValue owner, ScriptValue key) => owner.Object?.Remove(key.AsBytes());
 
-    public static ScriptValue[] Keys(ScriptValue owner) => [.. (owner.Object?.Keys ?? []).Select(key => ScriptValue.FromBytes(key))];
+    public static ScriptValue[] Keys(ScriptValue owner) =>
+        [.. (owner.Object?.Keys ?? []).Select(key => ScriptValue.FromBytes(key))];
 
     public static ScriptValue Create(string type, ScriptValue[] arguments, Frame frame)
     {

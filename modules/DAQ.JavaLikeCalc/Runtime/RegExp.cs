@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Ferrule.Modules.JavaLikeCalc;
 
-/// <summary>The dialect's RegExp. It matches characters where the subject is UTF-8, and always reports positions in bytes.</summary>
+/// <summary>
+/// The dialect's RegExp. It matches characters where the subject is UTF-8, and always reports positions in bytes.
+/// </summary>
 internal sealed partial class RegExp(string rule, string flags) : ScriptObject
 {
     private readonly bool global = flags.Contains('g');
@@ -77,7 +79,8 @@ internal sealed partial class RegExp(string rule, string flags) : ScriptObject
                     "$&" => found.Groups[0],
                     "$`" => text[..found.Start],
                     "$'" => text[found.End..],
-                    ['$', >= '0' and <= '9', ..] => found.Groups.ElementAtOrDefault((int)ByteText.ParseInteger(piece.AsSpan(1), 10)),
+                    ['$', >= '0' and <= '9', ..] =>
+                        found.Groups.ElementAtOrDefault((int)ByteText.ParseInteger(piece.AsSpan(1), 10)),
                     _ => piece,
                 }).Length);
             }
@@ -115,7 +118,8 @@ internal sealed partial class RegExp(string rule, string flags) : ScriptObject
     }
 
     // OpenSCADA stops repeating a search at the first empty match.
-    private IEnumerable<Found> NonEmpty(string text, Frame frame) => Find(text, 0, frame).TakeWhile(found => found.End > found.Start);
+    private IEnumerable<Found> NonEmpty(string text, Frame frame) =>
+        Find(text, 0, frame).TakeWhile(found => found.End > found.Start);
 
     private IEnumerable<Found> Find(string bytes, int from, Frame frame)
     {

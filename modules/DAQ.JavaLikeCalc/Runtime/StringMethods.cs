@@ -21,10 +21,12 @@ internal static class StringMethods
         {
             ("toInt", _) => ByteText.ParseInteger(text, arguments.Int32(0)),
             ("toReal", _) => ByteText.ParseReal(text),
-            ("charCodeAt", > 0) => (ulong)arguments.Integer(0) < (ulong)text.Length ? text[arguments.Int32(0)] : ScriptValue.NoInteger,
+            ("charCodeAt", > 0) =>
+                (ulong)arguments.Integer(0) < (ulong)text.Length ? text[arguments.Int32(0)] : ScriptValue.NoInteger,
             ("charAt", > 0) => CharAt(text, arguments.Integer(0)),
             ("indexOf", > 0) => text.IndexOf(arguments.Bytes(0), From(text, arguments.Integer(1)), StringComparison.Ordinal),
-            ("lastIndexOf", > 0) => LastIndexOf(text, arguments.Bytes(0), arguments.Count > 1 ? From(text, arguments.Integer(1)) : text.Length),
+            ("lastIndexOf", > 0) =>
+                LastIndexOf(text, arguments.Bytes(0), arguments.Count > 1 ? From(text, arguments.Integer(1)) : text.Length),
             ("search", > 0) => Pattern(arguments)?.Search(text, arguments.Frame) ?? -1,
             ("match", > 0) => Pattern(arguments) is { } pattern ? pattern.MatchAll(text, arguments.Frame) : -1,
             ("split", > 0) => Split(text, arguments),

@@ -31,7 +31,9 @@ public abstract partial class Frame
     // What a called function does is the doing of the outermost procedure.
     private Caller Origin => caller?.Origin ?? Procedure.Source.Author;
 
-    /// <summary>The bits of each boolean, integer and real port, at its index, with the markers of <see cref="ScriptValue"/>.</summary>
+    /// <summary>
+    /// The bits of each boolean, integer and real port, at its index, with the markers of <see cref="ScriptValue"/>.
+    /// </summary>
     protected long[] Numbers { get; }
 
     /// <summary>The value of each string and object port, at its index.</summary>
@@ -120,7 +122,8 @@ public abstract partial class Frame
     }
 
     /// <summary>Calls a method of <c>SYS</c> with this run's rights and limits.</summary>
-    public ScriptValue CallSystem(string method, params ScriptValue[] arguments) => Procedure.Source.Root.Call(method, new(this, arguments));
+    public ScriptValue CallSystem(string method, params ScriptValue[] arguments) =>
+        Procedure.Source.Root.Call(method, new(this, arguments));
 
     /// <summary>Runs the procedure's statements.</summary>
     protected abstract void Execute();

@@ -26,7 +26,8 @@ public abstract class Function : NamedNode, IScriptFunction
     public abstract IReadOnlyList<Port> Ports { get; }
 
     /// <inheritdoc/>
-    public Procedure Current => IsEnabled ? InForce : throw new FerruleException($"The function {Path} is not running. {Fault}".Trim());
+    public Procedure Current =>
+        IsEnabled ? InForce : throw new FerruleException($"The function {Path} is not running. {Fault}".Trim());
 
     /// <summary>The compiled version, while the function is enabled.</summary>
     protected abstract Procedure InForce { get; }

@@ -28,7 +28,8 @@ public abstract class FunctionLibrary : SpecialModule
         internal override IReadOnlyList<Setting> Settings => [];
 
         protected override Procedure InForce =>
-            LazyInitializer.EnsureInitialized(ref field, () => Procedure.Native(Station.Procedures.Source(this, Ports), declared.Body));
+            LazyInitializer.EnsureInitialized(
+                ref field, () => Procedure.Native(Station.Procedures.Source(this, Ports), declared.Body));
 
         protected internal override void Describe(Page page)
         {

@@ -25,7 +25,9 @@ public sealed record ProcedureSource(IReadOnlyList<Port> Ports, string Text)
     /// <summary>How long one run may take.</summary>
     public TimeSpan TimeLimit { get; init; } = TimeSpan.FromSeconds(10);
 
-    /// <summary>The object <c>SYS</c>: the root of the user API, through which names of functions and attributes are found.</summary>
+    /// <summary>
+    /// The object <c>SYS</c>: the root of the user API, through which names of functions and attributes are found.
+    /// </summary>
     public ScriptObject Root { get; init; } = new();
 
     /// <summary>Who the procedure acts as, unless its frame names another user.</summary>

@@ -19,7 +19,9 @@ public sealed partial record NativeFunction(string Id, string Description, strin
 
     private static Port ParsePort(string text)
     {
-        var parts = PortSyntax().Match(text) is { Success: true } match ? match.Groups : throw new ArgumentException($"Bad port: {text}");
+        var parts = PortSyntax().Match(text) is { Success: true } match
+            ? match.Groups
+            : throw new ArgumentException($"Bad port: {text}");
         var type = parts[2].Value switch
         {
             "bool" => DataType.Boolean,

@@ -13,13 +13,18 @@ public sealed class PortTable(string modesColumn, string defaultColumn, Action c
     private const int MultilineType = (int)PortModes.Multiline << 8;
 
     // The position of a type here is its number in OpenSCADA's IO tables.
-    private static readonly DataType[] Types = [DataType.String, DataType.Integer, DataType.Real, DataType.Boolean, DataType.Object];
-    private static readonly Choice[] TypeChoices = Choice.Parse($"2=Real;1=Integer;3=Boolean;0=String;{MultilineType}=Text;4=Object");
+    private static readonly DataType[] Types =
+        [DataType.String, DataType.Integer, DataType.Real, DataType.Boolean, DataType.Object];
+
+    private static readonly Choice[] TypeChoices = Choice.Parse(
+        $"2=Real;1=Integer;3=Boolean;0=String;{MultilineType}=Text;4=Object");
 
     /// <summary>The rows. The list is replaced whole, so a reader needs no lock.</summary>
     public IReadOnlyList<Port> Ports { get; set; } = [];
 
-    /// <summary>The mode that marks a row as the station's own: users cannot delete it, or change its id, type or modes.</summary>
+    /// <summary>
+    /// The mode that marks a row as the station's own: users cannot delete it, or change its id, type or modes.
+    /// </summary>
     public PortModes Locked { get; init; }
 
     /// <summary>The stored column of <see cref="Port.Hidden"/>, if there is one.</summary>
@@ -27,12 +32,15 @@ public sealed class PortTable(string modesColumn, string defaultColumn, Action c
 
     /// <summary>Takes stored rows, in the order of their column <c>POS</c>.</summary>
     public void Load(IEnumerable<Row> rows) =>
-        Ports = [.. rows.OrderBy(row => row.Integer("POS")).Select(Read).Where(port => port.Id.Length > 0).DistinctBy(port => port.Id)];
+        Ports = [.. rows.OrderBy(row => row.Integer("POS")).Select(Read).Where(HasId).DistinctBy(port => port.Id)];
 
     /// <summary>Stores the rows under their owner's key, in place of those that are there.</summary>
-    public void Save(StorageChanges changes, StoredTable table, Cell owner) => changes.Replace(table, [owner], Ports.Select(ToCells));
+    public void Save(StorageChanges changes, StoredTable table, Cell owner) =>
+        changes.Replace(table, [owner], Ports.Select(ToCells));
 
-    /// <summary>Appends those of the ports whose ids the table lacks, and says whether there were any. It is not an edit.</summary>
+    /// <summary>
+    /// Appends those of the ports whose ids the table lacks, and says whether there were any. It is not an edit.
+    /// </summary>
     public bool AddMissing(params IEnumerable<Port> wanted)
     {
         var count = Ports.Count;
@@ -58,18 +66,28 @@ public sealed class PortTable(string modesColumn, string defaultColumn, Action c
 
     /// <summary>The table with its commands for rows, and the columns for id, name and type under the ids given.</summary>
     public TableField<Port> Describe(string path, string id = "0", string name = "1", string type = "2") =>
-        new TableField<Port>(path, "IO", () => Ports) { Add = () => Insert(Ports.Count), Insert = Insert, Delete = Delete, Move = Move }
+        new TableField<Port>(path, "IO", () => Ports)
+        {
+            Add = () => Insert(Ports.Count),
+            Insert = Insert,
+            Delete = Delete,
+            Move = Move,
+        }
             .Column(id, "Id", port => port.Id, (port, text) => Update(port, port with { Id = text.Trim() }))
             .Column(name, "Name", port => port.Name, (port, text) => Update(port, port with { Name = text }))
             .Column(type, "Type", TypeNumber, SetType, cell => cell with { Choices = () => TypeChoices });
 
-    /// <summary>Adds a column for some of the bits of <see cref="Port.Modes"/>, with choices such as <c>0=Input;1=Output</c>.</summary>
+    /// <summary>
+    /// Adds a column for some of the bits of <see cref="Port.Modes"/>, with choices such as <c>0=Input;1=Output</c>.
+    /// </summary>
     public void AddModeColumn(TableField<Port> table, string id, string label, PortModes mask, string choices) => table.Column(
         id,
         label,
         port => (int)(port.Modes & mask),
         (port, bits) => Update(port, port with { Modes = (port.Modes & ~mask) | ((PortModes)bits & mask) }),
         cell => cell with { Choices = () => Choice.Parse(choices) });
+
+    private static bool HasId(Port port) => port.Id.Length > 0;
 
     private static int TypeNumber(Port port) =>
         Array.IndexOf(Types, port.Type) | (port.Modes.HasFlag(PortModes.Multiline) ? MultilineType : 0);
@@ -80,13 +98,13 @@ public sealed class PortTable(string modesColumn, string defaultColumn, Action c
         Modes = (port.Modes & ~PortModes.Multiline) | ((number & MultilineType) != 0 ? PortModes.Multiline : 0),
     });
 
-    private Port Read(Row row) =>
-        new(row["ID"]?.Trim() ?? "", Types[row.Integer("TYPE") is >= 0 and <= 4 and var type ? type : 0], (PortModes)row.Integer(modesColumn))
-        {
-            Default = row[defaultColumn] ?? "",
-            Name = row["NAME"] ?? "",
-            Hidden = HiddenColumn is not null && row.Integer(HiddenColumn) != 0,
-        };
+    private Port Read(Row row) => new(row["ID"]?.Trim() ?? "", Types[Math.Clamp(row.Integer("TYPE"), 0, Types.Length - 1)])
+    {
+        Modes = (PortModes)row.Integer(modesColumn),
+        Default = row[defaultColumn] ?? "",
+        Name = row["NAME"] ?? "",
+        Hidden = HiddenColumn is not null && row.Integer(HiddenColumn) != 0,
+    };
 
     private Cell[] ToCells(Port port, int position) =>
     [

@@ -32,7 +32,7 @@ public sealed class ProcedureHost
     public Procedure Compile(Node owner, string language, IReadOnlyList<Port> ports, string text, double seconds = 0)
     {
         var compiler = Find(language) ?? throw new FerruleException(
-            $"There is no language '{FieldText.Shorten(language)}'; there are: {string.Join(", ", Providers.Select(each => each.Name))}.");
+            $"There is no language '{FieldText.Shorten(language)}'; there are: {string.Join(", ", Languages.Select(l => l.Id))}.");
         return text.Length <= ProcedureSource.MaxLength
             ? compiler.Compile(Source(owner, ports, text, seconds))
             : throw new FerruleException($"A procedure has at most {ProcedureSource.MaxLength} characters.");
@@ -44,14 +44,20 @@ public sealed class ProcedureHost
         static (_, node) => node is Function ? new FunctionObject(node) : new NodeObject(node),
         node);
 
-    /// <summary>A transport as an object whose <c>messIO</c> uses a turn that the caller holds, and so keeps others out.</summary>
+    /// <summary>
+    /// A transport as an object whose <c>messIO</c> uses a turn that the caller holds, and so keeps others out.
+    /// </summary>
     public static ScriptObject ObjectOf(OutputTransport transport, Turn held) => new NodeObject(transport) { HeldTurn = held };
 
     /// <summary>The rules with which an editor colours a language, for <see cref="Field.Highlighting"/>.</summary>
     public IEnumerable<XElement> Highlighting(string language)
     {
         static XElement Rule(string color, string expression, string? style = null) =>
-            new("rule", new XAttribute("color", color), new XAttribute("expr", expression), style is null ? null : new XAttribute(style, 1));
+            new(
+                "rule",
+                new XAttribute("color", color),
+                new XAttribute("expr", expression),
+                style is null ? null : new XAttribute(style, 1));
 
         return Find(language) is not { } found ? [] :
         [
@@ -63,7 +69,8 @@ public sealed class ProcedureHost
         ];
     }
 
-    internal ProcedureSource Source(Node owner, IReadOnlyList<Port> ports, string text = "", double seconds = 0) => new(ports, text)
+    internal ProcedureSource Source(Node owner, IReadOnlyList<Port> ports, string text = "", double seconds = 0) =>
+        new(ports, text)
     {
         TimeLimit = TimeSpan.FromSeconds(seconds > 0 ? seconds : DefaultSeconds),
         Root = ObjectOf(station),
@@ -71,5 +78,6 @@ public sealed class ProcedureHost
     };
 
     private ILanguage? Find(string language) =>
-        Providers.FirstOrDefault(provider => provider.Name == (language.Trim() is { Length: > 0 } name ? name : DefaultLanguage)).Language;
+        Providers.FirstOrDefault(provider => provider.Name == (language.Trim() is { Length: > 0 } name ? name : DefaultLanguage))
+            .Language;
 }

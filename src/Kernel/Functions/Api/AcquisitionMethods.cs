@@ -123,9 +123,12 @@ internal static class AcquisitionMethods
             : DataType.Real;
         var tag = parameter.FindTag(arguments.Text(0))
             ?? ((IScriptTags)parameter).AddScriptTag(arguments.Text(0), arguments.Text(1), type, writable: !Has("ro"));
-        var lines = Array.ConvertAll(arguments.Text(3).Split('\n'), line => line.Split(';', StringSplitOptions.RemoveEmptyEntries));
+        var lines = Array.ConvertAll(
+            arguments.Text(3).Split('\n'), line => line.Split(';', StringSplitOptions.RemoveEmptyEntries));
         tag.IsMultiline = Has("text");
-        tag.Choices = Has("sel") ? [.. lines[0].Select((id, index) => new Choice(id, lines[^1].ElementAtOrDefault(index)))] : null;
+        tag.Choices = Has("sel")
+            ? [.. lines[0].Select((id, index) => new Choice(id, lines[^1].ElementAtOrDefault(index)))]
+            : null;
         return true;
     }
 }

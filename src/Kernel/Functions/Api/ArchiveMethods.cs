@@ -22,13 +22,17 @@ internal static class ArchiveMethods
     /// <summary>Here times are in microseconds.</summary>
     public static ScriptValue? Call(ValueArchive archive, string method, ScriptArguments arguments)
     {
-        long Time() => arguments.Integer(0) != 0 ? ScriptArguments.Moment(0, arguments.Integer(0)) : archive.GetRange(arguments.Text(2))?.To ?? 0;
+        long Time() =>
+            arguments.Integer(0) != 0
+                ? ScriptArguments.Moment(0, arguments.Integer(0))
+                : archive.GetRange(arguments.Text(2))?.To ?? 0;
 
         switch (method)
         {
             case "getVal":
                 var period = archive.GetPeriod(arguments.Text(2));
-                var sample = archive.ReadAt(arguments[1].IsTrue ? UnixTime.Floor(Time() + period - 1, period) : Time(), arguments.Text(2));
+                var sample = archive.ReadAt(
+                    arguments[1].IsTrue ? UnixTime.Floor(Time() + period - 1, period) : Time(), arguments.Text(2));
                 arguments.Write(0, sample.Time);
                 return ScriptValue.FromSample(sample).ConvertTo(archive.Type);
             case "setVal":
@@ -42,7 +46,8 @@ internal static class ArchiveMethods
             "begin" => archive.GetRange(arguments.Text(0))?.From ?? 0,
             "end" => archive.GetRange(arguments.Text(0))?.To ?? 0,
             "period" => archive.GetPeriod(arguments.Text(0)),
-            "archivatorList" => ScriptArray.OfTexts(archive.Recordings.Select(each => each.Archiver?.ArchiverId).OfType<string>()),
+            "archivatorList" =>
+                ScriptArray.OfTexts(archive.Recordings.Select(each => each.Archiver?.ArchiverId).OfType<string>()),
             _ => (ScriptValue?)null,
         };
     }
@@ -50,7 +55,8 @@ internal static class ArchiveMethods
     // A negative level asks for the alarms that are active.
     private static ScriptArray Messages(MessageArchive archive, ScriptArguments arguments)
     {
-        var range = new TimeRange(ScriptArguments.Moment(arguments.Integer(0), 0), ScriptArguments.Moment(arguments.Integer(1), UnixTime.Second - 1));
+        var range = new TimeRange(
+            ScriptArguments.Moment(arguments.Integer(0), 0), ScriptArguments.Moment(arguments.Integer(1), UnixTime.Second - 1));
         var filter = new MessageFilter(arguments.Text(2), arguments.Int32(3));
         var found = arguments.Int32(3) < 0
             ? [.. archive.ActiveAlarms(filter).Where(alarm => range.Contains(alarm.Time))]

@@ -2,14 +2,18 @@ using System.Text.RegularExpressions;
 
 namespace Ferrule.Kernel;
 
-/// <summary>C's calendar functions for procedures. Times are seconds since 1970, and names of days and months are English.</summary>
+/// <summary>
+/// C's calendar functions for procedures. Times are seconds since 1970, and names of days and months are English.
+/// </summary>
 internal static partial class CalendarText
 {
     public const string DefaultFormat = "%Y-%m-%d %H:%M:%S";
 
     private static readonly DateTimeFormatInfo Names = DateTimeFormatInfo.InvariantInfo;
 
-    /// <summary>Writes second, minute, hour, day, month (from 0), year, weekday, day of the year and summer time to arguments.</summary>
+    /// <summary>
+    /// Writes second, minute, hour, day, month (from 0), year, weekday, day of the year and summer time to arguments.
+    /// </summary>
     public static long Split(long seconds, TimeZoneInfo zone, ScriptArguments arguments, int first)
     {
         var time = Local(seconds, zone);
@@ -26,10 +30,13 @@ internal static partial class CalendarText
         return seconds;
     }
 
-    /// <summary>The time of the parts that <see cref="Split"/> gives. Those out of range carry over, and all are written back.</summary>
+    /// <summary>
+    /// The time of the parts that <see cref="Split"/> gives. Those out of range carry over, and all are written back.
+    /// </summary>
     public static long Join(TimeZoneInfo zone, ScriptArguments parts)
     {
-        var seconds = Seconds(zone, parts.Integer(5, 1900), parts.Integer(4), parts.Integer(3), Clock(parts.Real(2), parts.Real(1), parts.Real(0)));
+        var seconds = Seconds(
+            zone, parts.Integer(5, 1900), parts.Integer(4), parts.Integer(3), Clock(parts.Real(2), parts.Real(1), parts.Real(0)));
         return seconds == -1 ? -1 : Split(seconds, zone, parts, 0);
     }
 
@@ -66,7 +73,8 @@ internal static partial class CalendarText
         long Get(char code, long absent = 0) => fields.GetValueOrDefault(code, absent);
         var year = Get('Y', fields.ContainsKey('y') ? Get('y') + (Get('y') < 69 ? 2000 : 1900) : 1970);
         var clock = Clock(Get('H', (Get('I') % 12) + (Get('p') * 12)), Get('M'), Get('S') - Get('z'));
-        return Get('s', Seconds(fields.ContainsKey('z') ? TimeZoneInfo.Utc : zone, year, Get('m', 1) - 1, Get('d', Get('j', 1)), clock));
+        return Get(
+            's', Seconds(fields.ContainsKey('z') ? TimeZoneInfo.Utc : zone, year, Get('m', 1) - 1, Get('d', Get('j', 1)), clock));
     }
 
     private static double Clock(double hours, double minutes, double seconds) =>
@@ -133,7 +141,8 @@ internal static partial class CalendarText
             'y' => $"{day:yy}",
             'Y' => $"{day.Year}",
             'z' => $"{(time.Offset < TimeSpan.Zero ? '-' : '+')}{time.Offset:hhmm}",
-            'Z' => $"{(zone == TimeZoneInfo.Utc ? "GMT" : zone.IsDaylightSavingTime(time) ? zone.DaylightName : zone.StandardName)}",
+            'Z' =>
+                $"{(zone == TimeZoneInfo.Utc ? "GMT" : zone.IsDaylightSavingTime(time) ? zone.DaylightName : zone.StandardName)}",
             '%' => $"%",
             _ => (FormattableString?)null,
         };
@@ -170,7 +179,8 @@ internal static partial class CalendarText
 
         if (code == 'z' && Offset().Match(rest.ToString()) is { Success: true } offset)
         {
-            var minutes = (ByteText.ParseInteger(offset.Groups[1].ValueSpan, 10) * 60) + ByteText.ParseInteger(offset.Groups[2].ValueSpan, 10);
+            long Part(int group) => ByteText.ParseInteger(offset.Groups[group].ValueSpan, 10);
+            var minutes = (Part(1) * 60) + Part(2);
             fields[code] = minutes * (rest[0] == '-' ? -60 : 60);
             return Skip(ref rest, offset.ValueSpan);
         }

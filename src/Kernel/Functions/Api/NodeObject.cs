@@ -8,7 +8,9 @@ public interface IScriptable
     ScriptValue? Call(string method, ScriptArguments arguments);
 }
 
-/// <summary>A node in a procedure. Its children are its properties, and it follows a node that is replaced under its path.</summary>
+/// <summary>
+/// A node in a procedure. Its children are its properties, and it follows a node that is replaced under its path.
+/// </summary>
 internal class NodeObject(Node node) : ScriptObject
 {
     private Node known = node;
@@ -65,9 +67,13 @@ internal class NodeObject(Node node) : ScriptObject
         from child in branch.Nodes
         select branch.Prefix + child.Id;
 
-    private static Node? Descend(Node? from, string path, string separator) =>
-        (separator.Length == 0 ? ControlPath.Parse(path).Nodes : [.. path.Split(separator[0], StringSplitOptions.RemoveEmptyEntries)])
-            .Aggregate(from, (node, segment) => node?.FindChild(segment));
+    private static Node? Descend(Node? from, string path, string separator)
+    {
+        var segments = separator is [var between, ..]
+            ? [.. path.Split(between, StringSplitOptions.RemoveEmptyEntries)]
+            : ControlPath.Parse(path).Nodes;
+        return segments.Aggregate(from, (node, segment) => node?.FindChild(segment));
+    }
 
     private static string PathOf(Node node, string separator, bool fromRoot)
     {
@@ -119,7 +125,8 @@ internal class NodeObject(Node node) : ScriptObject
             frame.Demand(node);
         }
 
-        return ScriptValue.FromText(setting.Read(node)).ConvertTo(setting.Type == FieldType.Boolean ? DataType.Boolean : setting.StoredType);
+        return ScriptValue.FromText(setting.Read(node))
+            .ConvertTo(setting.Type == FieldType.Boolean ? DataType.Boolean : setting.StoredType);
     }
 
     private Node? Find()

@@ -43,13 +43,15 @@ internal static class ProjectFiles
 
     private static ScriptValue Read(string path, CancellationToken cancellation)
     {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        using var file = new FileStream(
+            path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         return ReadAllAsync(file, cancellation).GetAwaiter().GetResult();
     }
 
     private static ScriptValue Write(string path, byte[] bytes, bool appends)
     {
-        using var file = new FileStream(path, appends ? FileMode.Append : FileMode.Create, FileAccess.Write, FileShare.ReadWrite, 0);
+        using var file = new FileStream(
+            path, appends ? FileMode.Append : FileMode.Create, FileAccess.Write, FileShare.ReadWrite, 0);
         file.Write(bytes);
         return bytes.Length;
     }
@@ -69,7 +71,8 @@ internal static class ProjectFiles
         if (!station.AllowsOutsideFiles && !IsInside(real, RealPath(station.WorkingDirectory, 0)))
         {
             throw new ProcedureAbortedException(
-                $"'{FieldText.Shorten(name)}' is outside the project folder. Set AllowOutsideFiles to 1 in the configuration file to allow it.");
+                $"'{FieldText.Shorten(name)}' is outside the project folder. "
+                + "Set AllowOutsideFiles to 1 in the configuration file to allow it.");
         }
 
         // Whoever can write these could give themselves every permission.

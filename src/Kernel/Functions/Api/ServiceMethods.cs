@@ -13,7 +13,8 @@ internal static class ServiceMethods
     public static ScriptValue? Call(Node node, string method, ScriptArguments arguments) => (node, method) switch
     {
         (Database database, "SQLReq") => Query(() => database, arguments.Text(0), arguments.Frame),
-        (StorageSubsystem storage, "SQLReq") => Query(() => Named(storage, arguments.Text(0)), arguments.Text(1), arguments.Frame),
+        (StorageSubsystem storage, "SQLReq") =>
+            Query(() => Named(storage, arguments.Text(0)), arguments.Text(1), arguments.Frame),
         (SecuritySubsystem security, "access") => Access(security, arguments),
         (User user, "groups") => ScriptArray.OfTexts(user.Station.Security.Groups.Select(each => each.Id)
             .Where(group => user.Station.Security.Allows(new(user.Id, ""), group))),
@@ -39,11 +40,13 @@ internal static class ServiceMethods
                 table.Add(ScriptArray.OfTexts(result.Columns));
             }
 
+            // A name that an array takes for an index or for its length would overwrite a cell.
+            var named = result.Columns.Index().Where(column => column.Item is not ("length" or [>= '0' and <= '9', ..])).ToList();
             foreach (var cells in result.Rows)
             {
                 frame.Step();
                 var row = ScriptArray.OfTexts(cells.Select(cell => cell ?? ""));
-                foreach (var (index, name) in result.Columns.Index().Where(column => column.Item is not ("length" or [>= '0' and <= '9', ..])))
+                foreach (var (index, name) in named)
                 {
                     row[ByteText.Encode(name)] = row[index];
                 }
@@ -114,7 +117,8 @@ internal static class ServiceMethods
             }
 
             return kept.GetValueOrDefault(key)
-                ?? (kept[key] = node.Station.Procedures.Compile(node, language, ports, text, caller.Source.TimeLimit.TotalSeconds));
+                ?? (kept[key] = node.Station.Procedures.Compile(
+                    node, language, ports, text, caller.Source.TimeLimit.TotalSeconds));
         }
     }
 }

@@ -16,8 +16,10 @@ internal static class SystemMethods
         "XMLNode" => new ScriptXml(arguments.Bytes(0)),
         "cntrReq" => Control(station, arguments),
         "strFromCharCode" => FromCodes(arguments),
-        "strEncode" => ScriptValue.FromBytes(TextCodecs.Encode(arguments.Bytes(0), arguments.Bytes(1, "Bin"), arguments.Bytes(2))),
-        "strDecode" => ScriptValue.FromBytes(TextCodecs.Decode(arguments.Bytes(0), arguments.Bytes(1, "Bin"), arguments.Bytes(2))),
+        "strEncode" =>
+            ScriptValue.FromBytes(TextCodecs.Encode(arguments.Bytes(0), arguments.Bytes(1, "Bin"), arguments.Bytes(2))),
+        "strDecode" =>
+            ScriptValue.FromBytes(TextCodecs.Decode(arguments.Bytes(0), arguments.Bytes(1, "Bin"), arguments.Bytes(2))),
         "strCodeConv" => ScriptValue.FromBytes(TextCodecs.Recode(arguments.Bytes(0), arguments.Bytes(1), arguments.Bytes(2))),
         "message" => Post(station, station.Clock.Now(), arguments.Text(0), arguments.Int32(1), arguments.Text(2)),
         "system" => Commands.Run(station, arguments.Text(0), arguments[1].IsTrue, arguments.Frame),
@@ -100,8 +102,10 @@ internal static class SystemMethods
             "mtime" => now / 1000,
             "mktime" or "timegm" => CalendarText.Join(zone, arguments),
             "strftime" or "strftimegm" =>
-                ScriptValue.FromBytes(CalendarText.Format(arguments.Integer(0), arguments.Bytes(1, CalendarText.DefaultFormat), zone)),
-            "strptime" or "strptimegm" => CalendarText.Parse(arguments.Bytes(0), arguments.Bytes(1, CalendarText.DefaultFormat), zone),
+                ScriptValue.FromBytes(
+                    CalendarText.Format(arguments.Integer(0), arguments.Bytes(1, CalendarText.DefaultFormat), zone)),
+            "strptime" or "strptimegm" =>
+                CalendarText.Parse(arguments.Bytes(0), arguments.Bytes(1, CalendarText.DefaultFormat), zone),
             _ => (ScriptValue?)null,
         };
     }

@@ -36,10 +36,13 @@ internal static partial class TextCodecs
         _ => "",
     };
 
-    /// <summary>Converts between two character sets. An empty name means UTF-8, and an unknown one leaves the bytes alone.</summary>
-    public static string Recode(string bytes, string from, string to) => CharacterSet(from) is { } source && CharacterSet(to) is { } target
-        ? Encoding.Latin1.GetString(Encoding.Convert(source, target, Encoding.Latin1.GetBytes(bytes)))
-        : bytes;
+    /// <summary>
+    /// Converts between two character sets. An empty name means UTF-8, and an unknown one leaves the bytes alone.
+    /// </summary>
+    public static string Recode(string bytes, string from, string to) =>
+        CharacterSet(from) is { } source && CharacterSet(to) is { } target
+            ? Encoding.Latin1.GetString(Encoding.Convert(source, target, Encoding.Latin1.GetBytes(bytes)))
+            : bytes;
 
     private static Encoding? CharacterSet(string name)
     {

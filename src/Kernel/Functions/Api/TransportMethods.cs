@@ -15,7 +15,11 @@ internal static class TransportMethods
                 frame.Demand(transport);
                 return arguments[0].Object is ScriptXml request
                     ? ScriptValue.FromText(Request(transport, request, arguments.Text(1), frame))
-                    : Use(transport, held, frame, (connection, cancellation) => ExchangeAsync(transport, connection, arguments, cancellation))
+                    : Use(
+                        transport,
+                        held,
+                        frame,
+                        (connection, cancellation) => ExchangeAsync(transport, connection, arguments, cancellation))
                         ?? ScriptValue.FromBytes("");
             case "start" when arguments[0].IsTrue:
                 frame.Demand(transport);
@@ -40,7 +44,8 @@ internal static class TransportMethods
     }
 
     /// <summary>Does work on the transport's connection in its turn. Gives null if the line fails.</summary>
-    private static ScriptValue? Use(OutputTransport transport, Turn? held, Frame frame, Func<Connection, CancellationToken, Task<ScriptValue>> work) =>
+    private static ScriptValue? Use(
+        OutputTransport transport, Turn? held, Frame frame, Func<Connection, CancellationToken, Task<ScriptValue>> work) =>
         frame.Wait<ScriptValue?>(async cancellation =>
         {
             var turn = held ?? await transport.TakeTurnAsync(urgent: false, cancellation);
@@ -107,7 +112,8 @@ internal static class TransportMethods
         var request = xml.ToElement(asBytes: true);
         try
         {
-            var module = transport.Station.Protocols.Modules.Find(protocol) ?? throw new FerruleException($"There is no protocol '{protocol}'.");
+            var module = transport.Station.Protocols.Modules.Find(protocol)
+                ?? throw new FerruleException($"There is no protocol '{protocol}'.");
             xml.Load(
                 frame.Wait(async cancellation =>
                 {

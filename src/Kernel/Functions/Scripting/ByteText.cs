@@ -15,7 +15,8 @@ public static partial class ByteText
     private const string Blanks = " \t\n\v\f\r";
 
     /// <summary>The UTF-8 bytes of a text.</summary>
-    public static string Encode(string text) => Ascii.IsValid(text) ? text : Encoding.Latin1.GetString(Encoding.UTF8.GetBytes(text));
+    public static string Encode(string text) =>
+        Ascii.IsValid(text) ? text : Encoding.Latin1.GetString(Encoding.UTF8.GetBytes(text));
 
     /// <summary>The text that UTF-8 bytes spell.</summary>
     public static string Decode(string bytes) =>
@@ -25,7 +26,9 @@ public static partial class ByteText
     public static int CheckLength(long length) =>
         length <= MaxLength ? (int)length : throw new ProcedureAbortedException($"A string is longer than {MaxLength} bytes.");
 
-    /// <summary>The integer at the start of a string, or 0. Radix 0 takes <c>0x</c> for hexadecimal and <c>0</c> for octal.</summary>
+    /// <summary>
+    /// The integer at the start of a string, or 0. Radix 0 takes <c>0x</c> for hexadecimal and <c>0</c> for octal.
+    /// </summary>
     public static long ParseInteger(ReadOnlySpan<char> text, int radix)
     {
         text = text.TrimStart(Blanks);
@@ -82,7 +85,8 @@ public static partial class ByteText
             value = value > 0 ? Math.BitDecrement(value) : Math.BitIncrement(value);
         }
 
-        var text = value.ToString(conversion == 'g' && digits == 15 ? "g15" : $"{conversion}{digits}", CultureInfo.InvariantCulture);
+        var text = value.ToString(
+            conversion == 'g' && digits == 15 ? "g15" : $"{conversion}{digits}", CultureInfo.InvariantCulture);
         return conversion == 'e' && text[^3] == '0' ? text.Remove(text.Length - 3, 1) : text;
     }
 
@@ -149,7 +153,8 @@ public static partial class ByteText
     /// <summary>Replaces a run of bytes; a negative count means the rest. A start outside the string changes nothing.</summary>
     public static string Splice(string bytes, int start, int count, string replacement) => start < 0 || start >= bytes.Length
         ? bytes
-        : string.Concat(bytes.AsSpan(0, start), replacement, bytes.AsSpan(start + (int)Math.Min((uint)count, bytes.Length - start)));
+        : string.Concat(
+            bytes.AsSpan(0, start), replacement, bytes.AsSpan(start + (int)Math.Min((uint)count, bytes.Length - start)));
 
     /// <summary>Replaces each <c>%XX</c> by its byte.</summary>
     internal static string Unescape(string bytes) =>
@@ -167,6 +172,7 @@ public static partial class ByteText
         const int Extra = 40;
         var longer = conversion == 'f' ? $"f{digits + Extra}" : $"e{digits + Extra - (conversion == 'g' ? 1 : 0)}";
         var exact = value.ToString(longer, CultureInfo.InvariantCulture).Split('e')[0].Replace(".", "", StringComparison.Ordinal);
-        return exact[^Extra] == '5' && !exact.AsSpan(exact.Length - Extra + 1).ContainsAnyExcept('0') && exact[^(Extra + 1)] % 2 == 0;
+        return exact[^Extra] == '5' && !exact.AsSpan(exact.Length - Extra + 1).ContainsAnyExcept('0')
+            && exact[^(Extra + 1)] % 2 == 0;
     }
 }

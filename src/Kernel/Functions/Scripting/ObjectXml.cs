@@ -33,7 +33,8 @@ internal static class ObjectXml
         if (value.Object is NodeObject node)
         {
             var key = name is null ? "" : $" p='{XmlText.Escape(name)}'";
-            output.Append(CultureInfo.InvariantCulture, $"<TCntrNodeObj{key} path=\"{XmlText.Escape(ByteText.Encode(node.Path))}\"/>");
+            output.Append(
+                CultureInfo.InvariantCulture, $"<TCntrNodeObj{key} path=\"{XmlText.Escape(ByteText.Encode(node.Path))}\"/>");
             return;
         }
 

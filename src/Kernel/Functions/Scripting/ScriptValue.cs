@@ -24,7 +24,9 @@ public enum ScriptKind : byte
     Object,
 }
 
-/// <summary>A value in a procedure, without boxing. Each type has a marker for "no value" (EVAL), which conversions keep.</summary>
+/// <summary>
+/// A value in a procedure, without boxing. Each type has a marker for "no value" (EVAL), which conversions keep.
+/// </summary>
 public readonly struct ScriptValue
 {
     /// <summary>The real that means "no value".</summary>
@@ -82,10 +84,12 @@ public readonly struct ScriptValue
     public static implicit operator ScriptValue(long value) => new(ScriptKind.Integer, value, null);
 
     /// <summary>Wraps a real.</summary>
-    public static implicit operator ScriptValue(double value) => new(ScriptKind.Real, BitConverter.DoubleToInt64Bits(value), null);
+    public static implicit operator ScriptValue(double value) =>
+        new(ScriptKind.Real, BitConverter.DoubleToInt64Bits(value), null);
 
     /// <summary>Wraps an object.</summary>
-    public static implicit operator ScriptValue(ScriptObject? value) => value is null ? default : new(ScriptKind.Object, 0, value);
+    public static implicit operator ScriptValue(ScriptObject? value) =>
+        value is null ? default : new(ScriptKind.Object, 0, value);
 
     /// <summary>The boolean for 0, 1 or <see cref="NoTruth"/>.</summary>
     public static ScriptValue FromTruth(long truth) => new(ScriptKind.Boolean, truth, null);
@@ -102,7 +106,8 @@ public readonly struct ScriptValue
     /// <summary>What a user typed, as a value of a type. Empty text is 0.</summary>
     /// <exception cref="FerruleException">The text is not of that type.</exception>
     public static ScriptValue Parse(string text, DataType type) =>
-        type >= DataType.String || text.Trim() is "" or Value.NoValueText ? FromText(type >= DataType.String ? text : text.Trim()).ConvertTo(type)
+        type >= DataType.String ? FromText(text).ConvertTo(type)
+        : text.Trim() is "" or Value.NoValueText ? FromText(text.Trim()).ConvertTo(type)
         : ((Value)text).TryConvert(type, out var value) ? FromValue(value)
         : throw new FerruleException(FieldText.NotANumber(text));
 
@@ -190,7 +195,9 @@ public readonly struct ScriptValue
         _ => Value.FromObject(reference!),
     });
 
-    /// <summary>This value as a string, followed by more bytes. Building a long string piece by piece takes linear time.</summary>
+    /// <summary>
+    /// This value as a string, followed by more bytes. Building a long string piece by piece takes linear time.
+    /// </summary>
     public ScriptValue Append(string bytes)
     {
         if (Kind != ScriptKind.String || bits < GrowingText.Threshold)
@@ -204,7 +211,8 @@ public readonly struct ScriptValue
     }
 
     /// <summary>Whether the two are one value, copied: the test for an argument that a call has left alone.</summary>
-    public bool IsSame(ScriptValue other) => Kind == other.Kind && bits == other.bits && ReferenceEquals(reference, other.reference);
+    public bool IsSame(ScriptValue other) =>
+        Kind == other.Kind && bits == other.bits && ReferenceEquals(reference, other.reference);
 
     private double OtherAsReal() => Kind switch
     {

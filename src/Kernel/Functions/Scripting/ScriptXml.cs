@@ -33,14 +33,16 @@ public sealed class ScriptXml(string name = "") : ScriptObject
     /// <param name="asBytes">Whether its text and values hold one byte in each character, as a protocol's requests do.</param>
     public ScriptXml Load(XElement element, bool asBytes = false)
     {
-        string Bytes(string text) => asBytes && !text.AsSpan().ContainsAnyExceptInRange('\0', '\xFF') ? text : ByteText.Encode(text);
+        string Bytes(string text) =>
+            asBytes && !text.AsSpan().ContainsAnyExceptInRange('\0', '\xFF') ? text : ByteText.Encode(text);
 
         Clear(attributes: true);
         Name = ByteText.Encode(XmlConvert.DecodeName(element.Name.LocalName));
         Text = Bytes(string.Concat(element.Nodes().OfType<XText>().Select(text => text.Value)));
         foreach (var attribute in element.Attributes())
         {
-            this[ByteText.Encode(XmlConvert.DecodeName(attribute.Name.LocalName))] = ScriptValue.FromBytes(Bytes(attribute.Value));
+            var id = ByteText.Encode(XmlConvert.DecodeName(attribute.Name.LocalName));
+            this[id] = ScriptValue.FromBytes(Bytes(attribute.Value));
         }
 
         foreach (var child in element.Elements())
@@ -52,7 +54,9 @@ public sealed class ScriptXml(string name = "") : ScriptObject
     }
 
     /// <summary>A copy as an element.</summary>
-    /// <param name="asBytes">Whether its text and values are to hold one byte in each character, as a protocol's requests do.</param>
+    /// <param name="asBytes">
+    /// Whether its text and values are to hold one byte in each character, as a protocol's requests do.
+    /// </param>
     public XElement ToElement(bool asBytes = false)
     {
         ByteText.CheckLength(All().Sum(element => (long)element.Text.Length));
@@ -205,7 +209,8 @@ public sealed class ScriptXml(string name = "") : ScriptObject
     private ScriptValue Save(ScriptArguments arguments)
     {
         var text = ScriptValue.FromBytes(XmlText.Format(this, arguments.Int32(0)));
-        if (arguments.Bytes(1).Length > 0 && arguments.Frame.CallSystem("fileWrite", arguments[1], text).AsInteger() != text.Length)
+        if (arguments.Bytes(1).Length > 0
+            && arguments.Frame.CallSystem("fileWrite", arguments[1], text).AsInteger() != text.Length)
         {
             return ScriptValue.FromBytes("");
         }

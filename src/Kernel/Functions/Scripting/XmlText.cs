@@ -4,12 +4,16 @@ using System.Xml;
 
 namespace Ferrule.Kernel;
 
-/// <summary>Reads and writes a <see cref="ScriptXml"/> as a string of bytes, with the flags of its load and save methods.</summary>
+/// <summary>
+/// Reads and writes a <see cref="ScriptXml"/> as a string of bytes, with the flags of its load and save methods.
+/// </summary>
 internal static class XmlText
 {
     public const int MaxDepth = 200;
 
-    /// <summary>Loading: texts and comments become children, named <see cref="TextName"/> and <see cref="CommentName"/>.</summary>
+    /// <summary>
+    /// Loading: texts and comments become children, named <see cref="TextName"/> and <see cref="CommentName"/>.
+    /// </summary>
     public const int KeepAll = 1;
 
     /// <summary>Loading: spaces around a text stay.</summary>
@@ -102,7 +106,8 @@ internal static class XmlText
         var text = new StringBuilder();
         while (!empty && reader.Read() && reader.NodeType != XmlNodeType.EndElement)
         {
-            var isText = reader.NodeType is XmlNodeType.Text or XmlNodeType.CDATA or XmlNodeType.Whitespace or XmlNodeType.EntityReference;
+            var isText = reader.NodeType is XmlNodeType.Text or XmlNodeType.CDATA or XmlNodeType.Whitespace
+                or XmlNodeType.EntityReference;
             var value = reader.NodeType == XmlNodeType.EntityReference ? WebUtility.HtmlDecode($"&{reader.Name};") : reader.Value;
             if (reader.NodeType == XmlNodeType.Element)
             {
@@ -129,7 +134,8 @@ internal static class XmlText
         CheckSize(output, depth);
         if (element.Name is TextName or CommentName)
         {
-            output.Append(element.Name == TextName ? EscapeMarkup(element.Text) : $"<!--{element.Text}-->").Append(Break(BreakAfterText));
+            output.Append(element.Name == TextName ? EscapeMarkup(element.Text) : $"<!--{element.Text}-->")
+                .Append(Break(BreakAfterText));
             return;
         }
 
