@@ -11,7 +11,7 @@ public sealed class NodeTests : IDisposable
     private readonly TestStation test = new("DAQ.JavaLikeCalc;DAQ.Jint", Project.Node(
         "DAQ/JavaLikeCalc",
         Project.Table("lib", new { ID = "lib" }),
-        Project.Table("flb_lib", new { ID = "twice", FORMULA = "y = x * 2;", MAXCALCTM = 1 }),
+        Project.Table("flb_lib", new { ID = "twice", FORMULA = "y = x * 2;" }),
         Project.Table(
             "flb_lib_io",
             new { F_ID = "twice", ID = "y", TYPE = 2, MODE = 2, POS = 0 },

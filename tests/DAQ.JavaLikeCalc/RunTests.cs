@@ -21,7 +21,6 @@ public class RunTests
     [Theory]
     [InlineData("while(true);", "time limit")]
     [InlineData("function f() { while(true) continue; } f();", "time limit")]
-    [InlineData("function f(n) { return f(n + 1); } f(0);", "too deeply")]
     [InlineData("function f(n) { if(n) { f(n - 1); f(n - 1); } } f(80);", "time limit")]
     [InlineData("s = \"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa!\"; y = s.search(\"^(a+)+$\");", "time limit")]
     public void A_run_that_would_not_end_is_ended(string program, string cause)
@@ -35,10 +34,11 @@ public class RunTests
     [InlineData("s = \"x\"; while(true) s += s;", "string is longer")]
     [InlineData("s = \"xxxxxxxx\"; while(true) s = s.replace(\"x\", s);", "string is longer")]
     [InlineData("a = new Array(); a[1e12] = 1;", "elements")]
+    [InlineData("function f(n) { return f(n + 1); } f(0);", "too deeply")]
     [InlineData("a = new Array(1e9);", "elements")]
     [InlineData("o = new Object(); o.self = o; y = o;", "holds itself")]
     [InlineData("o = new Object();\ny = o.missing + 1;", "Line 2")]
-    public void A_value_that_is_too_large_or_wrong_ends_the_run(string program, string cause) =>
+    public void What_is_too_large_too_deep_or_wrong_ends_the_run(string program, string cause) =>
         Assert.Contains(cause, Assert.ThrowsAny<FerruleException>(() => Dialect.Run(program)).Message);
 
     [Fact]

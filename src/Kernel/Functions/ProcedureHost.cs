@@ -32,7 +32,7 @@ public sealed class ProcedureHost
     public Procedure Compile(Node owner, string language, IReadOnlyList<Port> ports, string text, double seconds = 0)
     {
         var compiler = Find(language) ?? throw new FerruleException(
-            $"There is no language '{FieldText.Shorten(language)}'; there are: {string.Join(", ", Languages.Select(l => l.Id))}.");
+            $"The language '{FieldText.Shorten(language)}' is none of: {string.Join(", ", Languages.Select(each => each.Id))}.");
         return text.Length <= ProcedureSource.MaxLength
             ? compiler.Compile(Source(owner, ports, text, seconds))
             : throw new FerruleException($"A procedure has at most {ProcedureSource.MaxLength} characters.");
