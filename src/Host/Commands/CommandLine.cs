@@ -20,6 +20,8 @@ internal static class CommandLine
             ValueCommands.Watch(),
             HistoryCommand.Create(),
             QueryCommand.Create(),
+            TagsCommand.Create(),
+            AlarmsCommand.Create(),
             TreeCommands.Request(),
         };
         var parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });

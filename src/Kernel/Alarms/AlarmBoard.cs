@@ -22,6 +22,9 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
 
     /// <summary>The ids that may have a row among the stored open alarms, which must go when they close.</summary>
     private readonly HashSet<long> written = [];
+
+    /// <summary>When each source's last alarm finished, so that a redundant station that lags cannot bring it back.</summary>
+    private readonly Dictionary<string, long> closedAt = [];
     private AlarmFeed[] feeds = [];
     private long lastId;
     private long nextUnshelving = long.MaxValue;
@@ -229,7 +232,7 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
             {
                 Merge(known, remote);
             }
-            else if (known is null ? remote.IsOpen : remote.Started > known.Started)
+            else if (known is null ? remote.IsOpen && remote.Started > closedAt.GetValueOrDefault(remote.Source, -1) : remote.Started > known.Started)
             {
                 var isTaken = remote.Id <= 0 || sources.ContainsKey(remote.Id);
                 Begin(isTaken ? remote with { Id = NewId() } : remote, isMirrored: true);
@@ -325,6 +328,12 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
         {
             bySource.Remove(alarm.Source);
             sources.Remove(alarm.Id);
+            if (closedAt.Count >= MaxUnsaved)
+            {
+                closedAt.Clear();
+            }
+
+            closedAt[alarm.Source] = alarm.Finished!.Value;
         }
 
         if (!alarm.IsActive)

@@ -5,6 +5,7 @@ internal static class AlarmRows
 {
     public const string Time = "TM";
     public const string Id = "ID";
+    public const string Finished = "FINISHED";
 
     private const int Version = 1;
 
@@ -23,7 +24,7 @@ internal static class AlarmRows
         Text("VAL", alarm.Value),
         Cell.Integer("RAISED", alarm.Raised),
         Cell.Integer("REPEATS", alarm.Repeats),
-        Cell.Integer("FINISHED", alarm.Finished ?? -1),
+        Cell.Integer(Finished, alarm.Finished ?? -1),
         .. Signed("ACK", alarm.Acknowledged),
         .. Signed("SHELF", alarm.Shelving),
         Cell.Integer("SHELF_UNTIL", alarm.ShelvedUntil ?? -1),
@@ -48,7 +49,7 @@ internal static class AlarmRows
             Value = row["VAL"] ?? "",
             Raised = row.Integer("RAISED"),
             Repeats = (int)row.Integer("REPEATS"),
-            Finished = Moment(row, "FINISHED"),
+            Finished = Moment(row, Finished),
             Acknowledged = ToSignature(row, "ACK"),
             Shelving = ToSignature(row, "SHELF"),
             ShelvedUntil = Moment(row, "SHELF_UNTIL"),

@@ -38,7 +38,7 @@ internal sealed class AlarmStore(Func<IAlarmTables> tables, string prefix)
 
     public void Prune(long before, int most)
     {
-        tables().Prune(history.Name, before, most);
-        tables().Prune(notes.Name, before, most);
+        tables().Prune(history.Name, AlarmRows.Finished, before, most);
+        tables().Prune(notes.Name, AlarmRows.Time, before, most);
     }
 }

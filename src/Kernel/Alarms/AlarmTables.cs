@@ -9,8 +9,8 @@ internal interface IAlarmTables
     /// <summary>The rows of a range in the order of their keys, read as they are enumerated.</summary>
     IEnumerable<Row> Read(string table, TimeRange range, bool newestFirst);
 
-    /// <summary>Deletes the rows before a time, and the oldest of those beyond a number.</summary>
-    void Prune(string table, long before, int most);
+    /// <summary>Deletes the rows whose time in a column is before a given one, and the oldest of those beyond a number.</summary>
+    void Prune(string table, string column, long before, int most);
 }
 
 /// <summary>The tables in a database. The statements hold only names and integers, in SQL that all servers share.</summary>
@@ -48,7 +48,7 @@ internal sealed class DatabaseAlarmTables(Database database) : IAlarmTables
         }
     }
 
-    public void Prune(string table, long before, int most)
+    public void Prune(string table, string column, long before, int most)
     {
         if (!Has(table))
         {
@@ -56,7 +56,7 @@ internal sealed class DatabaseAlarmTables(Database database) : IAlarmTables
         }
 
         var name = database.Quote(table);
-        Query($"DELETE FROM {name} WHERE {Time} < {before}");
+        Query($"DELETE FROM {name} WHERE {Time} < {before} AND {database.Quote(column)} < {before}");
         if (Query($"SELECT {Time}, {Id} FROM {name} ORDER BY {Time} DESC, {Id} DESC LIMIT 1 OFFSET {most}").Rows is [var last])
         {
             var (time, id) = (((Value)last[0]!).AsInteger(), ((Value)last[1]!).AsInteger());

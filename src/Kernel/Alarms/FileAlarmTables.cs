@@ -25,7 +25,7 @@ internal sealed class FileAlarmTables(string path) : IAlarmTables
 
         foreach (var (_, rows) in tables.Where(each => !each.Key.EndsWith(AlarmStore.OpenSuffix, StringComparison.Ordinal)))
         {
-            Trim(rows, 0, MaxRows);
+            Trim(rows, MaxRows, _ => false);
         }
 
         return true;
@@ -40,14 +40,14 @@ internal sealed class FileAlarmTables(string path) : IAlarmTables
         }
     }
 
-    public void Prune(string table, long before, int most) =>
-        Edit(tables => tables.TryGetValue(table, out var rows) && Trim(rows, before, most));
+    public void Prune(string table, string column, long before, int most) =>
+        Edit(tables => tables.TryGetValue(table, out var rows) && Trim(rows, most, row => row.Integer(column) < before));
 
     private static (long Time, long Id) KeyOf(Row row) => (row.Integer(AlarmRows.Time), row.Integer(AlarmRows.Id));
 
-    private static bool Trim(SortedDictionary<(long Time, long Id), Row> rows, long before, int most)
+    private static bool Trim(SortedDictionary<(long Time, long Id), Row> rows, int most, Func<Row, bool> isOld)
     {
-        var old = rows.Keys.TakeWhile((key, place) => key.Time < before || place < rows.Count - most).ToList();
+        var old = rows.Where((each, place) => isOld(each.Value) || place < rows.Count - most).Select(each => each.Key).ToList();
         old.ForEach(key => rows.Remove(key));
         return old.Count > 0;
     }

@@ -107,7 +107,7 @@ public sealed partial class TagCatalogue
 
     // Lazy, so that the entries are looked up under the lock that Define takes.
     private IEnumerable<TagEntry> Changed(IEnumerable<string> names, Func<TagEntry, TagEntry> change) =>
-        names.Select(name => change(Find(name)?.Entry ?? new TagEntry(name)));
+        names.Select(name => change(EntryOf(name)));
 
     private static void Connect(Tag? tag, TagEntry? entry, bool afresh)
     {

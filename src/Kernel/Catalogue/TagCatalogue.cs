@@ -106,6 +106,10 @@ public sealed partial class TagCatalogue : ActiveNode
         ? all
         : throw new FerruleException($"One request takes at most {MaxItems} items.");
 
+    private static FerruleException NoSuchItem(string name) => new($"There is no tag or item '{FieldText.Shorten(name)}'.");
+
+    private TagEntry EntryOf(string name) => Find(name)?.Entry ?? new TagEntry(name);
+
     private TagItem[] ResolveAll(IEnumerable<string> names) => Array.ConvertAll(Bounded(names), Resolve);
 
     private TagInfo? At(string address) => Station.Acquisition.FindTag(address) is { } tag
@@ -119,7 +123,7 @@ public sealed partial class TagCatalogue : ActiveNode
         {
             var tag = Resolve(write.Name).Binding switch
             {
-                null => throw new FerruleException($"There is no tag or item '{name}'."),
+                null => throw NoSuchItem(name),
                 { Constant: null, View: ItemView.Value } item => item.Tag ?? throw new FerruleException($"{name} does not exist just now."),
                 _ => throw new FerruleException($"{name} is a derived item, which cannot be written."),
             };

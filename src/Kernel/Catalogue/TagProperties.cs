@@ -28,6 +28,11 @@ internal static class TagProperties
 
     public static IReadOnlyList<string> Names { get; } = [.. ByName.Keys];
 
+    public static IEnumerable<string> PlainNames => Plain.Select(each => each.Name);
+
+    /// <summary>What follows a limit's name in those of its further properties.</summary>
+    public static IEnumerable<string> PartsOf(LimitKind kind) => ByLimit[(int)kind].Skip(1).Select(each => each.Name[$"{kind}".Length..]);
+
     public static string Get(TagEntry entry, string name) =>
         ByName.TryGetValue(name, out var property) ? property.Get(entry) : entry.Attributes.GetValueOrDefault(name, "");
 

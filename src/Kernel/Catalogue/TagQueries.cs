@@ -3,7 +3,14 @@ namespace Ferrule.Kernel;
 /// <summary>One page of a longer list.</summary>
 /// <param name="Items">The page.</param>
 /// <param name="HasMore">Whether anything follows it.</param>
-public sealed record Listing<T>(IReadOnlyList<T> Items, bool HasMore);
+public sealed record Listing<T>(IReadOnlyList<T> Items, bool HasMore)
+{
+    internal void Reply(Request request, Func<T, XElement> toXml)
+    {
+        request["more"] = FieldText.Format(HasMore);
+        request.Xml.ReplaceNodes(Items.Select(toXml));
+    }
+}
 
 /// <summary>Which part of a list is wanted.</summary>
 /// <param name="Offset">How many to pass over.</param>

@@ -1,0 +1,49 @@
+namespace Ferrule.Kernel;
+
+// The methods of SYS.DAQ.svc_Alarms.
+public sealed partial class AlarmSystem : IScriptable
+{
+    ScriptValue? IScriptable.Call(string method, ScriptArguments arguments)
+    {
+        var (first, caller) = (arguments.Text(0), arguments.Frame.Caller);
+        return method switch
+        {
+            "list" => ToScript(List(FilterOf(arguments[0]), new(0, arguments.Int32(1, 1000)))),
+            "count" => Count(FilterOf(arguments[0])),
+            "history" => ToScript(History(Range(first, arguments.Text(1)), FilterOf(arguments[2]), new(0, arguments.Int32(3, 1000)))),
+            "acknowledge" => Acknowledge(Named(first), arguments.Text(1), caller).Count,
+            "shelve" => Shelve(Named(first), Minutes(arguments.Text(1)), arguments.Text(2), caller).Count,
+            "unshelve" => Unshelve(Named(first), caller).Count,
+            "note" => ScriptValue.FromText(FieldText.Format(AddNote(first, caller, arguments.Integer(1)).Id)),
+            _ => (ScriptValue?)null,
+        };
+    }
+
+    /// <summary>A filter as text: <c>state=Started &amp; groups=Plant</c>.</summary>
+    private static AlarmFilter FilterOf(ScriptValue given)
+    {
+        var parts = (given.Kind == ScriptKind.String ? given.ToString() : "")
+            .Split('&', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            .Select(part => part.Split('=', 2, StringSplitOptions.TrimEntries))
+            .ToList();
+        var filter = AlarmFilter.Parse(name =>
+        {
+            var text = parts.Find(part => part.Length == 2 && part[0] == name)?[1];
+            parts.RemoveAll(part => part.Length == 2 && part[0] == name);
+            return text;
+        });
+        return parts.Count == 0 ? filter : throw new FerruleException($"'{FieldText.Shorten(parts[0][0])}' is no part of an alarm filter.");
+    }
+
+    // The id is text, because a procedure would print a real with too few digits.
+    private static ScriptArray ToScript(Listing<Alarm> alarms) => new(alarms.Items.Select(alarm =>
+    {
+        var shown = new ScriptObject { ["text"] = ScriptValue.FromText(alarm.Text) };
+        foreach (var (name, value) in alarm.Fields())
+        {
+            shown[name] = value is string || name == "id" ? ScriptValue.FromText(FieldText.Format(value)) : (long?)value ?? 0;
+        }
+
+        return (ScriptValue)shown;
+    }));
+}
