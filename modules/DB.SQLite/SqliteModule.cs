@@ -76,12 +76,12 @@ internal sealed class SqliteDatabase : Database
         return [.. reader.Cast<DbDataRecord>().Select(row => row.GetString(0))];
     }
 
-    protected override IReadOnlyList<Cell> ReadColumns(DbCommand command, string table)
+    protected override IReadOnlyList<TableColumn> ReadColumns(DbCommand command, string table)
     {
         command.CommandText = "SELECT name, upper(type), pk FROM pragma_table_info(@table)";
         command.Parameters.Add(new SqliteParameter("@table", table));
         using var reader = command.ExecuteReader();
-        var columns = new List<Cell>();
+        var columns = new List<TableColumn>();
         while (reader.Read())
         {
             var type = reader.GetString(1) switch
@@ -90,7 +90,7 @@ internal sealed class SqliteDatabase : Database
                 "DOUBLE" or "REAL" => DataType.Real,
                 _ => DataType.String,
             };
-            columns.Add(new Cell(reader.GetString(0), "", type, reader.GetInt32(2) > 0));
+            columns.Add(new TableColumn(reader.GetString(0), type, reader.GetInt32(2) > 0) { TakesAnyType = true });
         }
 
         return columns;

@@ -22,10 +22,10 @@ public sealed class MessageArchive
     public IReadOnlyList<Message> Read(TimeRange range, MessageFilter filter, string archiver = "")
     {
         var found = Buffered(archiver).Where(message => range.Contains(message.Time) && filter.Matches(message));
-        foreach (var each in Select(archiver))
+        var heldInMemory = Buffered(archiver) is [var oldest, ..] && oldest.Time < range.From;
+        foreach (var stored in AskEach(archiver, heldInMemory, each => each.ReadAll(range).Where(filter.Matches).Take(MaxRead).ToList()))
         {
             // Several places hold the same message, while one place may rightly hold two that are alike.
-            var stored = each.ReadAll(range).Where(filter.Matches).Take(MaxRead).ToList();
             var known = stored.ToHashSet();
             found = stored.Concat(found.Where(message => !known.Contains(message)));
         }
@@ -36,7 +36,7 @@ public sealed class MessageArchive
     /// <summary>The times of the first and last message. It may block.</summary>
     public TimeRange? GetRange(string archiver = "") =>
         Buffered(archiver).Select(message => (TimeRange?)new TimeRange(message.Time, message.Time))
-            .Concat(Select(archiver).Select(each => each.GetWholeRange()))
+            .Concat(AskEach(archiver, isSpare: false, each => each.GetWholeRange()))
             .Aggregate((TimeRange?)null, TimeRange.Union);
 
     internal bool HasAlarm(string category) => archives.Station.Alarms.Find(category) is { IsActive: true };
@@ -92,6 +92,25 @@ public sealed class MessageArchive
         {
             return archiver is "" or ValueArchive.BufferName ? [.. buffer] : [];
         }
+    }
+
+    /// <summary>The archivers' answers. One whose server is away is passed over only if its messages are elsewhere too.</summary>
+    private List<T> AskEach<T>(string archiver, bool isSpare, Func<MessageArchiver, T> ask)
+    {
+        var answers = new OrderedDictionary<MessageArchiver, T>();
+        foreach (var each in Select(archiver).OrderByDescending(each => each.IsHealthy))
+        {
+            try
+            {
+                answers[each] = ask(each);
+            }
+            catch (FerruleException) when (!each.IsHealthy && (isSpare || answers.Keys.Any(other => other.Covers(each))))
+            {
+                // The archiver reports its own trouble.
+            }
+        }
+
+        return [.. answers.Values];
     }
 
     private MessageArchiver[] Select(string archiver) => archiver switch

@@ -56,6 +56,9 @@ public abstract class MessageArchiver : Archiver
     /// <summary>The times of the first and last stored message, or null if there is none.</summary>
     protected abstract TimeRange? GetRange();
 
+    /// <summary>Whether it surely takes every message that another takes.</summary>
+    internal bool Covers(MessageArchiver other) => Level <= other.Level && (Categories is "" or "*" || Categories == other.Categories);
+
     internal void Enqueue(Message message)
     {
         if (!filter.Matches(message))

@@ -17,7 +17,8 @@ public abstract partial class Node
     internal string? BadSetting => badSettings?.Values.FirstOrDefault().Why;
 
     /// <summary>The value of a setting as text, by its column; null if there is no such setting or it is secret.</summary>
-    public string? GetSetting(string column) => FindSetting(column) is { Declared.Secret: false } found ? found.Read(this) : null;
+    public string? GetSetting(string column) =>
+        FindSetting(column) is { Declared.Secret: false } found ? SecretParts.Hide(found, found.Read(this)) : null;
 
     /// <summary>Changes a setting as the control interface would, but without checking rights or writing an audit message.</summary>
     public void SetSetting(string column, string text)
@@ -58,7 +59,8 @@ public abstract partial class Node
                 Max = declared.Max,
                 Multiline = declared.Multiline,
                 Secret = declared.Secret,
-                Private = declared.Private || declared.Secret,
+                Private = declared.Private || declared.Secret || declared.SecretPart > 0,
+                HasSecretPart = declared.SecretPart > 0,
                 Owner = Owner,
                 Choices = setting.Choices is { } choices ? () => choices : null,
                 Suggestions = declared.Suggestions is null ? null : () => setting.Suggest(this),
@@ -67,7 +69,9 @@ public abstract partial class Node
     }
 
     // A refused value is shown as it is stored, so that it can be corrected.
-    private string Show(Setting setting) => badSettings?.GetValueOrDefault(setting.Column).Text ?? setting.Read(this);
+    private string Show(Setting setting) => SecretParts.Hide(setting, Stored(setting));
+
+    private string Stored(Setting setting) => badSettings?.GetValueOrDefault(setting.Column).Text ?? setting.Read(this);
 
     private Func<string, string?>? Setter(Setting setting) => setting.Declared.ReadOnly ? null : text => Change(setting, text);
 
@@ -77,6 +81,7 @@ public abstract partial class Node
     {
         using var changing = Station.LockChanges();
         var before = setting.Read(this);
+        text = SecretParts.Restore(setting, text, Stored(setting));
         OnSettingChanging(setting.Column, text);
 
         // A trial assignment, so that a refused or repeated value does not disturb a running node.

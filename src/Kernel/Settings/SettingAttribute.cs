@@ -59,6 +59,12 @@ public sealed class SettingAttribute(string column, string label) : Attribute
     /// <summary>Whether the value is kept out of replies and messages.</summary>
     public bool Secret { get; init; }
 
+    /// <summary>
+    /// Which part of a text divided by semicolons is a password, counted from 1; 0 if none is. That part reads as
+    /// <see cref="Kernel.Field.Mask"/>, and writing the mask in its place keeps it.
+    /// </summary>
+    public int SecretPart { get; init; }
+
     /// <summary>Whether only those who may change the setting may read it.</summary>
     public bool Private { get; init; }
 

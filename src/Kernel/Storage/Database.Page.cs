@@ -15,7 +15,7 @@ public abstract partial class Database
 
         page.Area("/sql", "SQL");
         page.Add(Field.Of("/sql/req", "Statement", () => consoleSql, text => consoleSql = text) with { Multiline = true, Private = true });
-        page.Add(new CommandField("/sql/send", "Run", _ => consoleResult = Query(consoleSql)) { Private = true, Concurrent = true });
+        page.Add(new CommandField("/sql/send", "Run", _ => consoleResult = Conceal(Query(consoleSql))) { Private = true, Concurrent = true });
         var result = consoleResult;
         var table = new TableField<IReadOnlyList<string?>>("/sql/tbl", "Result", () => result.Rows) { Private = true };
         foreach (var (index, name) in result.Columns.Index())
@@ -26,10 +26,24 @@ public abstract partial class Database
         page.Add(table);
     }
 
+    /// <summary>Masks the passwords of the station's databases, whose addresses are in the table DB.</summary>
+    private SqlResult Conceal(SqlResult result)
+    {
+        var masked = new Dictionary<string, string>();
+        foreach (var each in Station.Storage.Databases)
+        {
+            masked[each.Address] = each.GetSetting("ADDR") ?? "";
+        }
+
+        return result with { Rows = [.. result.Rows.Select(row => row.Select(Hide).ToArray())] };
+
+        string? Hide(string? text) => text is null ? null : masked.GetValueOrDefault(text, text);
+    }
+
     [Service("call", "/serv/SQL", Writes = true)]
     private void CallSql(Request request)
     {
-        var result = Query(request.Text);
+        var result = Conceal(Query(request.Text));
         request.Xml.RemoveNodes();
         if (request.Number("withRez") != 0)
         {

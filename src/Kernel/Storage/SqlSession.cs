@@ -1,13 +1,32 @@
 using System.Data.Common;
+using System.Diagnostics;
 
 namespace Ferrule.Kernel;
 
-/// <summary>Builds and runs the statements that read and write the project's tables. Values only ever travel as parameters.</summary>
-internal sealed class SqlSession(Database database, DbConnection connection, DbTransaction? transaction = null) : IDisposable
+/// <summary>One turn at a database, given by <see cref="DatabaseLink"/>. It runs statements that all databases understand.</summary>
+public sealed partial class SqlSession : IDisposable
 {
-    private readonly Dictionary<string, List<Cell>> columnsByTable = [];
+    private readonly Database database;
     private readonly Dictionary<string, DbCommand> prepared = [];
+    private DbTransaction? transaction;
+    private long lastAnswer = Stopwatch.GetTimestamp();
+    private volatile bool isAbandoned;
 
+    internal SqlSession(Database database, DbConnection connection)
+    {
+        this.database = database;
+        Connection = connection;
+    }
+
+    /// <summary>The same object for all turns on one connection. With another, the database may be another too.</summary>
+    public object ConnectionToken => Connection;
+
+    internal DbConnection Connection { get; }
+
+    /// <summary>How long ago the work last got a step further.</summary>
+    internal TimeSpan Silence => Stopwatch.GetElapsedTime(Volatile.Read(ref lastAnswer));
+
+    /// <summary>Ends the turn. The link does this itself.</summary>
     public void Dispose()
     {
         foreach (var command in prepared.Values)
@@ -16,174 +35,142 @@ internal sealed class SqlSession(Database database, DbConnection connection, DbT
         }
     }
 
-    public (string[] Columns, List<string?[]> Rows) Query(string sql, int maxCells = int.MaxValue)
+    /// <inheritdoc cref="Database.Quote"/>
+    public string Quote(string name) => database.Quote(name);
+
+    /// <summary>Runs a statement whose parameters are <c>@p0</c>, <c>@p1</c> and so on. Returns how many rows it changed.</summary>
+    public int Execute(string sql, params ReadOnlySpan<object> values) => Prepare(sql, values).ExecuteNonQuery();
+
+    /// <summary>Runs a query, and hands over each row until <paramref name="take"/> returns false.</summary>
+    public void Read(string sql, Func<DbDataReader, bool> take, params ReadOnlySpan<object> values)
+    {
+        using var reader = Prepare(sql, values).ExecuteReader();
+        while (reader.Read() && take(reader))
+        {
+            Step();
+        }
+    }
+
+    /// <summary>Does some work wholly or not at all. It is durable when this returns.</summary>
+    public void InTransaction(Action work)
+    {
+        Step();
+        using var begun = transaction = Connection.BeginTransaction();
+        try
+        {
+            work();
+            Step();
+            begun.Commit();
+        }
+        finally
+        {
+            transaction = null;
+        }
+    }
+
+    /// <summary>Makes a table, or adds the columns that it lacks. Some servers commit whatever is pending when a table changes.</summary>
+    public void EnsureTable(string table, IReadOnlyList<Cell> columns) => Shape(table, [.. columns]);
+
+    /// <summary>Writes many rows, of which no two have the same key. Call it inside <see cref="InTransaction"/>.</summary>
+    /// <param name="rows">The rows.</param>
+    /// <param name="replace">Whether they replace stored rows of the same key. Otherwise, which is faster, such a row is an error.</param>
+    public void Write(BulkRows rows, bool replace)
+    {
+        using var command = NewCommand("");
+        if (rows.Count == 0 || database.TryWriteInBulk(command, rows, replace))
+        {
+            return;
+        }
+
+        var insert = InsertInto(rows.Table, rows.Columns.Select(column => column.Column));
+        var keys = rows.Columns.Index().Where(each => each.Item.IsKey).ToList();
+        var conditions = keys.Select((key, place) => $"{Quote(key.Item.Column)} = @p{place}");
+        var delete = $"DELETE FROM {Quote(rows.Table)} WHERE {string.Join(" AND ", conditions)}";
+        var values = new object[rows.Columns.Count];
+        for (var row = 0; row < rows.Count; row++)
+        {
+            for (var column = 0; column < values.Length; column++)
+            {
+                values[column] = rows[row, column] switch
+                {
+                    null => DBNull.Value,
+                    { Type: DataType.String } text => text.ToString(),
+                    { Type: DataType.Real } real => real.AsReal(),
+                    { } integer => integer.Bits,
+                };
+            }
+
+            if (replace)
+            {
+                Execute(delete, [.. keys.Select(key => values[key.Index])]);
+            }
+
+            Execute(insert, values);
+        }
+    }
+
+    internal void Abandon() => isAbandoned = true;
+
+    internal SqlResult Query(string sql, int maxCells)
     {
         using var command = NewCommand(sql);
+        var (columns, rows) = ReadTexts(command, forProject: false, maxCells);
+        return new SqlResult(columns, rows);
+    }
+
+    private static string? ToText(object value, bool forProject) => value switch
+    {
+        DBNull => null,
+        byte[] bytes => System.Text.Encoding.UTF8.GetString(bytes),
+        DateTime moment when forProject => FieldText.Format(Math.Max(0, (moment - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerSecond)),
+        DateTime moment => moment.ToString("yyyy-MM-dd HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),
+        DateOnly day => day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
+        TimeOnly time => time.ToString("HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),
+        Array items => $"{{{string.Join(',', items.Cast<object?>().Select(FieldText.Format))}}}",
+        _ => FieldText.Format(value),
+    };
+
+    private (string[] Columns, List<string?[]> Rows) ReadTexts(DbCommand command, bool forProject, int maxCells = int.MaxValue)
+    {
         using var reader = command.ExecuteReader();
         var columns = Enumerable.Range(0, reader.FieldCount).Select(reader.GetName).ToArray();
         var rows = new List<string?[]>();
         while (reader.Read())
         {
+            Step();
             if ((long)rows.Count * columns.Length >= maxCells)
             {
                 throw new FerruleException($"The result has more than {maxCells} cells. Ask for fewer rows.");
             }
 
-            rows.Add(ReadRow(reader, rows.Count > 0 ? rows[^1] : null));
+            var texts = new string?[columns.Length];
+            for (var index = 0; index < texts.Length; index++)
+            {
+                // Most columns repeat from row to row, and a table may have a million rows.
+                var text = ToText(reader.GetValue(index), forProject);
+                texts[index] = rows.Count > 0 && text == rows[^1][index] ? rows[^1][index] : text;
+            }
+
+            rows.Add(texts);
         }
 
         // Statements after the first result run only as the reader passes them, and their errors must be seen.
         while (reader.NextResult())
         {
+            Step();
         }
 
         return (columns, rows);
     }
 
-    public List<Row> Read(string table, string source)
+    private string InsertInto(string table, IEnumerable<string> columns) =>
+        $"INSERT INTO {Quote(table)} ({Names(columns)}) VALUES ({string.Join(", ", columns.Select((_, index) => $"@p{index}"))})";
+
+    private string Names(IEnumerable<string> columns) => string.Join(", ", columns.Select(Quote));
+
+    private DbCommand Prepare(string sql, ReadOnlySpan<object> values)
     {
-        if (ColumnsOf(table).Count == 0)
-        {
-            return [];
-        }
-
-        var (columns, rows) = Query($"SELECT * FROM {database.Quote(table)}");
-        return rows.ConvertAll(texts => new Row(columns, texts) { Source = source });
-    }
-
-    public void Apply(List<RowChange> changes)
-    {
-        // Tables are shaped first, because some servers commit whatever is pending when a table changes.
-        foreach (var change in changes.Where(each => !each.IsDeletion))
-        {
-            Shape(change.Table.Name, change.Cells);
-        }
-
-        foreach (var change in changes)
-        {
-            if (change.IsDeletion)
-            {
-                Delete(change.Table.Name, change.Cells);
-            }
-            else
-            {
-                Put(change.Table.Name, change.Cells, change.Keys);
-            }
-        }
-    }
-
-    private static string?[] ReadRow(DbDataReader reader, string?[]? previous)
-    {
-        var texts = new string?[reader.FieldCount];
-        for (var index = 0; index < texts.Length; index++)
-        {
-            var text = reader.GetValue(index) switch
-            {
-                DBNull => null,
-                byte[] bytes => System.Text.Encoding.UTF8.GetString(bytes),
-                DateTime moment => moment.ToString("yyyy-MM-dd HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),
-                var other => FieldText.Format(other),
-            };
-
-            // Most columns repeat from row to row, and a table may have a million rows.
-            texts[index] = text == previous?[index] ? previous?[index] : text;
-        }
-
-        return texts;
-    }
-
-    private static bool Has(List<Cell> columns, Cell cell) =>
-        columns.Exists(column => column.Column.Equals(cell.Column, StringComparison.OrdinalIgnoreCase));
-
-    private static object ToParameter(Cell cell) => cell.Type switch
-    {
-        DataType.Integer or DataType.Boolean => ((Value)cell.Text).AsInteger(),
-        DataType.Real => ((Value)cell.Text).AsReal(),
-        _ => cell.Text,
-    };
-
-    private void Put(string table, Cell[] cells, Cell[] keys)
-    {
-        var name = database.Quote(table);
-        if (Run($"UPDATE {name} SET {Pairs(cells, ", ", 0)} WHERE {Pairs(keys, " AND ", cells.Length)}", [.. cells, .. keys]) == 0)
-        {
-            Run($"INSERT INTO {name} ({Names(cells)}) VALUES ({string.Join(", ", cells.Select((_, index) => $"@p{index}"))})", cells);
-        }
-    }
-
-    private void Delete(string table, Cell[] keys)
-    {
-        // A key column that an older table lacks counts as empty in all of its rows.
-        var columns = ColumnsOf(table);
-        var present = Array.FindAll(keys, key => Has(columns, key));
-        if (present.Length > 0 && keys.Except(present).All(key => key.Text.Length == 0))
-        {
-            Run($"DELETE FROM {database.Quote(table)} WHERE {Pairs(present, " AND ", 0)}", present);
-        }
-    }
-
-    private void Shape(string table, Cell[] cells)
-    {
-        var columns = ColumnsOf(table);
-        var missing = Array.FindAll(cells, cell => !Has(columns, cell));
-        if (missing.Length == 0)
-        {
-            return;
-        }
-
-        if (columns.Count == 0)
-        {
-            Create(table, missing);
-        }
-        else if (Array.Exists(missing, cell => cell.IsKey))
-        {
-            Rebuild(table, columns, missing);
-        }
-        else
-        {
-            Array.ForEach(missing, cell => Run($"ALTER TABLE {database.Quote(table)} ADD COLUMN {Definition(cell)}", []));
-        }
-
-        columns.AddRange(missing);
-    }
-
-    private void Create(string table, Cell[] columns)
-    {
-        var definitions = string.Join(", ", columns.Select(Definition));
-        Run($"CREATE TABLE {database.Quote(table)} ({definitions}, PRIMARY KEY ({Names(columns.Where(each => each.IsKey))}))", []);
-    }
-
-    /// <summary>Widens the key, which not every database can do in place.</summary>
-    private void Rebuild(string table, List<Cell> columns, Cell[] missing)
-    {
-        var wider = $"{table}_rekeyed";
-        Create(wider, [.. columns, .. missing]);
-        Run($"INSERT INTO {database.Quote(wider)} ({Names(columns)}) SELECT {Names(columns)} FROM {database.Quote(table)}", []);
-        Run($"DROP TABLE {database.Quote(table)}", []);
-        Run($"ALTER TABLE {database.Quote(wider)} RENAME TO {database.Quote(table)}", []);
-    }
-
-    private List<Cell> ColumnsOf(string table)
-    {
-        if (!columnsByTable.TryGetValue(table, out var columns))
-        {
-            using var command = NewCommand("");
-            columns = [.. database.ReadColumns(command, table)];
-            columnsByTable[table] = columns;
-        }
-
-        return columns;
-    }
-
-    private string Definition(Cell column) => $"{database.Quote(column.Column)} {database.ColumnType(column)}";
-
-    private string Names(IEnumerable<Cell> cells) => string.Join(", ", cells.Select(cell => database.Quote(cell.Column)));
-
-    private string Pairs(Cell[] cells, string separator, int firstParameter) =>
-        string.Join(separator, cells.Select((cell, index) => $"{database.Quote(cell.Column)} = @p{firstParameter + index}"));
-
-    private int Run(string sql, Cell[] values)
-    {
+        Step();
         if (!prepared.TryGetValue(sql, out var command))
         {
             command = NewCommand(sql);
@@ -196,19 +183,31 @@ internal sealed class SqlSession(Database database, DbConnection connection, DbT
             }
         }
 
+        command.Transaction = transaction;
         for (var index = 0; index < values.Length; index++)
         {
-            command.Parameters[index].Value = ToParameter(values[index]);
+            command.Parameters[index].Value = values[index];
         }
 
-        return command.ExecuteNonQuery();
+        return command;
     }
 
     private DbCommand NewCommand(string sql)
     {
-        var command = connection.CreateCommand();
+        Step();
+        var command = Connection.CreateCommand();
         command.CommandText = sql;
         command.Transaction = transaction;
         return command;
+    }
+
+    private void Step()
+    {
+        if (isAbandoned)
+        {
+            throw new TimeoutException("The connection has been closed.");
+        }
+
+        Volatile.Write(ref lastAnswer, Stopwatch.GetTimestamp());
     }
 }

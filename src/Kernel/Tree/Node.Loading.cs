@@ -59,7 +59,28 @@ public abstract partial class Node
     /// <summary>Adds the stored children, at any depth, that the tree does not have yet.</summary>
     internal void LoadMissing()
     {
-        LoadChildren((child, _) => child.LoadMissing(), dropUnsaved: false);
+        LoadChildren(LoadBelow, dropUnsaved: false);
+
+        static void LoadBelow(Node child, Row? row)
+        {
+            // The station made a stand-in, such as root with no stored password, while the database was out of reach.
+            if (row is not null && child is { IsBuiltIn: true, savedStorage: null, IsModified: false, Branch.HasOwnStorage: true })
+            {
+                child.savedStorage = row.Source;
+                child.ReloadSelf(row);
+            }
+
+            child.LoadMissing();
+        }
+    }
+
+    /// <summary>Reads the settings of the station, its subsystems and its modules again, where they have no unsaved changes.</summary>
+    internal void ReloadLooseSettings()
+    {
+        foreach (var node in Subtree().Where(each => each is { looseSettings.Count: > 0, IsModified: false }).ToList())
+        {
+            node.Guard(() => node.ReloadSelf(null));
+        }
     }
 
     internal void LoadLooseSettings()

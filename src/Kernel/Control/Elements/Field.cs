@@ -61,6 +61,9 @@ public sealed record Field : PageElement
     /// <summary>The <c>rule</c> and <c>blk</c> elements with which an editor colours the text.</summary>
     public Func<IEnumerable<XElement>>? Highlighting { get; init; }
 
+    /// <summary>Whether what is written holds a password, so that the reply has to show the field as it reads.</summary>
+    internal bool HasSecretPart { get; init; }
+
     internal double Min { get; init; } = double.NegativeInfinity;
 
     internal double Max { get; init; } = double.PositiveInfinity;
@@ -142,9 +145,9 @@ public sealed record Field : PageElement
             }
         }
 
-        if (Secret)
+        if (Secret || HasSecretPart)
         {
-            request.Text = "";
+            request.Text = Secret ? "" : Read();
         }
     }
 
