@@ -1,0 +1,47 @@
+namespace Ferrule.Databases.Tests;
+
+[CollectionDefinition]
+public sealed class OnPostgreSql : ICollectionFixture<PostgreSqlServer>;
+
+[Collection<OnPostgreSql>]
+public sealed class PostgreSqlTests(PostgreSqlServer server) : ServerDatabaseContract(server)
+{
+    private readonly string socketFolder = server.Folder;
+
+    [Fact]
+    public void A_table_with_the_types_of_OpenSCADA_is_used()
+    {
+        Sql("""
+            CREATE TABLE lib ("ID" CHARACTER VARYING(20) DEFAULT '', "NAME" CHARACTER VARYING(10) DEFAULT '', "EN" SMALLINT DEFAULT '0',
+                "V_PER" DOUBLE PRECISION DEFAULT '1', "TIMESTAMP" TIMESTAMP WITH TIME ZONE, PRIMARY KEY ("ID"));
+            INSERT INTO lib ("ID", "TIMESTAMP") VALUES ('pump', '2020-01-02 03:04:05+00')
+            """);
+
+        UsesTableOfOpenScada();
+    }
+
+    [Fact]
+    public void The_host_may_be_the_folder_of_a_socket()
+    {
+        Test.Set($"{Node}:/prm/cfg/ADDR", Test.Get($"{Node}:/prm/cfg/ADDR").Replace("127.0.0.1", socketFolder) + ";10");
+
+        Assert.Equal("1", Sql("SELECT inet_client_addr() IS NULL"));
+    }
+
+    [Fact]
+    public void A_connection_that_the_server_has_closed_is_replaced_unnoticed()
+    {
+        using var link = Database.OpenLink();
+        link.Use(session => session.Execute($"SELECT pg_terminate_backend({Sql("SELECT pg_backend_pid()")}, 10000)"));
+
+        Assert.Equal("1", Sql("SELECT 1"));
+    }
+}
+
+[Collection<OnPostgreSql>]
+public sealed class PostgreSqlArchiverTests(PostgreSqlServer server)
+    : ForwardingArchiverContract(server, "DBArch", "PostgreSQL.history", "DB.PostgreSQL", ArchiverChecks.DatabaseOn(server))
+{
+    [Fact]
+    public void Old_history_is_removed() => ArchiverChecks.RemovesOldHistory(Test);
+}
