@@ -159,8 +159,8 @@ public abstract class ArchiverContract : IDisposable
         samples[1000] = Sample.Bad(samples[1000].Time);
         samples[4000] = samples[4000] with { Quality = Quality.Uncertain };
         samples[8000] = samples[8000] with { Time = samples[8000].Time + 5 };
-        Open("a").Write([.. samples.Select(each => new Sample(each.Time, 1000.0))]);
-        Open("a").Delete(TimeRange.All);
+        Open("a").Write([.. samples[..3000].Select(each => new Sample(each.Time, 1000.0))]);
+        Open("a").Delete(new(At(2000), At(2500)));
         Open("a").Write(samples);
         Test.Restart();
         var checker = new SummaryChecker(samples[100..^100]);

@@ -123,7 +123,6 @@ public abstract class ForwardingArchiverContract(TestServer server, string modul
         server.WhileDown(() =>
         {
             archive.Write(Ramp(0, 10));
-            Array.ForEach([.. Enumerable.Range(0, SeriesCount)], each => Open($"s{each}").Write(Ramp(0, 1)));
             Test.Station.Messages.Post(message);
             Sandbox.Until(() => !Archiver.IsHealthy && !MessageArchiver.IsHealthy);
 

@@ -100,8 +100,7 @@ public sealed partial class ValueArchive : NamedNode
         ArchiverList.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     /// <summary>The times of the first and last sample in one archiver (<c>Module.id</c>), or in any if none is named.</summary>
-    public TimeRange? GetRange(string archiver = "") =>
-        Select(archiver).Aggregate((TimeRange?)null, (range, each) => TimeRange.Union(range, each.Series.GetRange()));
+    public TimeRange? GetRange(string archiver = "") => RangeOf(Select(archiver));
 
     /// <summary>Reads stored samples from the named archiver, or from the finest that covers the range. It may block.</summary>
     public void Scan(TimeRange range, ISampleReader reader, string archiver = "") =>
@@ -250,13 +249,36 @@ public sealed partial class ValueArchive : NamedNode
         }
 
         // Starting less than a period of its own later than the earliest still counts as reaching as far.
-        var held = candidates.Where(each => each.Archiver?.Priority != 0).DefaultIfEmpty(candidates[0])
-            .Select(each => (Recording: each, From: Math.Max(range.From, each.Series.GetRange()?.From ?? UnixTime.Max))).ToList();
+        var held = RangesOf(candidates.Where(each => each.Archiver?.Priority != 0).DefaultIfEmpty(candidates[0]))
+            .ConvertAll(each => (each.Recording, From: Math.Max(range.From, each.Range?.From ?? UnixTime.Max)));
         var earliest = held.MinBy(each => each.From);
         return held.Where(each => each.From - earliest.From <= earliest.Recording.Period)
             .MaxBy(each =>
                 (each.Recording.Archiver?.Priority ?? 1000) / (1.0 + Math.Abs(each.Recording.Period - Math.Max(period, Period))))
             .Recording;
+    }
+
+    internal static TimeRange? RangeOf(IEnumerable<Recording> recordings) =>
+        RangesOf(recordings).Aggregate((TimeRange?)null, (range, each) => TimeRange.Union(range, each.Range));
+
+    /// <summary>What each recording holds. An archiver whose server is away is passed over, if another archiver answers.</summary>
+    private static List<(Recording Recording, TimeRange? Range)> RangesOf(IEnumerable<Recording> recordings)
+    {
+        var answers = new List<(Recording Recording, TimeRange? Range)>();
+        FerruleException? failure = null;
+        foreach (var each in recordings)
+        {
+            try
+            {
+                answers.Add((each, each.Series.GetRange()));
+            }
+            catch (FerruleException error)
+            {
+                failure ??= error;
+            }
+        }
+
+        return failure is null || answers.Exists(each => each.Recording.Archiver is not null) ? answers : throw failure;
     }
 
     private Recording StartRecording(ValueArchiver archiver)

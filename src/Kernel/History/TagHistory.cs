@@ -46,8 +46,7 @@ public sealed class TagHistory
     public TagHistory In(string archiverId) => new(Archive, caller, ValueArchive.NameOf(Archive.ForHistory(archiverId)[0]));
 
     /// <summary>The times of the first and last sample, or null if there is none.</summary>
-    public TimeRange? GetRange() =>
-        Recordings.Aggregate((TimeRange?)null, (range, each) => TimeRange.Union(range, each.Series.GetRange()));
+    public TimeRange? GetRange() => ValueArchive.RangeOf(Recordings);
 
     /// <summary>The stored samples.</summary>
     public IEnumerable<Sample> ReadRaw(RawRead read, CancellationToken cancellation = default) =>
