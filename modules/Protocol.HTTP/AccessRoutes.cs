@@ -60,7 +60,7 @@ internal sealed class AccessRoutes(HttpModule module)
 
     private Identity Describe(string user, Session? session)
     {
-        var zone = Station.Clock.LocalTimeZone.Id;
+        var zone = Station.History.Zone.Id;
         string[] groups = [.. Station.Security.Groups.Where(group => group.Contains(user)).Select(group => group.Id)];
         return new Identity(user, Station.Security.Users.Find(user)?.FullName ?? "", groups, Station.Id, Station.Title, zone, session?.Csrf);
     }

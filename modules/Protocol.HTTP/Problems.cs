@@ -1,3 +1,4 @@
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.WebUtilities;
@@ -9,6 +10,10 @@ internal static class Problems
 {
     private const string Policy =
         "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+
+    /// <summary>Quotes and accents stay readable. No browser takes a reply for HTML, since sniffing is forbidden.</summary>
+    public static JsonSerializerOptions Json { get; } =
+        new(JsonSerializerDefaults.Web) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public static BadHttpRequestException NotLoggedIn(string why = "Log in first.") => new(why, StatusCodes.Status401Unauthorized);
 
@@ -90,6 +95,6 @@ internal static class Problems
             response.Headers.WWWAuthenticate = "Bearer";
         }
 
-        return response.WriteAsJsonAsync(problem, JsonSerializerOptions.Web, "application/problem+json");
+        return response.WriteAsJsonAsync(problem, Json, "application/problem+json");
     }
 }

@@ -49,6 +49,7 @@ internal sealed class Site
 
     private static void Configure(JsonSerializerOptions json)
     {
+        json.Encoder = Problems.Json.Encoder;
         json.NumberHandling = JsonNumberHandling.Strict;
         json.RespectNullableAnnotations = true;
         json.RespectRequiredConstructorParameters = true;

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.AspNetCore.Mvc;
 
 namespace Ferrule.Modules.WebApi;
@@ -16,7 +17,17 @@ internal static class Arguments
         value >= least && value <= most ? value : throw new FerruleException($"'{name}' has to be from {least} to {most}.");
 
     public static TimeZoneInfo Zone(Station station, string? name) =>
-        string.IsNullOrEmpty(name) ? station.Clock.LocalTimeZone : TimeText.FindZone(name);
+        string.IsNullOrEmpty(name) ? station.History.Zone : TimeText.FindZone(name);
+
+    // A number goes to an integer tag as text, so that a fraction is refused where a real would be rounded.
+    public static Value ToValue(JsonElement value, DataType wanted, string tag) => value.ValueKind switch
+    {
+        JsonValueKind.True or JsonValueKind.False => value.GetBoolean(),
+        JsonValueKind.Number when wanted == DataType.Real => value.GetDouble(),
+        JsonValueKind.Number => value.GetRawText(),
+        JsonValueKind.String => value.GetString()!,
+        _ => throw new FerruleException($"The value for {tag} is not a number, a string, true or false. Nothing was written."),
+    };
 }
 
 /// <summary>The part of an address that says which stretch of time is meant.</summary>

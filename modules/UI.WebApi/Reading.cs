@@ -10,7 +10,8 @@ internal sealed record Reading(
     DateTime Time,
     string Quality,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Cause = null,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Limit = null)
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Limit = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool Partial = false)
 {
     private const string NoSuchTag = "NoSuchTag";
 
@@ -21,6 +22,9 @@ internal sealed record Reading(
         ClassOf(sample.Quality),
         CauseOf(sample.Quality),
         LimitOf(sample.Quality));
+
+    public static Reading Of(string tag, in HistoryValue result) =>
+        Of(tag, result.Sample) with { Partial = result.Marks.HasFlag(HistoryMarks.Partial) };
 
     public static Reading Of(TagItem item, in Sample sample) => Of(item.Name, sample) with { Cause = CauseOf(item, sample) };
 

@@ -37,20 +37,11 @@ internal static class ValueRoutes
         Arguments.Tags([.. writes.Select(write => write?.Tag ?? "")], MaxWrites);
 
         // All are checked first, so that a malformed request writes nothing.
-        var wanted = Array.ConvertAll(writes, write => new ItemWrite(write.Tag, ToValue(write, station.Catalogue.Resolve(write.Tag).Type)));
+        var wanted = Array.ConvertAll(writes, write =>
+            new ItemWrite(write.Tag, Arguments.ToValue(write.Value, station.Catalogue.Resolve(write.Tag).Type, write.Tag)));
         var failures = await station.Catalogue.WriteAsync(wanted, caller, aborted);
         return failures.All(failure => failure is AccessDeniedException)
             ? throw failures[0]!
             : [.. writes.Zip(failures, (write, failure) => new WriteResult(write.Tag, failure is null, failure?.Message))];
     }
-
-    // A number goes to an integer tag as text, so that a fraction is refused where a real would be rounded.
-    private static Value ToValue(WriteRequest write, DataType wanted) => write.Value.ValueKind switch
-    {
-        JsonValueKind.True or JsonValueKind.False => write.Value.GetBoolean(),
-        JsonValueKind.Number when wanted == DataType.Real => write.Value.GetDouble(),
-        JsonValueKind.Number => write.Value.GetRawText(),
-        JsonValueKind.String => write.Value.GetString()!,
-        _ => throw new FerruleException($"The value for {write.Tag} is not a number, a string, true or false. Nothing was written."),
-    };
 }

@@ -21,6 +21,8 @@ internal sealed class WebApiModule : InterfaceModule
         ControlRoute.Map(api);
         TagRoutes.Map(api);
         ValueRoutes.Map(api);
+        HistoryRoutes.Map(api);
+        QueryRoutes.Map(api);
         AlarmRoutes.Map(api);
         MessageRoutes.Map(api);
         var subscriptions = new Subscriptions(this);
