@@ -12,7 +12,9 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
 
     /// <summary>The largest body that is parsed on the I/O thread.</summary>
     private const int SmallBody = 4096;
-    private const int LargestKeptBuffer = 256 << 10;
+
+    /// <summary>Room for a day of one-second values, as a trend asks for again and again.</summary>
+    private const int LargestKeptBuffer = 2 << 20;
     private const int RequestsBetweenYields = 256;
     private const int MaxWrongSessions = 10;
 

@@ -33,7 +33,8 @@ internal static class SelfSystemWire
         (isPacked ? -body.Length : body.Length).TryFormat(frame.GetSpan(11), out var digits, provider: CultureInfo.InvariantCulture);
         frame.Advance(digits);
         frame.Write("\n"u8);
-        frame.Write(body);
+        body.CopyTo(frame.GetSpan(body.Length));
+        frame.Advance(body.Length);
     }
 
     /// <summary>Reads a frame's body. Throws <see cref="FormatException"/> if it is not XML or unpacks past the limit.</summary>
