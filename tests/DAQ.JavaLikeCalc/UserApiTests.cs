@@ -9,8 +9,22 @@ public sealed class UserApiTests : IDisposable
     private readonly int port = Sandbox.FreePort();
     private readonly TestStation test;
 
-    public UserApiTests() =>
-        test = new("DAQ.JavaLikeCalc;DAQ.Simulator;Transport.Sockets", Procedures.ManualSignal() + Project.Line("dev", port));
+    public UserApiTests()
+    {
+        const string Relay = "JavaLikeCalc.JavaScript\nio.setText(tr.messIO(io.text(), 30));";
+        test = new(
+            "DAQ.JavaLikeCalc;DAQ.LogicLev;DAQ.Simulator;Protocol.UserProtocol;Transport.Sockets",
+            Procedures.ManualSignal()
+                + Project.Line("dev", port)
+                + Project.Node(
+                    "Protocol/UserProtocol", Project.Table("UserProtocol_uPrt", new { ID = "relay", EN = 1, OutPROG = Relay }))
+                + Project.Node(
+                    "DAQ", Project.Table("tmplib", new { ID = "lib" }), Project.Table("tmplib_lib", new { ID = "bare" }))
+                + Project.Node(
+                    "DAQ/LogicLev",
+                    Project.Table("DAQ", new { ID = "ll", START = 1 }),
+                    Project.Table("LogLevPrm_ll", new { SHIFR = "p", EN = 1, PRM = "lib.bare" })));
+    }
 
     public void Dispose() => test.Dispose();
 
@@ -55,6 +69,19 @@ public sealed class UserApiTests : IDisposable
     }
 
     [Fact]
+    public void A_procedure_adds_and_removes_attributes() => Assert.Equal("2 Off;On 5 1 7 1", test.Evaluate("""
+        p = SYS.DAQ.LogicLev.ll.p;
+        p.attrAdd("mode", "Mode", "integer|sel|ro", "0;2\nOff;On");
+        p.mode.set(2, 0, 0, true);
+        y = "" + p.mode.get() + " " + p.mode.selNames() + " " + p.mode.flg() + " " + p.mode.set(0);
+        p.attrAdd("level");
+        p.level.set(7);
+        y += " " + p.level.get();
+        p.attrDel("level");
+        y += " " + p.level.isEVal();
+        """));
+
+    [Fact]
     public void An_alarm_is_cleared_even_below_the_stations_message_level()
     {
         const string Active = "y = SYS.Archive.messGet(0, SYS.time(), \"alSimulator:sim.p\", -1).length;";
@@ -81,9 +108,11 @@ public sealed class UserApiTests : IDisposable
             }
         });
 
-        Assert.Equal("80FE01FEFF", test.Evaluate($"""
+        Assert.Equal("80FE01FEFFC0FEFF", test.Evaluate($"""
             {Line}
             y = SYS.strDecode(t.messIO("\x80", 30, 1) + t.messIO("", 30, 1) + t.messIO("\x01", 30) + t.messIO("", 0.01));
+            request = SYS.XMLNode("any").setAttr("ProtIt", "relay").setText("\xC0");
+            y += t.messIO(request, "UserProtocol") + SYS.strDecode(request.text());
             t.start(false);
             """));
         await device;

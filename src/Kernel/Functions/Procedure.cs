@@ -55,7 +55,7 @@ public abstract class Procedure
         for (var index = 0; index < Ports.Count; index++)
         {
             var old = previous?.Procedure.IndexOf(Ports[index].Id) ?? -1;
-            frame[index] = old >= 0 ? previous![old] : DefaultOf(index);
+            frame[index] = old >= 0 && !IsBlank(previous!, old) ? previous![old] : DefaultOf(index);
         }
 
         if (previous is not null)
@@ -76,6 +76,10 @@ public abstract class Procedure
 
     /// <summary>Makes the language's kind of frame.</summary>
     protected abstract Frame NewFrame();
+
+    // A row is added first and given its type and default afterwards, which a frame made in between must not miss.
+    private static bool IsBlank(Frame frame, int index) =>
+        frame.Procedure.Ports[index].Default.Length == 0 && frame[index].IsSame(frame.Procedure.Defaults[index]);
 
     private sealed class NativeProcedure(ProcedureSource source, Action<Frame> body) : Procedure(source)
     {
