@@ -13,6 +13,8 @@ internal sealed class GridReader(long first, long step, long count, long hold, I
     private long position;
     private long nextPoint;
 
+    public bool TakesSummaries => step >= 60 * UnixTime.Second;
+
     public static Sample? LastUpTo(Series series, long time)
     {
         var finder = new FirstSample();

@@ -64,6 +64,8 @@ internal sealed class SampleCursor(
         }
     }
 
+    bool ISampleReader.TakesSummaries => accepts is not null;
+
     public bool TryTake(out Sample sample)
     {
         if (next == samples.Count && !Fetch())
