@@ -3,11 +3,10 @@ namespace Ferrule.Modules.BlockCalc;
 /// <summary>Shows IO of the scheme's blocks, and constants, as attributes.</summary>
 internal sealed class BlockParameter : Parameter
 {
-    private const string BadListCode = "12:";
+    private const string NoBlockCode = "12:";
     private const string FailedCode = "14:";
 
     private (Tag Tag, BlockLink? Link, Sample Constant)[] shown = [];
-    private string? listError;
 
     protected override bool IsInMemory => true;
 
@@ -27,11 +26,11 @@ internal sealed class BlockParameter : Parameter
             {
                 fault = link.Block?.Calculation is { } running
                     ? running.Fault is null ? null : $"{FailedCode}{link.Block.Id}: {running.Fault}"
-                    : $"{BadListCode}The block of {link.Address} is absent or disabled.";
+                    : $"{NoBlockCode}The block of {link.Address} is absent or disabled.";
             }
         }
 
-        ReportError(batch, fault ?? listError ?? "0");
+        ReportError(batch, fault ?? "0");
     }
 
     protected override IEnumerable<string> Check() => Parse().Errors;
@@ -40,7 +39,6 @@ internal sealed class BlockParameter : Parameter
     {
         var (entries, errors) = Parse();
         errors.ForEach(error => Log(Severity.Warning, error));
-        listError = errors.Count == 0 ? null : BadListCode + errors[0];
         shown = [.. entries.Select(each => (AddTag(each.Id, each.Name, each.Type, each.Link is not null), each.Link, each.Constant))];
     }
 

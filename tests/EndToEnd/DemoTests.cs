@@ -1,0 +1,46 @@
+namespace Ferrule.Tests.EndToEnd;
+
+/// <summary>The demo station of the checkout's root, on free ports.</summary>
+public sealed class DemoTests : IDisposable
+{
+    private readonly StationProcess station = new(null);
+
+    public void Dispose() => station.Dispose();
+
+    [Fact]
+    public void TheLoopBringsTheLevelToItsSetPointAndHoldsIt()
+    {
+        var project = File.ReadAllText(Path.Combine(Sandbox.Repository, "oscada.xml"))
+            .Replace(":10005", $":{station.Port}").Replace(":10002", $":{Sandbox.FreePort()}").Replace(":10502", $":{Sandbox.FreePort()}");
+        File.WriteAllText(station.ConfigPath, project);
+        Assert.Equal(0, station.Run("check").ExitCode);
+        station.Start();
+        Assert.Equal(0, station.RunWithInput($"{TestStation.RootPassword}\n", "passwd").ExitCode);
+
+        using var client = new SelfSystemPeer(station.Port);
+        Sandbox.Until(() => Read("pump", "status") == 2, () => station.Log);
+        Ask("<set path='/DAQ/LogicLev/tank/prm_loop/%2fval%2fsp'>55</set>");
+
+        // The level counts as held while the consumers draw a twentieth of the tank, which alone would take it far out of the band.
+        var enteredAt = double.NaN;
+        Sandbox.Until(
+            () =>
+            {
+                var delivered = Read("delivered", "var");
+                enteredAt = Math.Abs(Read("level", "var") - 55) < 1 ? double.MinNumber(enteredAt, delivered) : double.NaN;
+                return delivered - enteredAt > 0.05;
+            },
+            () => $"the level is {Read("level", "var")}\n{station.Log}");
+
+        Ask("<set path='/DAQ/LogicLev/tank/prm_level/%2fval%2fwMax'>50</set>");
+        Sandbox.Until(() => station.Log.Contains("ALARM Tank level: high", StringComparison.Ordinal), () => station.Log);
+        Assert.Matches(@"  5[45]\.\d+", station.Run("history", "LogicLev.tank.level.var", "--from", "-2m").Output);
+        Assert.Equal(0, station.Stop());
+        Assert.Equal(project, File.ReadAllText(station.ConfigPath));
+
+        XElement Ask(string xml) => client.Request($"REQDIR root {TestStation.RootPassword}", xml);
+
+        double Read(string parameter, string tag) =>
+            ((Value)Ask($"<get path='/DAQ/LogicLev/tank/prm_{parameter}/%2fval%2f{tag}'/>").Value).AsReal();
+    }
+}
