@@ -129,8 +129,11 @@ internal sealed class ScriptedProtocol : NamedNode
 
     protected override void OnSettingChanged(string column)
     {
-        input.Refresh();
-        output.Refresh();
+        if (column is "InPROG" or "OutPROG")
+        {
+            input.Refresh();
+            output.Refresh();
+        }
     }
 
     protected override void OnEnable()

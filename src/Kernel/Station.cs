@@ -165,6 +165,8 @@ public sealed partial class Station : ActiveNode, IDisposable
         housekeeping?.Dispose();
         using (LockChanges())
         {
+            Controller.EndPolls(Acquisition.Controllers);
+            Controller.WindDown(Acquisition.Controllers);
             NodesOf(StartStage.Listeners).ForEach(DisableTree);
             if (IsEnabled && SavesAtExit)
             {

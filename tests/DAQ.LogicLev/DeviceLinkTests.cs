@@ -59,6 +59,26 @@ public sealed class DeviceLinkTests : Bench
     }
 
     [Fact]
+    public void WhenTheStationStopsTheLastRunStillHasItsInputsAndItsDevice()
+    {
+        Start(
+            Plc(),
+            Node(
+                "DAQ/LogicLev",
+                Table("DAQ", new { ID = "later", START = 1, SCHEDULE = 1 }),
+                Table("LogLevPrm_later", new { SHIFR = "p", EN = 1, PRM = "own.t" }),
+                Table(
+                    "LogLevPrm_later_io",
+                    new { PRM_ID = "p", ID = "out", VALUE = "ModBus.plc.io.x" },
+                    new { PRM_ID = "p", ID = "safe", VALUE = Field("a") })),
+            Template("t", "if(f_stop) out = safe;", ("out", Output | Link, ""), ("safe", Link, "")));
+        Put("field.a", 9);
+        Step();
+        Station.Station.Dispose();
+        Assert.Equal(9, device.Registers[0]);
+    }
+
+    [Fact]
     public void ALogicParameterWorksOnRegisters()
     {
         device.Registers[3] = 20;

@@ -18,8 +18,9 @@ public sealed class DemoTests : IDisposable
         Assert.Equal(0, station.RunWithInput($"{TestStation.RootPassword}\n", "passwd").ExitCode);
 
         using var client = new SelfSystemPeer(station.Port);
+        var session = client.Say($"SES_OPEN root {TestStation.RootPassword}")!.Split(' ')[2];
         Sandbox.Until(() => Read("pump", "status") == 2, () => station.Log);
-        Ask("<set path='/DAQ/LogicLev/tank/prm_loop/%2fval%2fsp'>55</set>");
+        Ask("<set path='/DAQ/LogicLev/tank/prm_loop/%2fval%2fsp'>53</set>");
 
         // The level counts as held while the consumers draw a twentieth of the tank, which alone would take it far out of the band.
         var enteredAt = double.NaN;
@@ -27,18 +28,18 @@ public sealed class DemoTests : IDisposable
             () =>
             {
                 var delivered = Read("delivered", "var");
-                enteredAt = Math.Abs(Read("level", "var") - 55) < 1 ? double.MinNumber(enteredAt, delivered) : double.NaN;
+                enteredAt = Math.Abs(Read("level", "var") - 53) < 1 ? double.MinNumber(enteredAt, delivered) : double.NaN;
                 return delivered - enteredAt > 0.05;
             },
             () => $"the level is {Read("level", "var")}\n{station.Log}");
 
         Ask("<set path='/DAQ/LogicLev/tank/prm_level/%2fval%2fwMax'>50</set>");
         Sandbox.Until(() => station.Log.Contains("ALARM Tank level: high", StringComparison.Ordinal), () => station.Log);
-        Assert.Matches(@"  5[45]\.\d+", station.Run("history", "LogicLev.tank.level.var", "--from", "-2m").Output);
+        Assert.Matches(@"  5[23]\.\d+", station.Run("history", "LogicLev.tank.level.var", "--from", "-2m").Output);
         Assert.Equal(0, station.Stop());
         Assert.Equal(project, File.ReadAllText(station.ConfigPath));
 
-        XElement Ask(string xml) => client.Request($"REQDIR root {TestStation.RootPassword}", xml);
+        XElement Ask(string xml) => client.Request($"REQ {session}", xml);
 
         double Read(string parameter, string tag) =>
             ((Value)Ask($"<get path='/DAQ/LogicLev/tank/prm_{parameter}/%2fval%2f{tag}'/>").Value).AsReal();

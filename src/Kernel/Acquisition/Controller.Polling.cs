@@ -15,6 +15,7 @@ public abstract partial class Controller
     private volatile string? linkFault;
     private string? startFault;
     private bool faultIsFromPoll;
+    private bool isWoundDown;
     private long lastPublished;
 
     /// <summary>Grows whenever parameters get an error from the kernel, which the next good poll takes back.</summary>
@@ -69,6 +70,7 @@ public abstract partial class Controller
         }
 
         startFault = null;
+        isWoundDown = false;
         SetRunning(true);
         job = Station.Scheduler.Start(Path, Schedule, PollKind, RunPollAsync, runNow: true);
         job.Skipped = CheckForStaleValues;
@@ -80,8 +82,7 @@ public abstract partial class Controller
         using var changing = Station.LockChanges();
         if (IsRunning)
         {
-            job?.Dispose();
-            Contain(OnStop, "Did not stop cleanly");
+            WindDown();
             EndLinkFault("The controller is stopped.");
             SetRunning(false);
         }
@@ -101,6 +102,13 @@ public abstract partial class Controller
     /// <summary>Raises the alarm of the controller or, by its dotted id, of a parameter; a level of 0 or more clears it.</summary>
     public void SetAlarm(string text, int level, string? parameter = null) =>
         Station.Messages.Post(new Message(Station.Clock.Now(), AlarmSource + Suffix('.', parameter), level, text));
+
+    /// <summary>Ends the polls of several controllers that are about to stop, so that none of them sees another's values go.</summary>
+    internal static void EndPolls(IEnumerable<Controller> controllers) => controllers.ToList().ForEach(each => each.job?.Dispose());
+
+    /// <summary>Makes the last runs of those that calculate, while every value is still there and every device still takes writes.</summary>
+    internal static void WindDown(IEnumerable<Controller> controllers) =>
+        controllers.Where(each => each is { IsRunning: true, PollKind: JobKind.Blocking }).ToList().ForEach(each => each.WindDown());
 
     /// <summary>Ends when a poll that began after this call has; at once if there can be none.</summary>
     internal Task PollSoonAsync() => PollsOnDemand && job is { } running ? running.RunSoonAsync() : Task.CompletedTask;
@@ -137,6 +145,16 @@ public abstract partial class Controller
         if (WantsStarting)
         {
             Start();
+        }
+    }
+
+    private void WindDown()
+    {
+        if (!isWoundDown)
+        {
+            isWoundDown = true;
+            job?.Dispose();
+            Contain(OnStop, "Did not stop cleanly");
         }
     }
 

@@ -42,6 +42,8 @@ public abstract partial class Calculation
     /// <summary>A port's link. Give the same object for as long as the address is the same: waiting writes go with it.</summary>
     protected abstract (PortLink? Link, LinkFlow Flow) Connect(Port port);
 
+    private protected bool Reads(PortLink link) => Array.Find(wires, wire => wire.Link == link).Flow.HasFlag(LinkFlow.In);
+
     private void Wire()
     {
         var old = wires;

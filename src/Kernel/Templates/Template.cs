@@ -107,7 +107,13 @@ internal sealed class Template : NamedNode
 
     protected internal override IEnumerable<string> Check() => IsShipped ? [] : Program.Check();
 
-    protected internal override void OnSettingChanged(string column) => Program.Refresh();
+    protected internal override void OnSettingChanged(string column)
+    {
+        if (column is "PROGRAM" or "MAXCALCTM")
+        {
+            Program.Refresh();
+        }
+    }
 
     protected internal override void OnLoad()
     {

@@ -68,7 +68,7 @@ internal sealed class TemplateInstance : Calculation
         var target = Array.Find(shown, each => each.Tag == tag);
         if (target.Link is not null)
         {
-            return WriteThroughAsync(target.Link, sample, cancellation);
+            return WriteLinkedAsync(target, sample, cancellation);
         }
 
         using var batch = parameter.Controller.Publish();
@@ -156,6 +156,16 @@ internal sealed class TemplateInstance : Calculation
 
     private static bool Fits(Tag tag, Port port) =>
         (tag.Id, tag.Name, tag.Type, tag.IsWritable) == (port.Id, port.Name.Length > 0 ? port.Name : port.Id, port.Type, IsWritable(port));
+
+    // A link that is only written never gives the port its value, so that is done here.
+    private async ValueTask WriteLinkedAsync(Shown target, Sample sample, CancellationToken cancellation)
+    {
+        await WriteThroughAsync(target.Link!, sample, cancellation);
+        if (!Reads(target.Link!))
+        {
+            Write(target.Tag.Id, ScriptValue.FromSample(sample));
+        }
+    }
 
     private Tag? AddTag(Port port)
     {
