@@ -205,14 +205,51 @@ else if(!rawCommand.isEVal()) demand = rawCommand/100;
       </node>
 
       <tbl id="TagCatalogue">
-        <fld ID="LogicLev.tank.level.var" ALIASES="level" DESCR="Tank level" UNIT="%" MINIMUM="0" MAXIMUM="100" FORMAT="0.0" GROUPS="Tank"/>
-        <fld ID="LogicLev.tank.loop.sp" ALIASES="setpoint" DESCR="Level set point" UNIT="%" MINIMUM="0" MAXIMUM="100" FORMAT="0.0" GROUPS="Tank"/>
-        <fld ID="ModBus.plc.valve.position" ALIASES="valve" DESCR="Inlet valve" UNIT="%" MINIMUM="0" MAXIMUM="100" FORMAT="0.0" GROUPS="Tank"/>
-        <fld ID="LogicLev.tank.inflow.var" ALIASES="inflow" DESCR="Inflow" UNIT="m³/h" MINIMUM="0" MAXIMUM="160" FORMAT="0.0" GROUPS="Tank"/>
-        <fld ID="LogicLev.tank.outflow.var" ALIASES="outflow" DESCR="Outflow" UNIT="m³/h" MINIMUM="0" MAXIMUM="160" FORMAT="0.0" GROUPS="Tank"/>
-        <fld ID="LogicLev.tank.delivered.var" ALIASES="delivered" DESCR="Water delivered" UNIT="m³" FORMAT="0.00" GROUPS="Tank"/>
-        <fld ID="ModBus.plc.io.running" ALIASES="pump" DESCR="Feed pump running" GROUPS="Tank"/>
+        <fld ID="LogicLev.tank.level.var" ALIASES="level" DESCR="Tank level" UNIT="%" MINIMUM="0" MAXIMUM="100" FORMAT="0.0" GROUPS="Tank">
+          <ATTRS>Setpoint=setpoint</ATTRS>
+        </fld>
+        <fld ID="LogicLev.tank.loop.sp" ALIASES="setpoint" DESCR="Level set point" UNIT="%" MINIMUM="0" MAXIMUM="100" FORMAT="0.0" GROUPS="Tank">
+          <LIMITS>
+            Low=35
+            LowNumber=11
+            High=70
+            HighNumber=12
+          </LIMITS>
+        </fld>
+        <fld ID="ModBus.plc.valve.position" ALIASES="valve" DESCR="Inlet valve" UNIT="%" MINIMUM="0" MAXIMUM="100" FORMAT="0.0" GROUPS="Tank/Inlet">
+          <LIMITS>
+            High=98
+            HighHysteresis=5
+            HighDelay=5
+            HighSeverity=Notice
+            HighNumber=21
+            HighText=The inlet valve is fully open
+          </LIMITS>
+        </fld>
+        <fld ID="LogicLev.tank.inflow.var" ALIASES="inflow" DESCR="Inflow" UNIT="m³/h" MINIMUM="0" MAXIMUM="160" FORMAT="0.0" GROUPS="Tank/Inlet"/>
+        <fld ID="LogicLev.tank.outflow.var" ALIASES="outflow" DESCR="Outflow" UNIT="m³/h" MINIMUM="0" MAXIMUM="160" FORMAT="0.0" GROUPS="Tank/Outlet"/>
+        <fld ID="LogicLev.tank.delivered.var" ALIASES="delivered" DESCR="Water delivered" UNIT="m³" FORMAT="0.00" GROUPS="Tank/Outlet"/>
+        <fld ID="ModBus.plc.io.running" ALIASES="pump" DESCR="Feed pump running" GROUPS="Tank/Inlet">
+          <LIMITS>
+            Equal=0
+            EqualDelay=30
+            EqualNumber=22
+            EqualText=The feed pump has stood still for 30 s
+          </LIMITS>
+        </fld>
+        <fld ID="System.host.CPULoad.load" ALIASES="cpu" DESCR="Processor load" UNIT="%" MINIMUM="0" MAXIMUM="100" FORMAT="0" GROUPS="Computer"/>
       </tbl>
+
+      <!-- The alarms that the templates raise are messages; this gives them numbers and groups. -->
+      <node id="svc_Alarms">
+        <prm id="Classes">
+          alLogicLev:tank.level; 10; Tank
+          alLogicLev:tank.overflow; 13; Tank
+          alLogicLev:tank.pump; 20; Tank/Inlet
+          alLogicLev:tank.inflow; 23; Tank/Inlet
+          alLogicLev:tank.outflow; 30; Tank/Outlet
+        </prm>
+      </node>
     </node>
 
     <node id="sub_Archive">

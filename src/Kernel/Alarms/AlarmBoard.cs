@@ -17,7 +17,7 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
     private readonly Dictionary<long, string> sources = [];
     private readonly Dictionary<long, UnsavedAlarm> unsaved = [];
 
-    /// <summary>The sources whose alarm is from an earlier run and has not been raised again in this one.</summary>
+    /// <summary>The sources whose active message is from an earlier run and has not been raised again in this one.</summary>
     private readonly HashSet<string> leftovers = [];
 
     /// <summary>The ids that may have a row among the stored open alarms, which must go when they close.</summary>
@@ -85,6 +85,14 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
         lock (gate)
         {
             return leftovers.Contains(source);
+        }
+    }
+
+    public string[] Leftovers()
+    {
+        lock (gate)
+        {
+            return [.. leftovers];
         }
     }
 
@@ -208,7 +216,10 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
             {
                 Put(stored, AlarmEvent.Updated);
                 unsaved.Remove(stored.Id);
-                leftovers.Add(stored.Source);
+                if (stored is { IsActive: true, Tag: "" })
+                {
+                    leftovers.Add(stored.Source);
+                }
             }
             else if (newer.Id != stored.Id)
             {
@@ -222,7 +233,9 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
     }
 
     /// <summary>Takes in another station's alarm, and returns whether it told anything new.</summary>
-    public bool Mirror(Alarm remote)
+    /// <param name="remote">The alarm.</param>
+    /// <param name="isJudgedHere">Whether this station sees the cause itself, and so decides when it has gone.</param>
+    public bool Mirror(Alarm remote, bool isJudgedHere)
     {
         lock (gate)
         {
@@ -230,7 +243,7 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
             var known = bySource.GetValueOrDefault(remote.Source);
             if (known is not null && Overlap(known, remote))
             {
-                Merge(known, remote);
+                Merge(known, isJudgedHere ? remote with { Finished = null } : remote);
             }
             else if (known is null ? remote.IsOpen && remote.Started > closedAt.GetValueOrDefault(remote.Source, -1) : remote.Started > known.Started)
             {

@@ -76,6 +76,7 @@ public sealed partial class AlarmSystem
     private ValueTask KeepUp(Tick tick)
     {
         board.Unshelve(tick.Time);
+        FinishLeftovers(tick.Time);
         if (board.UnsavedCount > 0 || !isRestored || !Station.Catalogue.IsLoaded || IsPruningDue || board.Lost != lostReported)
         {
             StartWorker();

@@ -115,10 +115,10 @@ public sealed partial class AlarmSystem : ActiveNode
     /// </summary>
     public void Mirror(IEnumerable<Alarm> alarms, Caller caller) => Audited(caller, "mirror", Group, () =>
     {
-        var news = alarms.Where(alarm => alarm.Started is >= 0 and <= UnixTime.Max && board.Mirror(alarm)).ToList();
-        Station.Catalogue.Reconnect(news.Select(alarm => alarm.Tag).Where(tag => tag.Length > 0));
+        var news = alarms.Where(alarm => alarm.Started is >= 0 and <= UnixTime.Max && board.Mirror(alarm, IsJudgedHere(alarm))).ToList();
         if (news.Count > 0)
         {
+            Station.Catalogue.Reconnect(news.Select(alarm => alarm.Tag).Where(tag => tag.Length > 0));
             Flush();
         }
 
@@ -183,6 +183,9 @@ public sealed partial class AlarmSystem : ActiveNode
             yield return alarm;
         }
     }
+
+    private bool IsJudgedHere(Alarm alarm) =>
+        Station.Acquisition.FindTag(alarm.Tag) is { Limits: not null } tag && tag.Read().Quality.IsGood();
 
     private IEnumerable<Alarm> Matching(AlarmFilter? filter) => filter is null ? board.Open() : board.Open().Where(filter.Matches);
 

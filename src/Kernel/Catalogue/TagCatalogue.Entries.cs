@@ -46,14 +46,15 @@ public sealed partial class TagCatalogue
     /// <summary>Has every limit take its state from the alarms again, after those have changed behind its back.</summary>
     internal void Reconnect(IEnumerable<string> addresses)
     {
-        foreach (var address in addresses.Distinct())
+        var changed = addresses.ToHashSet();
+        foreach (var address in changed)
         {
-            var entry = index.Find(address);
-            Connect(Station.Acquisition.FindTag(address), entry, afresh: true);
-            if (IsLoaded)
-            {
-                LimitWatch.FinishRemoved(Station, address, entry);
-            }
+            Connect(Station.Acquisition.FindTag(address), index.Find(address), afresh: true);
+        }
+
+        foreach (var address in IsLoaded ? Station.Alarms.TagsInAlarm().Where(changed.Contains) : [])
+        {
+            LimitWatch.FinishRemoved(Station, address, index.Find(address));
         }
     }
 

@@ -201,6 +201,22 @@ public sealed class AlarmTests : Plant
     }
 
     [Fact]
+    public void A_procedures_alarm_that_is_not_raised_again_after_a_restart_finishes()
+    {
+        string[] sources = ["alSimulator:sim.level", "alSimulator:sim.flow", "plant.pump"];
+        Array.ForEach(sources, source => Post(source, -4));
+        Restart();
+        Test.Tag(Level).Parameter.Controller.SetSetting("SCHEDULE", "60");
+        Post(sources[1], -4);
+        Sandbox.Until(() =>
+        {
+            Pass(20);
+            return !Alarms.Find(sources[0])!.IsActive;
+        });
+        Assert.Equal([false, true, true], sources.Select(source => Alarms.Find(source)!.IsActive));
+    }
+
+    [Fact]
     public void Two_stations_that_mirror_each_other_agree_and_then_fall_silent()
     {
         using var other = new TestStation("", adjust: options => options with { Clock = Clock });

@@ -117,12 +117,14 @@ public sealed class LimitTests : Plant
     }
 
     [Fact]
-    public void A_message_cannot_clear_a_limit()
+    public void Neither_a_message_nor_another_station_clears_a_limit_that_is_violated()
     {
         Define(Level, "High=90");
         Feed(Level, 99);
-        Post(Alarms.List().Items[0].Source, 1);
-        Assert.Equal("High", Active);
+        var alarm = Alarms.List().Items[0];
+        Post(alarm.Source, 1);
+        Alarms.Mirror([alarm with { Finished = alarm.Started }], Root);
+        Assert.Equal([alarm], Alarms.List().Items);
     }
 
     [Fact]
