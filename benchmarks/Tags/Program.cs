@@ -11,7 +11,8 @@ static void MeasureSearch()
     using var test = new TestStation("DAQ.ModBus", Node(
         "DAQ/ModBus",
         Table("DAQ", new { ID = "plc", ENABLE = 1 }),
-        Table("ModBusPrm_plc", [.. Enumerable.Range(0, 1000).Select(id => new { SHIFR = $"unit{id}", EN = 1, ATTR_LS = registers })])));
+        Table("ModBusPrm_plc", [.. Enumerable.Range(0, 1000).Select(
+            id => new { SHIFR = $"unit{id}", EN = 1, ATTR_LS = registers })])));
     var catalogue = test.Station.Catalogue;
     Console.WriteLine($"{catalogue.Count(new())} tags");
     Report("first page", 100, () => catalogue.Search(new(), new(0, 100)));
@@ -19,7 +20,8 @@ static void MeasureSearch()
     Report("count a word", 5, () => catalogue.Count(new("t999")));
     Report("count a pattern", 5, () => catalogue.Count(new("*.unit5?.t1*")));
     var entries = catalogue.Search(new(), new(0, 100_000)).Items
-        .Select((tag, place) => tag.Entry with { Unit = "bar", Groups = [$"Area {place % 100}"], Limits = [new(LimitKind.High, 9.0)] }).ToList();
+        .Select((tag, place) =>
+            tag.Entry with { Unit = "bar", Groups = [$"Area {place % 100}"], Limits = [new(LimitKind.High, 9.0)] }).ToList();
     Report("define 100,000 entries", 1, () => catalogue.Define(entries, TestStation.Root));
     Report("a group of 1,000", 20, () => catalogue.Search(new(Group: "Area 99")));
 }

@@ -38,7 +38,8 @@ internal sealed class Mail : Recipient
 
     protected override IEnumerable<string> Secrets => [Password];
 
-    private bool IsLocal => Host.Trim() == "localhost" || (IPAddress.TryParse(Host.Trim(), out var address) && IPAddress.IsLoopback(address));
+    private bool IsLocal =>
+        Host.Trim() == "localhost" || (IPAddress.TryParse(Host.Trim(), out var address) && IPAddress.IsLoopback(address));
 
     protected override IEnumerable<string> Check()
     {
@@ -60,7 +61,8 @@ internal sealed class Mail : Recipient
 
     protected override async Task SendAsync(Delivery delivery, CancellationToken cancellation)
     {
-        using var message = new MimeMessage(Mailboxes(From), Mailboxes(To), delivery.Summary, new TextPart("plain") { Text = Body(delivery) });
+        using var message =
+            new MimeMessage(Mailboxes(From), Mailboxes(To), delivery.Summary, new TextPart("plain") { Text = Body(delivery) });
         message.Headers.Add(HeaderId.AutoSubmitted, "auto-generated");
         using var client = new Client();
         var security = Encryption switch
@@ -76,7 +78,8 @@ internal sealed class Mail : Recipient
         }
 
         await client.SendAsync(message, cancellation);
-        client.Unknown.ForEach(address => Log(Severity.Error, $"The server takes no mail for {address}; the others have got it."));
+        client.Unknown.ForEach(address =>
+            Log(Severity.Error, $"The server takes no mail for {address}; the others have got it."));
 
         // The mail has been accepted, so a rude goodbye must not have it sent again.
         await client.DisconnectAsync(quit: true, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -94,7 +97,8 @@ internal sealed class Mail : Recipient
     private static string Body(Delivery delivery) => string.Join(
         "\n\n",
         delivery.Notices.Select(notice => string.Join('\n', Lines(notice).Select(Notice.OneLine)))
-            .Concat(delivery.Lost > 0 ? [$"{delivery.Lost} earlier notices could not be delivered. See the alarm history."] : []));
+            .Concat(
+                delivery.Lost > 0 ? [$"{delivery.Lost} earlier notices could not be delivered. See the alarm history."] : []));
 
     private static IEnumerable<string> Lines(Notice notice)
     {

@@ -25,7 +25,8 @@ internal sealed record Delivery(string Station, IReadOnlyList<Notice> Notices, l
         {
             var text = $"{Notice.OneLine(Station)}: {Notices.MaxBy(each => each.Alarm.Severity)?.Headline}";
             var shown = string.Concat(text.EnumerateRunes().Take(MaxSummary));
-            return $"{shown}{(shown.Length < text.Length ? "…" : "")}{(Notices.Count > 1 ? $" (and {Notices.Count - 1} more)" : "")}";
+            var more = Notices.Count > 1 ? $" (and {Notices.Count - 1} more)" : "";
+            return $"{shown}{(shown.Length < text.Length ? "…" : "")}{more}";
         }
     }
 }

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Ferrule.Modules.Notify;
 
-/// <summary>The notices that a recipient has yet to get. They are kept in a file, which exists only while there are any.</summary>
+/// <summary>
+/// The notices that a recipient has yet to get. They are kept in a file, which exists only while there are any.
+/// </summary>
 internal sealed class Outbox(string path)
 {
     public const int Capacity = 10_000;
@@ -134,6 +136,7 @@ internal sealed class Outbox(string path)
     {
         var attributes = stored.EnumerateObject().Select(each => new XAttribute(each.Name, each.Value.ToString()));
         var alarm = AlarmXml.Parse(new XElement("el", attributes, stored.GetProperty("text").GetString()));
-        return new Notice(Enum.Parse<AlarmEvent>(stored.GetProperty("event").ToString()), alarm, stored.GetProperty("queued").GetInt64());
+        return new Notice(
+            Enum.Parse<AlarmEvent>(stored.GetProperty("event").ToString()), alarm, stored.GetProperty("queued").GetInt64());
     }
 }

@@ -227,7 +227,8 @@ internal abstract class Recipient : NamedNode
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
             var why = limit.IsCancellationRequested ? $"No answer came in {Patience.TotalSeconds} s." : error.Message;
-            return Notice.OneLine(Secrets.Where(secret => secret.Length > 0).Aggregate(why, (text, secret) => text.Replace(secret, Field.Mask)));
+            return Notice.OneLine(
+                Secrets.Where(secret => secret.Length > 0).Aggregate(why, (text, secret) => text.Replace(secret, Field.Mask)));
         }
     }
 

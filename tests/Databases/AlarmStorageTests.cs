@@ -57,7 +57,8 @@ public abstract class AlarmStorageTests(DatabaseServer server) : IDisposable
             Assert.Throws<FerruleException>(() => Alarms.Acknowledge([Alarms.Find("meanwhile")!.Id], "", TestStation.Root));
         });
 
-        Sandbox.Until(() => Alarms.Status.StartsWith("Open: 2, waiting to be stored: 0", StringComparison.Ordinal), () => Alarms.Status);
+        Sandbox.Until(() =>
+            Alarms.Status.StartsWith("Open: 2, waiting to be stored: 0", StringComparison.Ordinal), () => Alarms.Status);
         Assert.Equal("seen", Alarms.Find("before")!.Acknowledged!.Comment);
         Assert.NotNull(test.Station.Catalogue.Find("LT"));
     }

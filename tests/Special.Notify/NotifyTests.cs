@@ -51,7 +51,8 @@ public sealed class NotifyTests : IDisposable
         StartHook();
         Post("pump", -4);
         Sandbox.Until(() => web.Requests.Count >= 3);
-        Assert.Contains($"status {status}", Assert.Single(test.Station.Alarms.List(new() { Types = AlarmTypes.System }).Items).Text);
+        Assert.Contains(
+            $"status {status}", Assert.Single(test.Station.Alarms.List(new() { Types = AlarmTypes.System }).Items).Text);
 
         test.Restart(() => web.Status = 200);
         Sandbox.Until("Started pump", () => Delivered);
@@ -125,8 +126,15 @@ public sealed class NotifyTests : IDisposable
         Assert.Equal(1, web.Requests.Count + smtp.Mails.Count);
     }
 
-    private void StartHook() => Start(
-        "Notify_hooks", new { ID = "h", EN = 1, SEVERITY = 3, PAUSE = 0.02, URL = $"http://127.0.0.1:{web.Port}/{Secret}", AUTH = $"Bearer {Secret}" });
+    private void StartHook() => Start("Notify_hooks", new
+    {
+        ID = "h",
+        EN = 1,
+        SEVERITY = 3,
+        PAUSE = 0.02,
+        URL = $"http://127.0.0.1:{web.Port}/{Secret}",
+        AUTH = $"Bearer {Secret}",
+    });
 
     private void StartMail(int encryption) => Start("Notify_mails", new
     {
@@ -142,7 +150,8 @@ public sealed class NotifyTests : IDisposable
         RCPT = "gone@plant.test; shift@plant.test",
     });
 
-    private void Start(string table, object row) => test = new("Special.Notify", Project.Node("Special/Notify", Project.Table(table, row)));
+    private void Start(string table, object row) =>
+        test = new("Special.Notify", Project.Node("Special/Notify", Project.Table(table, row)));
 
     private void Post(string category, int level, string text = "text") =>
         test.Station.Messages.Post(new Message(test.Station.Clock.Now(), category, level, text));

@@ -39,7 +39,8 @@ internal abstract class LineServer : IDisposable
         {
             using var client = await listener.AcceptTcpClientAsync();
             var writer = new StreamWriter(client.GetStream(), Encoding.Latin1) { AutoFlush = true, NewLine = "\r\n" };
-            await TalkAsync(new StreamReader(client.GetStream(), Encoding.Latin1), writer).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await TalkAsync(new StreamReader(client.GetStream(), Encoding.Latin1), writer)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 }
@@ -84,7 +85,8 @@ internal sealed class MailServer : LineServer
             await writer.WriteLineAsync(line.Split(' ')[0] switch
             {
                 "EHLO" => "250-test\r\n250 AUTH PLAIN",
-                "AUTH" when IsBusy => $"454 not now, {Encoding.UTF8.GetString(Convert.FromBase64String(line.Split(' ')[2])).Split('\0')[2]}",
+                "AUTH" when IsBusy =>
+                    $"454 not now, {Encoding.UTF8.GetString(Convert.FromBase64String(line.Split(' ')[2])).Split('\0')[2]}",
                 "AUTH" => "235 welcome",
                 "RCPT" when line.Contains("gone") => "550 unknown",
                 "QUIT" => "221 bye",

@@ -33,8 +33,10 @@ internal static class AlarmsCommand
     {
         var minutes = Text("--minutes", "For how long.");
         minutes.Required = true;
-        var command = List(new("alarms", "List the open alarms; acknowledge and shelve them."), "/serv/alarms", Filters, PrintAlarms);
-        command.Add(List(new("history", "List the alarms that started in a range."), "/serv/history", [.. Range, .. Filters], PrintAlarms));
+        var command =
+            List(new("alarms", "List the open alarms; acknowledge and shelve them."), "/serv/alarms", Filters, PrintAlarms);
+        command.Add(List(
+            new("history", "List the alarms that started in a range."), "/serv/history", [.. Range, .. Filters], PrintAlarms));
         command.Add(Change("ack", "Acknowledge alarms.", Comment));
         command.Add(Change("shelve", "Keep alarms from being notified for a while.", minutes, Comment));
         command.Add(Change("unshelve", "Take alarms off the shelf."));
@@ -47,13 +49,17 @@ internal static class AlarmsCommand
     private static Option<string> Text(string name, string help) => new(name) { Description = help };
 
     private static IEnumerable<XAttribute> Given(ParseResult parsed, params Option<string>[] options) =>
-        options.Where(option => parsed.GetValue(option) is not null).Select(option => new XAttribute(option.Name[2..], parsed.GetValue(option)!));
+        options.Where(option => parsed.GetValue(option) is not null)
+            .Select(option => new XAttribute(option.Name[2..], parsed.GetValue(option)!));
 
     private static Command List(Command command, string field, Option<string>[] options, Func<XElement, ParseResult, int> print)
     {
         Array.ForEach<Option>([.. options, Listings.Limit, Listings.Offset], command.Add);
         return Remote.Command(command, async (remote, parsed, cancellation) =>
-            print(await remote.AskAsync(Listings.Paged(Remote.Request("get", Node, field, Given(parsed, options)), parsed), cancellation), parsed));
+        {
+            var request = Listings.Paged(Remote.Request("get", Node, field, Given(parsed, options)), parsed);
+            return print(await remote.AskAsync(request, cancellation), parsed);
+        });
     }
 
     private static Command Change(string name, string help, params Option<string>[] options)
@@ -67,19 +73,24 @@ internal static class AlarmsCommand
         Array.ForEach(options, command.Add);
         return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
-            var request = Remote.Request(name, Node, "/serv/alarms", Given(parsed, options), Listings.Items(parsed.GetRequiredValue(alarms)));
+            var request = Remote.Request(
+                name, Node, "/serv/alarms", Given(parsed, options), Listings.Items(parsed.GetRequiredValue(alarms)));
             var reply = await remote.AskAsync(request, cancellation);
-            return reply.HasElements ? PrintAlarms(reply, parsed) : throw new FerruleException("No open alarm of that name needs this.");
+            return reply.HasElements
+                ? PrintAlarms(reply, parsed)
+                : throw new FerruleException("No open alarm of that name needs this.");
         });
     }
 
     private static Command Note()
     {
         var text = new Argument<string>("text") { Description = "The note." };
-        return Remote.Command(new Command("note", "Write an operator's note.") { text, About }, async (remote, parsed, cancellation) =>
+        var command = new Command("note", "Write an operator's note.") { text, About };
+        return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
             var request = Remote.Request("add", Node, "/serv/notes", Given(parsed, About), parsed.GetRequiredValue(text));
-            return Listings.Done(parsed, new JsonObject { ["id"] = Request.Number(await remote.AskAsync(request, cancellation), "id") });
+            return Listings.Done(
+                parsed, new JsonObject { ["id"] = Request.Number(await remote.AskAsync(request, cancellation), "id") });
         });
     }
 

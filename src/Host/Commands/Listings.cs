@@ -9,7 +9,8 @@ internal static class Listings
     public static readonly Option<int?> Limit = new("--limit") { Description = "The most rows to print (1000)." };
     public static readonly Option<int?> Offset = new("--offset") { Description = "How many rows to pass over." };
 
-    public static IEnumerable<XElement> Items(IEnumerable<string> ids) => ids.Select(id => new XElement("el", new XAttribute("id", id)));
+    public static IEnumerable<XElement> Items(IEnumerable<string> ids) =>
+        ids.Select(id => new XElement("el", new XAttribute("id", id)));
 
     public static XElement Paged(XElement request, ParseResult parsed)
     {
@@ -18,7 +19,8 @@ internal static class Listings
         return request;
     }
 
-    public static int Print(XElement reply, ParseResult parsed, Func<XElement, JsonNode> toJson, Func<XElement, string[][]> toRows)
+    public static int Print(
+        XElement reply, ParseResult parsed, Func<XElement, JsonNode> toJson, Func<XElement, string[][]> toRows)
     {
         if (parsed.GetValue(CommandLine.Json))
         {
@@ -31,7 +33,8 @@ internal static class Listings
 
         if ((string?)reply.Attribute("more") == "1")
         {
-            Console.Error.WriteLine($"ferrule: more follow; go on with --offset {Request.Number(reply, "offset") + reply.Elements().Count()}.");
+            Console.Error.WriteLine(
+                $"ferrule: more follow; go on with --offset {Request.Number(reply, "offset") + reply.Elements().Count()}.");
         }
 
         return ExitCode.Done;

@@ -32,9 +32,11 @@ internal static class TagsCommand
     private static Command Show()
     {
         var names = Names("Addresses or aliases.");
-        return Remote.Command(new Command("show", "Print all that the catalogue knows of tags.") { names }, async (remote, parsed, cancellation) =>
+        var command = new Command("show", "Print all that the catalogue knows of tags.") { names };
+        return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
-            var reply = await remote.AskAsync(Remote.Request("list", Node, "/serv/tags", Listings.Items(parsed.GetRequiredValue(names))), cancellation);
+            var reply = await remote.AskAsync(
+                Remote.Request("list", Node, "/serv/tags", Listings.Items(parsed.GetRequiredValue(names))), cancellation);
             return await PrintAsync(remote, reply, parsed, ToRows, cancellation);
         });
     }
@@ -62,14 +64,16 @@ internal static class TagsCommand
     private static Command Remove()
     {
         var names = Names("Addresses or aliases.");
-        return Remote.Command(new Command("remove", "Remove entries. The tags stay.") { names }, async (remote, parsed, cancellation) =>
+        var command = new Command("remove", "Remove entries. The tags stay.") { names };
+        return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
-            await remote.AskAsync(Remote.Request("del", Node, "/serv/tags", Listings.Items(parsed.GetRequiredValue(names))), cancellation);
+            await remote.AskAsync(
+                Remote.Request("del", Node, "/serv/tags", Listings.Items(parsed.GetRequiredValue(names))), cancellation);
             return Listings.Done(parsed, new JsonObject { ["removed"] = parsed.GetRequiredValue(names).Length });
         });
     }
 
-    private static Command Groups() => Remote.Command(new Command("groups", "List the groups."), async (remote, parsed, cancellation) =>
+    private static Command Groups() => Remote.Command(new("groups", "List the groups."), async (remote, parsed, cancellation) =>
         Listings.Print(
             await remote.AskAsync(Remote.Request("list", Node, "/serv/groups"), cancellation),
             parsed,
@@ -96,20 +100,26 @@ internal static class TagsCommand
 
     private static Argument<string[]> Names(string help) => new("names") { Description = help, Arity = ArgumentArity.OneOrMore };
 
-    private static Task<XElement> ReadAsync(Remote remote, IEnumerable<string> names, bool fromDevice, CancellationToken cancellation) =>
-        remote.AskAsync(Remote.Request("get", Node, "/serv/values", new XAttribute("device", fromDevice ? 1 : 0), Listings.Items(names)), cancellation);
+    private static Task<XElement> ReadAsync(
+        Remote remote, IEnumerable<string> names, bool fromDevice, CancellationToken cancellation) =>
+        remote.AskAsync(
+            Remote.Request("get", Node, "/serv/values", new XAttribute("device", fromDevice ? 1 : 0), Listings.Items(names)),
+            cancellation);
 
     private static async Task<int> PrintAsync(
-        Remote remote, XElement tags, ParseResult parsed, Func<XElement, XElement, string[][]> toRows, CancellationToken cancellation)
+        Remote remote, XElement tags, ParseResult parsed, Func<XElement, XElement, string[][]> toRows,
+        CancellationToken cancellation)
     {
-        var values = tags.Elements().Zip((await ReadAsync(remote, tags.Elements().Select(IdOf), false, cancellation)).Elements()).ToDictionary();
+        var values = tags.Elements().Zip((await ReadAsync(remote, tags.Elements().Select(IdOf), false, cancellation)).Elements())
+            .ToDictionary();
         return Listings.Print(tags, parsed, ToJson, tag => toRows(tag, values[tag]));
 
         JsonObject ToJson(XElement tag)
         {
             var json = ValueToJson(values[tag]);
             json["writable"] = (string?)tag.Attribute("wr") == "1";
-            json["properties"] = new JsonObject(tag.Elements().Select(each => KeyValuePair.Create(IdOf(each), (JsonNode?)each.Value)));
+            json["properties"] =
+                new JsonObject(tag.Elements().Select(each => KeyValuePair.Create(IdOf(each), (JsonNode?)each.Value)));
             return json;
         }
     }
@@ -118,19 +128,26 @@ internal static class TagsCommand
         [[IdOf(tag), Shown(value), Property(tag, "Unit"), Property(tag, "Aliases"), Property(tag, "Description")]];
 
     private static string[][] ToRows(XElement tag, XElement value) =>
-        [["Tag", IdOf(tag)], ["  Value", Shown(value)], .. tag.Elements().Select(each => new[] { $"  {IdOf(each)}", each.Value })];
+        [
+            ["Tag", IdOf(tag)],
+            ["  Value", Shown(value)],
+            .. tag.Elements().Select(each => new[] { $"  {IdOf(each)}", each.Value }),
+        ];
 
     private static string IdOf(XElement item) => (string?)item.Attribute("id") ?? "";
 
-    private static string Property(XElement tag, string name) => tag.Elements().FirstOrDefault(each => IdOf(each) == name)?.Value ?? "";
+    private static string Property(XElement tag, string name) =>
+        tag.Elements().FirstOrDefault(each => IdOf(each) == name)?.Value ?? "";
 
     private static Quality QualityOf(XElement value) => (Quality)Request.Number(value, "q");
 
-    private static Reading ToReading(XElement value) =>
-        new(IdOf(value), value.Value, (DataType)Request.Number(value, "tp"), Request.Number(value, "tm"), QualityOf(value).WithoutLimit());
+    private static Reading ToReading(XElement value) => new(
+        IdOf(value), value.Value, (DataType)Request.Number(value, "tp"), Request.Number(value, "tm"),
+        QualityOf(value).WithoutLimit());
 
     private static string Shown(XElement value) =>
-        ToReading(value).Shown + (QualityOf(value).Limit() is not (LimitBits.None or LimitBits.Constant) and var limit ? $" ({limit})" : "");
+        ToReading(value).Shown
+            + (QualityOf(value).Limit() is not (LimitBits.None or LimitBits.Constant) and var limit ? $" ({limit})" : "");
 
     private static JsonObject ValueToJson(XElement value)
     {

@@ -149,7 +149,9 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
         }
     }
 
-    /// <summary>Returns whether an alarm was finished. A message finishes neither a limit's alarm nor one that is newer than itself.</summary>
+    /// <summary>
+    /// Returns whether an alarm was finished. A message finishes neither a limit's alarm nor one that is newer than itself.
+    /// </summary>
     public bool Finish(string source, long time, bool isMessage)
     {
         lock (gate)
@@ -196,7 +198,8 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
                 return;
             }
 
-            var shelved = bySource.Values.Where(alarm => alarm.ShelvedUntil is not null).ToLookup(alarm => alarm.ShelvedUntil <= now);
+            var shelved = bySource.Values.Where(alarm => alarm.ShelvedUntil is not null)
+                .ToLookup(alarm => alarm.ShelvedUntil <= now);
             nextUnshelving = shelved[false].Min(alarm => alarm.ShelvedUntil) ?? long.MaxValue;
             foreach (var alarm in shelved[true])
             {
@@ -205,7 +208,9 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
         }
     }
 
-    /// <summary>Takes in a stored alarm. If its source has started another since, it goes to the history and leaves its shelf.</summary>
+    /// <summary>
+    /// Takes in a stored alarm. If its source has started another since, it goes to the history and leaves its shelf.
+    /// </summary>
     public void Restore(Alarm stored)
     {
         lock (gate)
@@ -245,7 +250,8 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
             {
                 Merge(known, isJudgedHere ? remote with { Finished = null } : remote);
             }
-            else if (known is null ? remote.IsOpen && remote.Started > closedAt.GetValueOrDefault(remote.Source, -1) : remote.Started > known.Started)
+            else if ((remote.IsOpen || known is not null)
+                && remote.Started > (known?.Started ?? closedAt.GetValueOrDefault(remote.Source, -1)))
             {
                 var isTaken = remote.Id <= 0 || sources.ContainsKey(remote.Id);
                 Begin(isTaken ? remote with { Id = NewId() } : remote, isMirrored: true);
@@ -289,7 +295,8 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
         {
             var isGraver = remote.Severity > known.Severity;
             known = known with { Raised = remote.Raised, Severity = remote.Severity, Text = remote.Text };
-            Put(known = isGraver ? known with { Acknowledged = null } : known, isGraver ? AlarmEvent.Started : AlarmEvent.Updated, true);
+            known = isGraver ? known with { Acknowledged = null } : known;
+            Put(known, isGraver ? AlarmEvent.Started : AlarmEvent.Updated, isMirrored: true);
         }
 
         if (remote.Shelving?.Time > (known.Shelving?.Time ?? long.MinValue))
@@ -300,7 +307,8 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
 
         if (known.Acknowledged is null && remote.Acknowledged is not null && remote.Severity >= known.Severity)
         {
-            Put(known = known with { Acknowledged = remote.Acknowledged }, AlarmEvent.Acknowledged, isMirrored: true);
+            known = known with { Acknowledged = remote.Acknowledged };
+            Put(known, AlarmEvent.Acknowledged, isMirrored: true);
         }
 
         if (known.IsActive && remote.Finished is { } finished)

@@ -63,7 +63,9 @@ public sealed record AlarmFilter
     /// <summary>The states wanted.</summary>
     public AlarmStates States { get; init; }
 
-    /// <summary>What the text starts with, with <c>*</c> and <c>?</c>; so <c>*pump</c> finds the word anywhere. Case matters.</summary>
+    /// <summary>
+    /// What the text starts with, with <c>*</c> and <c>?</c>; so <c>*pump</c> finds the word anywhere. Case matters.
+    /// </summary>
     public string Text { get; init => field = Pattern(value); } = "";
 
     /// <summary>A pattern with <c>*</c> and <c>?</c> for all of the source, or of the tag's address.</summary>
@@ -81,7 +83,11 @@ public sealed record AlarmFilter
     } = "";
 
     /// <summary>The groups wanted, with those inside them.</summary>
-    public IReadOnlyList<string> Groups { get; init => field = [.. value.Select(GroupPath.Tidy).Where(each => each.Length > 0)]; } = [];
+    public IReadOnlyList<string> Groups
+    {
+        get;
+        init => field = [.. value.Select(GroupPath.Tidy).Where(each => each.Length > 0)];
+    } = [];
 
     /// <summary>
     /// Makes a filter from named texts: <c>type</c> and <c>state</c> (names with commas between them), <c>severity</c>,
@@ -91,7 +97,8 @@ public sealed record AlarmFilter
     public static AlarmFilter Parse(Func<string, string?> textOf) => new()
     {
         Types = Split(textOf("type"), ',').Aggregate(AlarmTypes.None, (all, name) => all | AlarmText.ParseName<AlarmTypes>(name)),
-        States = Split(textOf("state"), ',').Aggregate(AlarmStates.None, (all, name) => all | AlarmText.ParseName<AlarmStates>(name)),
+        States = Split(textOf("state"), ',')
+            .Aggregate(AlarmStates.None, (all, name) => all | AlarmText.ParseName<AlarmStates>(name)),
         Severity = textOf("severity") is { Length: > 0 } severity ? AlarmText.ParseSeverity(severity) : default,
         Text = textOf("text") ?? "",
         Source = textOf("source") ?? "",
@@ -124,5 +131,6 @@ public sealed record AlarmFilter
             ? (numbers[0], numbers[^1])
             : throw new FerruleException($"'{text}' is neither a number nor a range such as 5-89.");
 
-    private bool Allows(bool holds, AlarmStates yes, AlarmStates no) => (States & (yes | no)) == 0 || States.HasFlag(holds ? yes : no);
+    private bool Allows(bool holds, AlarmStates yes, AlarmStates no) =>
+        (States & (yes | no)) == 0 || States.HasFlag(holds ? yes : no);
 }

@@ -9,7 +9,8 @@ internal static class AlarmRows
 
     private const int Version = 1;
 
-    public static Cell[] Key(long time, long id) => [Cell.Integer(Time, time) with { IsKey = true }, Cell.Integer(Id, id) with { IsKey = true }];
+    public static Cell[] Key(long time, long id) =>
+        [Cell.Integer(Time, time) with { IsKey = true }, Cell.Integer(Id, id) with { IsKey = true }];
 
     public static Cell[] ToCells(Alarm alarm) =>
     [
@@ -40,7 +41,7 @@ internal static class AlarmRows
     ];
 
     public static Alarm ToAlarm(Row row) =>
-        new(Readable(row)["SOURCE"] ?? "", row.Integer(Time), (Severity)Math.Clamp(row.Integer("SEVERITY"), 1, 7), row["MESSAGE"] ?? "")
+        new(Readable(row)["SOURCE"] ?? "", row.Integer(Time), SeverityOf(row), row["MESSAGE"] ?? "")
         {
             Id = row.Integer(Id),
             Number = (int)row.Integer("NUM"),
@@ -61,6 +62,8 @@ internal static class AlarmRows
     private static Row Readable(Row row) =>
         row.Integer("VER") <= Version ? row : throw new FerruleException("The stored alarms were written by a newer release.");
 
+    private static Severity SeverityOf(Row row) => (Severity)Math.Clamp(row.Integer("SEVERITY"), 1, 7);
+
     private static Cell Text(string column, string text) => new(column, AlarmText.Storable(text));
 
     private static Cell[] Signed(string prefix, Signature? signature) =>
@@ -70,8 +73,11 @@ internal static class AlarmRows
         Text($"{prefix}_COMMENT", signature?.Comment ?? ""),
     ];
 
-    private static long? Moment(Row row, string column) => row[column] is not null && row.Integer(column) is >= 0 and var time ? time : null;
+    private static long? Moment(Row row, string column) =>
+        row[column] is not null && row.Integer(column) is >= 0 and var time ? time : null;
 
     private static Signature? ToSignature(Row row, string prefix) =>
-        Moment(row, $"{prefix}_TM") is { } time ? new Signature(row[$"{prefix}_USR"] ?? "", time, row[$"{prefix}_COMMENT"] ?? "") : null;
+        Moment(row, $"{prefix}_TM") is { } time
+            ? new Signature(row[$"{prefix}_USR"] ?? "", time, row[$"{prefix}_COMMENT"] ?? "")
+            : null;
 }

@@ -16,7 +16,8 @@ internal sealed class AlarmStore(Func<IAlarmTables> tables, string prefix)
     public IEnumerable<Alarm> ReadHistory(TimeRange range, bool newestFirst) =>
         tables().Read(history.Name, range, newestFirst).Select(AlarmRows.ToAlarm);
 
-    public IEnumerable<OperatorNote> ReadNotes(TimeRange range) => tables().Read(notes.Name, range, newestFirst: true).Select(AlarmRows.ToNote);
+    public IEnumerable<OperatorNote> ReadNotes(TimeRange range) =>
+        tables().Read(notes.Name, range, newestFirst: true).Select(AlarmRows.ToNote);
 
     public void Write(IEnumerable<UnsavedAlarm> alarms)
     {

@@ -26,7 +26,8 @@ public sealed partial class AlarmSystem
         Help = "Where alarms and notes are kept; <gen> is the working database. A change takes effect at the next start.")]
     private string WantedStorage { get; set; } = StorageSubsystem.Generic;
 
-    [Setting("Tables", "Prefix of the tables", Help = "Stations that share a database need one each. It takes effect at the next start.")]
+    [Setting("Tables", "Prefix of the tables",
+        Help = "Stations that share a database need one each. It takes effect at the next start.")]
     private string TablePrefix
     {
         get;
@@ -68,10 +69,12 @@ public sealed partial class AlarmSystem
         var address = WantedStorage is "" or "*.*" ? StorageSubsystem.Generic : WantedStorage;
         var storage = Station.Storage;
         var file = new FileAlarmTables(Station.ResolvePath($"{Uri.EscapeDataString(Station.Id)}.alarms.json"));
-        return new AlarmStore(() => storage.DatabaseToWrite(address) is { } database ? new DatabaseAlarmTables(database) : file, TablePrefix);
+        return new AlarmStore(() =>
+            storage.DatabaseToWrite(address) is { } database ? new DatabaseAlarmTables(database) : file, TablePrefix);
     }
 
-    private IEnumerable<Choice> StorageChoices() => Station.Storage.Addresses(onlyDatabases: true).Prepend(new Choice(StorageSubsystem.Generic));
+    private IEnumerable<Choice> StorageChoices() =>
+        Station.Storage.Addresses(onlyDatabases: true).Prepend(new Choice(StorageSubsystem.Generic));
 
     private ValueTask KeepUp(Tick tick)
     {
@@ -123,7 +126,7 @@ public sealed partial class AlarmSystem
     {
         if (board.Lost is var lost && lost != lostReported)
         {
-            Log(Severity.Critical, $"{lost - lostReported} alarms are missing from the record, because they could not be stored in time.");
+            Log(Severity.Critical, $"{lost - lostReported} alarms are missing from the record: too many were waiting.");
             lostReported = lost;
         }
 

@@ -7,7 +7,7 @@ public sealed partial class AlarmSystem
     private Dictionary<string, long> healthySince = [];
 
     [Setting("RenewSeconds", "Wait for procedures' alarms after a start, s", Min = 0, Live = true,
-        Help = "A parameter's alarm from before a restart finishes if its controller runs this long without raising it again. 0 is never.")]
+        Help = "An alarm from before a restart finishes if its controller runs this long without raising it. 0 is never.")]
     private int RenewSeconds { get; set; } = 300;
 
     private void FinishLeftovers(long time)
@@ -19,12 +19,14 @@ public sealed partial class AlarmSystem
             return;
         }
 
-        healthySince = leftovers.Where(IsBeingComputed).ToDictionary(source => source, source => healthySince.GetValueOrDefault(source, now));
+        healthySince = leftovers.Where(IsBeingComputed)
+            .ToDictionary(source => source, source => healthySince.GetValueOrDefault(source, now));
         foreach (var (source, since) in healthySince)
         {
             if (Station.Clock.GetElapsedTime(since, now).TotalSeconds >= RenewSeconds && board.IsLeftover(source))
             {
-                Station.Messages.Post(new Message(time, source, (int)Severity.Info, "The alarm has not been raised again since the start."));
+                Station.Messages.Post(
+                    new Message(time, source, (int)Severity.Info, "The alarm has not been raised again since the start."));
             }
         }
     }

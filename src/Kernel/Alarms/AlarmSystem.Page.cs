@@ -10,7 +10,8 @@ public sealed partial class AlarmSystem
         page.Add(Field.Of("/prm/st/status", "Status", () => Status));
         page.Area("/open", "Open alarms");
         page.Add(Table("/open/list", "The latest 1,000", () => List().Items));
-        page.Add(Command("ack", "Acknowledge", (ids, request) => Acknowledge(ids, request.Argument("comment"), request.Caller), comment));
+        page.Add(Command(
+            "ack", "Acknowledge", (ids, request) => Acknowledge(ids, request.Argument("comment"), request.Caller), comment));
         page.Add(Command(
             "shelve",
             "Shelve",
@@ -53,7 +54,8 @@ public sealed partial class AlarmSystem
             .Column("severity", "Severity", alarm => alarm.Severity.ToString())
             .Column("text", "Text", alarm => alarm.Text)
             .Column("finished", "Finished", alarm => Shown(alarm.Finished))
-            .Column("ack", "Acknowledged", alarm => alarm.Acknowledged is { } by ? $"{Shown(by.Time)} {by.User} {by.Comment}".TrimEnd() : "")
+            .Column("ack", "Acknowledged", alarm =>
+                alarm.Acknowledged is { } by ? $"{Shown(by.Time)} {by.User} {by.Comment}".TrimEnd() : "")
             .Column("shelved", "Shelved until", alarm => Shown(alarm.ShelvedUntil))
             .Column("number", "Number", alarm => alarm.Number)
             .Column("group", "Group", alarm => alarm.Group)
@@ -63,7 +65,8 @@ public sealed partial class AlarmSystem
     private string Shown(long? time) =>
         time is { } known ? TimeText.Format(UnixTime.Floor(known, UnixTime.Second), Station.History.Zone) : "";
 
-    private CommandField Command(string id, string label, Func<List<long>, Request, IReadOnlyList<Alarm>> run, params Field[] more)
+    private CommandField Command(
+        string id, string label, Func<List<long>, Request, IReadOnlyList<Alarm>> run, params Field[] more)
     {
         var alarm = Field.Of("alarm", "Alarm", () => "") with
         {

@@ -10,7 +10,8 @@ public sealed partial class AlarmSystem : IScriptable
         {
             "list" => ToScript(List(FilterOf(arguments[0]), new(0, arguments.Int32(1, 1000)))),
             "count" => Count(FilterOf(arguments[0])),
-            "history" => ToScript(History(Range(first, arguments.Text(1)), FilterOf(arguments[2]), new(0, arguments.Int32(3, 1000)))),
+            "history" =>
+                ToScript(History(Range(first, arguments.Text(1)), FilterOf(arguments[2]), new(0, arguments.Int32(3, 1000)))),
             "acknowledge" => Acknowledge(Named(first), arguments.Text(1), caller).Count,
             "shelve" => Shelve(Named(first), Minutes(arguments.Text(1)), arguments.Text(2), caller).Count,
             "unshelve" => Unshelve(Named(first), caller).Count,
@@ -32,7 +33,9 @@ public sealed partial class AlarmSystem : IScriptable
             parts.RemoveAll(part => part.Length == 2 && part[0] == name);
             return text;
         });
-        return parts.Count == 0 ? filter : throw new FerruleException($"'{FieldText.Shorten(parts[0][0])}' is no part of an alarm filter.");
+        return parts.Count == 0
+            ? filter
+            : throw new FerruleException($"'{FieldText.Shorten(parts[0][0])}' is no part of an alarm filter.");
     }
 
     // The id is text, because a procedure would print a real with too few digits.

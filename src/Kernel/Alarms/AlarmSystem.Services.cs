@@ -5,7 +5,13 @@ public sealed partial class AlarmSystem
 {
     private const int MaxPatterns = 100;
 
-    private static void Reply(Request request, IReadOnlyList<Alarm> changed) => request.Xml.ReplaceNodes(changed.Select(AlarmXml.ToXml));
+    private static void Reply(Request request, IReadOnlyList<Alarm> changed) =>
+        request.Xml.ReplaceNodes(changed.Select(AlarmXml.ToXml));
+
+    private static AlarmFilter FilterOf(Request request) => AlarmFilter.Parse(name => request[name]);
+
+    private static bool IsWhole(string text, out long number) =>
+        long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out number);
 
     private static TimeSpan Minutes(string text) => ((Value)text).TryConvert(DataType.Real, out var minutes)
         ? TimeSpan.FromMinutes(Math.Clamp(minutes.AsReal(), 0, int.MaxValue))
@@ -18,7 +24,7 @@ public sealed partial class AlarmSystem
         var filters = new List<AlarmFilter>();
         foreach (var name in names.Select(each => each.Trim()).Where(each => each.Length > 0))
         {
-            if (long.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var id) && Find(name) is null)
+            if (IsWhole(name, out var id) && Find(name) is null)
             {
                 ids.Add(id);
             }
@@ -37,7 +43,10 @@ public sealed partial class AlarmSystem
             : throw new FerruleException($"One request takes at most {MaxPatterns} patterns.");
     }
 
-    private List<long> Named(Request request) => Named(request.Xml.Elements("el").Select(item => (string?)item.Attribute("id") ?? ""));
+    private List<long> Named(Request request) =>
+        Named(request.Xml.Elements("el").Select(item => (string?)item.Attribute("id") ?? ""));
+
+    private TimeRange RangeOf(Request request) => Range(request["from"], request["to"]);
 
     /// <summary>Each end is microseconds, a date or a relative time, and is open if it is empty.</summary>
     private TimeRange Range(string from, string to)
@@ -49,25 +58,25 @@ public sealed partial class AlarmSystem
         // Eight digits are a day, and fourteen a second.
         long Moment(string text, long open) =>
             text.Length == 0 ? open
-            : text.Length is not (8 or 14) && long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var time) ? time
+            : text.Length is not (8 or 14) && IsWhole(text, out var time) ? time
             : TimeText.Parse(text, now, Station.History.Zone);
     }
 
     [Service("get", "/serv/alarms")]
     private void GetOpen(Request request)
     {
-        var filter = AlarmFilter.Parse(name => request[name]);
         request.Xml.SetAttributeValue("version", Version);
-        List(filter, Paging.Of(request)).Reply(request, AlarmXml.ToXml);
+        List(FilterOf(request), Paging.Of(request)).Reply(request, AlarmXml.ToXml);
     }
 
     [Service("get", "/serv/history")]
     private void GetHistory(Request request) =>
-        History(Range(request["from"], request["to"]), AlarmFilter.Parse(name => request[name]), Paging.Of(request), request.Number("asc") == 0)
+        History(RangeOf(request), FilterOf(request), Paging.Of(request), newestFirst: request.Number("asc") == 0)
             .Reply(request, AlarmXml.ToXml);
 
     [Service("ack", "/serv/alarms")]
-    private void AcknowledgeNamed(Request request) => Reply(request, Acknowledge(Named(request), request["comment"], request.Caller));
+    private void AcknowledgeNamed(Request request) =>
+        Reply(request, Acknowledge(Named(request), request["comment"], request.Caller));
 
     [Service("shelve", "/serv/alarms")]
     private void ShelveNamed(Request request) =>
@@ -88,7 +97,7 @@ public sealed partial class AlarmSystem
 
     [Service("get", "/serv/notes")]
     private void GetNotes(Request request) =>
-        Notes(Range(request["from"], request["to"]), request.Number("alarm"), Paging.Of(request)).Reply(request, note => new XElement(
+        Notes(RangeOf(request), request.Number("alarm"), Paging.Of(request)).Reply(request, note => new XElement(
             "el",
             new XAttribute("id", note.Id),
             new XAttribute("time", note.Time),

@@ -20,7 +20,8 @@ public sealed partial class AlarmSystem : ActiveNode
     public long Version => board.Version;
 
     /// <summary>The user group whose members may acknowledge and shelve alarms, and write notes.</summary>
-    [Setting("OperatorGroup", "Operators' group", Live = true, Help = "Its members may acknowledge and shelve alarms, and write notes.")]
+    [Setting("OperatorGroup", "Operators' group", Live = true,
+        Help = "Its members may acknowledge and shelve alarms, and write notes.")]
     public string OperatorGroup { get; private set; } = "DAQ";
 
     /// <inheritdoc/>
@@ -68,31 +69,40 @@ public sealed partial class AlarmSystem : ActiveNode
     /// <summary>Starts a feed of changes. To keep a list, start the feed first and then read <see cref="List"/>.</summary>
     /// <param name="filter">Only changes after which the alarm passes it.</param>
     /// <param name="capacity">How many changes may wait.</param>
-    public AlarmFeed Watch(AlarmFilter? filter = null, int capacity = 10_000) => board.Watch(filter, Math.Clamp(capacity, 1, MaxFeedCapacity));
+    public AlarmFeed Watch(AlarmFilter? filter = null, int capacity = 10_000) =>
+        board.Watch(filter, Math.Clamp(capacity, 1, MaxFeedCapacity));
 
-    /// <summary>Acknowledges open alarms and returns them; those that need no acknowledgement are passed over. It blocks.</summary>
+    /// <summary>
+    /// Acknowledges open alarms and returns them; those that need no acknowledgement are passed over. It blocks.
+    /// </summary>
     public IReadOnlyList<Alarm> Acknowledge(IEnumerable<long> ids, string comment, Caller caller) =>
         Amend("acknowledge", ids, comment, caller, AlarmEvent.Acknowledged, (alarm, signature) =>
             alarm.Acknowledged is null ? alarm with { Acknowledged = signature } : null);
 
-    /// <summary>Keeps open alarms, and new ones of their sources, from being notified for a while. Returns them. It blocks.</summary>
+    /// <summary>
+    /// Keeps open alarms, and new ones of their sources, from being notified for a while. Returns them. It blocks.
+    /// </summary>
     public IReadOnlyList<Alarm> Shelve(IEnumerable<long> ids, TimeSpan duration, string comment, Caller caller) =>
         Amend($"shelve for {duration}", ids, comment, caller, AlarmEvent.Shelved, (alarm, signature) =>
             duration > TimeSpan.Zero && duration.TotalHours <= MaxShelfHours
                 ? alarm with { Shelving = signature, ShelvedUntil = signature.Time + UnixTime.FromSeconds(duration.TotalSeconds) }
-                : throw new FerruleException($"An alarm is shelved for more than no time and at most {(Value)MaxShelfHours} hours."));
+                : throw new FerruleException(
+                    $"An alarm is shelved for more than no time and at most {(Value)MaxShelfHours} hours."));
 
     /// <summary>Takes alarms off the shelf, and returns those that were on it. It blocks.</summary>
     public IReadOnlyList<Alarm> Unshelve(IEnumerable<long> ids, Caller caller) =>
         Amend("unshelve", ids, "", caller, AlarmEvent.Unshelved, (alarm, signature) =>
             alarm.ShelvedUntil is null ? null : alarm with { Shelving = signature, ShelvedUntil = null });
 
-    /// <summary>Finishes alarms of messages whose sender will never clear them. It takes the group <c>DAQ</c>, and blocks.</summary>
+    /// <summary>
+    /// Finishes alarms of messages whose sender will never clear them. It takes the group <c>DAQ</c>, and blocks.
+    /// </summary>
     public IReadOnlyList<Alarm> Finish(IEnumerable<long> ids, Caller caller) =>
         Amend("finish", ids, "", caller, AlarmEvent.Finished, (alarm, signature) => alarm switch
         {
             { IsActive: false } => null,
-            { Tag.Length: > 0 } => throw new FerruleException($"The alarm of {alarm.Tag} ends when its value or its limit changes."),
+            { Tag.Length: > 0 } =>
+                throw new FerruleException($"The alarm of {alarm.Tag} ends when its value or its limit changes."),
             _ => alarm with { Finished = Math.Max(signature.Time, alarm.Started) },
         });
 
@@ -115,7 +125,8 @@ public sealed partial class AlarmSystem : ActiveNode
     /// </summary>
     public void Mirror(IEnumerable<Alarm> alarms, Caller caller) => Audited(caller, "mirror", Group, () =>
     {
-        var news = alarms.Where(alarm => alarm.Started is >= 0 and <= UnixTime.Max && board.Mirror(alarm, IsJudgedHere(alarm))).ToList();
+        var news = alarms.Where(alarm => alarm.Started is >= 0 and <= UnixTime.Max && board.Mirror(alarm, IsJudgedHere(alarm)))
+            .ToList();
         if (news.Count > 0)
         {
             Station.Catalogue.Reconnect(news.Select(alarm => alarm.Tag).Where(tag => tag.Length > 0));
@@ -143,7 +154,8 @@ public sealed partial class AlarmSystem : ActiveNode
 
         var known = Array.Find(Classes, each => Wildcard.Matches(each.Pattern, message.Category));
         var severity = (Severity)Math.Min(-(long)message.Level, (int)Severity.Emergency);
-        board.Raise(new Alarm(message.Category, Math.Clamp(message.Time, 0, UnixTime.Max), severity, AlarmText.Storable(message.Text))
+        var time = Math.Clamp(message.Time, 0, UnixTime.Max);
+        board.Raise(new Alarm(message.Category, time, severity, AlarmText.Storable(message.Text))
         {
             Number = known?.Number ?? 0,
             Group = known?.Group ?? (AlarmClass.IsStations(message.Category) ? Alarm.SystemGroup : ""),
@@ -187,18 +199,25 @@ public sealed partial class AlarmSystem : ActiveNode
     private bool IsJudgedHere(Alarm alarm) =>
         Station.Acquisition.FindTag(alarm.Tag) is { Limits: not null } tag && tag.Read().Quality.IsGood();
 
-    private IEnumerable<Alarm> Matching(AlarmFilter? filter) => filter is null ? board.Open() : board.Open().Where(filter.Matches);
+    private IEnumerable<Alarm> Matching(AlarmFilter? filter) =>
+        filter is null ? board.Open() : board.Open().Where(filter.Matches);
 
     // Stored first and shown afterwards, so that nobody ever sees an acknowledgement that a crash could take back.
     private List<Alarm> Amend(
-        string action, IEnumerable<long> ids, string comment, Caller caller, AlarmEvent happened, Func<Alarm, Signature, Alarm?> change) =>
+        string action,
+        IEnumerable<long> ids,
+        string comment,
+        Caller caller,
+        AlarmEvent happened,
+        Func<Alarm, Signature, Alarm?> change) =>
         Audited(caller, action, happened == AlarmEvent.Finished ? Group : OperatorGroup, () =>
         {
             var signature = new Signature(caller.User, Station.Clock.Now(), AlarmText.Typed(comment));
             List<Alarm> changed;
             lock (writing)
             {
-                changed = [.. ids.Distinct().Select(board.Find).OfType<Alarm>().Select(alarm => change(alarm, signature)).OfType<Alarm>()];
+                var open = ids.Distinct().Select(board.Find).OfType<Alarm>();
+                changed = [.. open.Select(alarm => change(alarm, signature)).OfType<Alarm>()];
                 if (changed.Count == 0)
                 {
                     return changed;
@@ -210,7 +229,8 @@ public sealed partial class AlarmSystem : ActiveNode
 
             var more = changed.Count > MaxAuditedSources ? $" and {changed.Count - MaxAuditedSources} more" : "";
             var why = signature.Comment.Length > 0 ? $": \"{FieldText.Shorten(signature.Comment)}\"" : "";
-            Station.Messages.Audit(caller, this, $"{action} {string.Join(", ", changed.Take(MaxAuditedSources).Select(a => a.Source))}{more}{why}");
+            var sources = string.Join(", ", changed.Take(MaxAuditedSources).Select(alarm => alarm.Source));
+            Station.Messages.Audit(caller, this, $"{action} {sources}{more}{why}");
             return changed;
         });
 

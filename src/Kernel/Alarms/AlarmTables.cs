@@ -66,5 +66,6 @@ internal sealed class DatabaseAlarmTables(Database database) : IAlarmTables
 
     private bool Has(string table) => database.TableNames().Contains(table, StringComparer.OrdinalIgnoreCase);
 
-    private SqlResult Query(FormattableString sql, string ending = "") => database.Query(FormattableString.Invariant(sql) + ending);
+    private SqlResult Query(FormattableString sql, string ending = "") =>
+        database.Query(FormattableString.Invariant(sql) + ending);
 }

@@ -33,5 +33,7 @@ internal static class AlarmText
 
     /// <summary>A user's comment or note, which is refused rather than cut.</summary>
     public static string Typed(string text) =>
-        text.Length <= MaxLength ? Storable(text.Trim()) : throw new FerruleException($"A comment has at most {MaxLength} characters.");
+        text.Length <= MaxLength
+            ? Storable(text.Trim())
+            : throw new FerruleException($"A comment has at most {MaxLength} characters.");
 }

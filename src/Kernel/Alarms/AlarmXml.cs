@@ -49,8 +49,10 @@ public static class AlarmXml
         ("id", alarm.Id), ("source", alarm.Source), ("number", (long)alarm.Number), ("severity", (long)alarm.Severity),
         ("group", alarm.Group), ("tag", alarm.Tag), ("value", alarm.Value), ("repeats", (long)alarm.Repeats),
         ("started", alarm.Started), ("raised", alarm.Raised), ("finished", alarm.Finished),
-        ("ackTime", alarm.Acknowledged?.Time), ("ackUser", alarm.Acknowledged?.User ?? ""), ("ackComment", alarm.Acknowledged?.Comment ?? ""),
-        ("shelfTime", alarm.Shelving?.Time), ("shelfUser", alarm.Shelving?.User ?? ""), ("shelfComment", alarm.Shelving?.Comment ?? ""),
+        ("ackTime", alarm.Acknowledged?.Time), ("ackUser", alarm.Acknowledged?.User ?? ""),
+        ("ackComment", alarm.Acknowledged?.Comment ?? ""),
+        ("shelfTime", alarm.Shelving?.Time), ("shelfUser", alarm.Shelving?.User ?? ""),
+        ("shelfComment", alarm.Shelving?.Comment ?? ""),
         ("shelvedUntil", alarm.ShelvedUntil),
     ];
 }

@@ -35,7 +35,8 @@ internal sealed class FileAlarmTables(string path) : IAlarmTables
     {
         lock (gate)
         {
-            var rows = Load().GetValueOrDefault(table)?.Where(each => range.Contains(each.Key.Time)).Select(each => each.Value) ?? [];
+            var rows = Load().GetValueOrDefault(table)?.Where(each => range.Contains(each.Key.Time)).Select(each => each.Value)
+                ?? [];
             return newestFirst ? rows.Reverse() : rows;
         }
     }

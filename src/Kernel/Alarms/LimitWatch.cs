@@ -1,6 +1,8 @@
 namespace Ferrule.Kernel;
 
-/// <summary>The limits of one tag. It sees every sample as it is stored, and is guarded by the controller's publish lock.</summary>
+/// <summary>
+/// The limits of one tag. It sees every sample as it is stored, and is guarded by the controller's publish lock.
+/// </summary>
 internal sealed class LimitWatch
 {
     private static readonly TimeSpan FollowPeriod = TimeSpan.FromSeconds(1);
@@ -27,7 +29,8 @@ internal sealed class LimitWatch
     {
         foreach (var kind in Enum.GetValues<LimitKind>().Except(entry?.Limits.Select(limit => limit.Kind) ?? []))
         {
-            station.Alarms.FinishLimit(SourceOf(address, kind), station.Clock.Now(), $"{address}: the limit {kind} has been removed.");
+            station.Alarms.FinishLimit(
+                SourceOf(address, kind), station.Clock.Now(), $"{address}: the limit {kind} has been removed.");
         }
     }
 
@@ -83,7 +86,8 @@ internal sealed class LimitWatch
     private Condition Adopt(TagLimit limit, LimitWatch? previous)
     {
         var condition = Array.Find(previous?.conditions ?? [], each => each.Limit == limit)
-            ?? new Condition(limit, limit.IsThreshold && limit.Value.Reference is string name ? station.Catalogue.Resolve(name) : null);
+            ?? new Condition(
+                limit, limit.IsThreshold && limit.Value.Reference is string name ? station.Catalogue.Resolve(name) : null);
         condition.IsActive = station.Alarms.Find(SourceOf(Entry.Address, limit.Kind)) is { IsActive: true };
         return condition;
     }

@@ -70,12 +70,15 @@ internal sealed class EntryIndex
     /// <summary>The orders that are worked out when first wanted after a change.</summary>
     private sealed class Views(EntryIndex index)
     {
-        public Lazy<TagEntry[]> Sorted { get; } =
-            new(() => [.. index.byParameter.SelectMany(each => each.Value.Values).OrderBy(each => each.Address, StringComparer.Ordinal)]);
+        public Lazy<TagEntry[]> Sorted { get; } = new(() =>
+        [
+            .. index.byParameter.SelectMany(each => each.Value.Values).OrderBy(each => each.Address, StringComparer.Ordinal),
+        ]);
 
         public Lazy<TagGroup[]> Groups { get; } = new(() =>
         [
-            .. index.Sorted.SelectMany(entry => entry.Groups.SelectMany(GroupPath.WithParents).Distinct(StringComparer.OrdinalIgnoreCase))
+            .. index.Sorted
+                .SelectMany(entry => entry.Groups.SelectMany(GroupPath.WithParents).Distinct(StringComparer.OrdinalIgnoreCase))
                 .CountBy(path => path, StringComparer.OrdinalIgnoreCase)
                 .OrderBy(each => each.Key.Replace('/', '\0'), StringComparer.OrdinalIgnoreCase)
                 .Select(each => new TagGroup(each.Key, each.Value)),

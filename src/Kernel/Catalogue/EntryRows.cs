@@ -78,5 +78,6 @@ internal static class EntryRows
         ? entry.With(name, text)
         : throw new FerruleException($"'{FieldText.Shorten(line)}' is not of the form name=value.");
 
-    private static bool IsLimit(string name) => TagEntry.PropertyNames.Skip(Columns.Length).Contains(name, StringComparer.OrdinalIgnoreCase);
+    private static bool IsLimit(string name) =>
+        TagEntry.PropertyNames.Skip(Columns.Length).Contains(name, StringComparer.OrdinalIgnoreCase);
 }

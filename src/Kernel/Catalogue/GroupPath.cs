@@ -8,7 +8,8 @@ internal static class GroupPath
 
     /// <summary>Whether a group is <paramref name="outer"/> or lies anywhere inside it.</summary>
     public static bool IsWithin(string group, string outer) =>
-        group.StartsWith(outer, StringComparison.OrdinalIgnoreCase) && (group.Length == outer.Length || group[outer.Length] == '/');
+        group.StartsWith(outer, StringComparison.OrdinalIgnoreCase)
+            && (group.Length == outer.Length || group[outer.Length] == '/');
 
     /// <summary>A group and all that it lies in.</summary>
     public static IEnumerable<string> WithParents(string path)

@@ -87,10 +87,12 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
             return Sample.Bad(sample.Time, Quality.ConfigurationError);
         }
 
-        return new Sample(sample.Time, View == ItemView.Percent ? (Value)percent : $"{(Value)percent};{BasePercent()}", sample.Quality);
+        return new Sample(
+            sample.Time, View == ItemView.Percent ? (Value)percent : $"{(Value)percent};{BasePercent()}", sample.Quality);
     }
 
-    private Value BasePercent() => ((Value)Entry.Get(BarBase)).TryConvert(DataType.Real, out var at) ? Entry.PercentOf(at.AsReal()) : 0.0;
+    private Value BasePercent() =>
+        ((Value)Entry.Get(BarBase)).TryConvert(DataType.Real, out var at) ? Entry.PercentOf(at.AsReal()) : 0.0;
 
     private ItemBinding? Step(TagCatalogue catalogue, string step)
     {
@@ -111,10 +113,13 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
     {
         var text = Entry.Get(name);
         var isWords = name.ToUpperInvariant() is "DESCRIPTION" or "UNIT";
+        if (text.Length == 0 && !isWords)
+        {
+            return null;
+        }
 
         // A serial number such as 007 stays text.
-        return isWords ? this with { Constant = text }
-            : text.Length == 0 ? null
-            : this with { Constant = ((Value)text).TryConvert(DataType.Real, out var number) && text is not ['0', not '.', ..] ? number : text };
+        var isNumber = ((Value)text).TryConvert(DataType.Real, out var number) && !isWords && text is not ['0', not '.', ..];
+        return this with { Constant = isNumber ? number : text };
     }
 }

@@ -23,7 +23,8 @@ internal static partial class NumberFormat
 
         var flags = match.Groups["flags"].Value;
         var width = (int)((Value)match.Groups["width"].Value).AsInteger();
-        var text = Convert(value, match.Groups["type"].Value[0], match.Groups["digits"] is { Success: true } given ? given.Value : "6");
+        var text =
+            Convert(value, match.Groups["type"].Value[0], match.Groups["digits"] is { Success: true } given ? given.Value : "6");
         var sign = text.StartsWith('-') ? "-" : flags.Contains('+') ? "+" : "";
         var digits = text.TrimStart('-');
         text = flags.Contains('-') ? (sign + digits).PadRight(width)
@@ -35,14 +36,16 @@ internal static partial class NumberFormat
     private static string Convert(Value value, char type, string digits) => type switch
     {
         'd' or 'i' or 'u' when value.TryConvert(DataType.Integer, out var whole) => whole.ToString(),
-        'x' or 'X' when value.TryConvert(DataType.Integer, out var whole) => whole.Bits.ToString($"{type}", CultureInfo.InvariantCulture),
+        'x' or 'X' when value.TryConvert(DataType.Integer, out var whole) =>
+            whole.Bits.ToString($"{type}", CultureInfo.InvariantCulture),
         'f' or 'g' or 'G' => value.AsReal().ToString($"{type}{digits}", CultureInfo.InvariantCulture),
-        'e' or 'E' => value.AsReal().ToString($"0.{new string('0', (int)((Value)digits).AsInteger())}{type}+00", CultureInfo.InvariantCulture),
+        'e' or 'E' => value.AsReal()
+            .ToString($"0.{new string('0', (int)((Value)digits).AsInteger())}{type}+00", CultureInfo.InvariantCulture),
         _ => value.ToString(),
     };
 
-    [GeneratedRegex(@"^(?<before>(?:[^%]|%%)*)%(?<flags>[-+0]{0,3})(?<width>[0-9]{0,2})(?:\.(?<digits>[0-9]{1,2}))?(?<type>[diuxXfeEgG])"
-        + "(?<after>(?:[^%]|%%)*)$")]
+    [GeneratedRegex(@"^(?<before>(?:[^%]|%%)*)%(?<flags>[-+0]{0,3})(?<width>[0-9]{0,2})(?:\.(?<digits>[0-9]{1,2}))?"
+        + "(?<type>[diuxXfeEgG])(?<after>(?:[^%]|%%)*)$")]
     private static partial Regex Printf();
 
     [GeneratedRegex(@"^[#0][#0,]{0,30}(?:\.[#0]{1,20})?$")]

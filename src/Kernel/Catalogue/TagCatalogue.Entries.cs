@@ -11,7 +11,9 @@ public sealed partial class TagCatalogue
     /// <summary>All that <see cref="Define"/> would refuse these entries for. It changes nothing.</summary>
     public IReadOnlyList<EntryProblem> Validate(IEnumerable<TagEntry> entries) => Prepare(entries).Problems;
 
-    /// <summary>Adds entries or replaces those of their addresses: all or none. They are on disk and in force on return. It blocks.</summary>
+    /// <summary>
+    /// Adds entries or replaces those of their addresses: all or none. They are on disk and in force on return. It blocks.
+    /// </summary>
     public void Define(IEnumerable<TagEntry> entries, Caller caller) => Change(caller, () =>
     {
         var (changes, problems) = Prepare(entries);
@@ -24,7 +26,9 @@ public sealed partial class TagCatalogue
         return changes;
     });
 
-    /// <summary>Changes the entry of an address or alias, which starts blank, with no other change coming between. It blocks.</summary>
+    /// <summary>
+    /// Changes the entry of an address or alias, which starts blank, with no other change coming between. It blocks.
+    /// </summary>
     public void Update(string name, Func<TagEntry, TagEntry> change, Caller caller) => Define(Changed([name], change), caller);
 
     /// <summary>Removes the entries of addresses or aliases; the tags stay. It blocks.</summary>
@@ -97,7 +101,8 @@ public sealed partial class TagCatalogue
 
     /// <inheritdoc/>
     protected internal override IEnumerable<string> Check() => index.Sorted
-        .Where(entry => entry.Limits.Count > 0 && Station.Acquisition.FindParameter(EntryIndex.Split(entry.Address).Parameter) is null)
+        .Where(entry =>
+            entry.Limits.Count > 0 && Station.Acquisition.FindParameter(EntryIndex.Split(entry.Address).Parameter) is null)
         .Select(entry => $"{entry.Address} has limits, but there is no such parameter.");
 
     private static string Differences(TagEntry? before, TagEntry? after) => after is null

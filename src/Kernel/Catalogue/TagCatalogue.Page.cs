@@ -31,12 +31,15 @@ public sealed partial class TagCatalogue
                 page.Add(Property($"/lim/{kind}/{part}", part == nameof(TagLimit.Delay) ? "Delay, s" : part, $"{kind}{part}") with
                 {
                     Hidden = entry.Get($"{kind}").Length == 0,
-                    Suggestions = part == nameof(TagLimit.Severity) ? () => Enum.GetNames<Severity>()[1..].Select(n => new Choice(n)) : null,
+                    Suggestions = part == nameof(TagLimit.Severity)
+                        ? () => Enum.GetNames<Severity>()[1..].Select(n => new Choice(n))
+                        : null,
                 });
             }
         }
 
-        Field Property(string path, string label, string name) => Editor(path, label, entry.Get(name), (known, text) => known.With(name, text));
+        Field Property(string path, string label, string name) =>
+            Editor(path, label, entry.Get(name), (known, text) => known.With(name, text));
 
         Field Editor(string path, string label, string shown, Func<TagEntry, string, TagEntry> change) =>
             new(path, label, FieldType.Text, () => shown)
@@ -57,14 +60,18 @@ public sealed partial class TagCatalogue
         page.Add(Field.Of("/tags/count", "Entries", () => index.Sorted.Count));
         var table = new TableField<TagEntry>("/tags/list", "The first 1,000", () => [.. index.Sorted.Take(1000)]) { Key = "id" }
             .Column("id", "Tag", entry => entry.Address);
-        page.Add(TagProperties.PlainNames.Aggregate(table, (columns, name) => columns.Column(name, name, entry => entry.Get(name)))
+        page.Add(TagProperties.PlainNames
+            .Aggregate(table, (columns, name) => columns.Column(name, name, entry => entry.Get(name)))
             .Column("Limits", "Limits", entry => EntryRows.ToLines(TagProperties.ListLimits(entry)))
             .Column("Attributes", "Attributes", entry => EntryRows.ToLines(entry.Attributes)));
         page.Add(new CommandField("/tags/define", "Define", DefineFromPage)
         {
             Arguments = [tag, Field.Of("props", "Properties", () => "") with { Multiline = true, Help = LinesHelp }],
         });
-        page.Add(new CommandField("/tags/remove", "Remove", request => Remove([request.Argument("tag")], request.Caller)) { Arguments = [tag] });
+        page.Add(new CommandField("/tags/remove", "Remove", request => Remove([request.Argument("tag")], request.Caller))
+        {
+            Arguments = [tag],
+        });
         page.Add(new CommandField("/tags/reload", "Read the stored entries again", _ => Reload()));
         page.Area("/groups", "Groups");
         page.Add(new TableField<TagGroup>("/groups/list", "Groups", () => Groups) { Key = "id" }
@@ -73,5 +80,7 @@ public sealed partial class TagCatalogue
     }
 
     private void DefineFromPage(Request request) => Update(
-        request.Argument("tag"), entry => EntryRows.Lines(request.Argument("props")).Aggregate(entry, EntryRows.WithLine), request.Caller);
+        request.Argument("tag"),
+        entry => EntryRows.Lines(request.Argument("props")).Aggregate(entry, EntryRows.WithLine),
+        request.Caller);
 }

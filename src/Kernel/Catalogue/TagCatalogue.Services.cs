@@ -33,7 +33,9 @@ public sealed partial class TagCatalogue
         found.Reply(request, info => new XElement(
             "el",
             new XAttribute("id", info.Address),
-            info.Tag is { } tag ? new[] { new XAttribute("tp", (int)tag.Type), new XAttribute("wr", tag.IsWritable ? 1 : 0) } : null,
+            info.Tag is { } tag
+                ? new[] { new XAttribute("tp", (int)tag.Type), new XAttribute("wr", tag.IsWritable ? 1 : 0) }
+                : null,
             info.Entry.ToProperties().Select(each => new XElement("p", new XAttribute("id", each.Key), each.Value))));
     }
 

@@ -45,7 +45,8 @@ public sealed partial class TagCatalogue : ActiveNode
     {
         var page = (paging ?? new()).Cut(new TagSearch(Station, index, query).Run());
         var found = page.Items.Select(each =>
-            new TagInfo(each.Entry ?? new TagEntry(each.Tag!.Address), each.Tag ?? Station.Acquisition.FindTag(each.Entry!.Address)));
+            new TagInfo(
+                each.Entry ?? new TagEntry(each.Tag!.Address), each.Tag ?? Station.Acquisition.FindTag(each.Entry!.Address)));
         return new Listing<TagInfo>([.. found], page.HasMore);
     }
 
@@ -55,16 +56,20 @@ public sealed partial class TagCatalogue : ActiveNode
     /// <summary>The item with a name, whether or not it exists yet. Keep it to read it often.</summary>
     public TagItem Resolve(string name) => new(this, name);
 
-    /// <summary>The latest sample of each item. One that does not exist is bad with <see cref="Quality.ConfigurationError"/>.</summary>
+    /// <summary>
+    /// The latest sample of each item. One that does not exist is bad with <see cref="Quality.ConfigurationError"/>.
+    /// </summary>
     public IReadOnlyList<Sample> Read(IEnumerable<string> names) => Array.ConvertAll(ResolveAll(names), item => item.Read());
 
     /// <summary>As <see cref="Read"/>, after a poll of each device that began after this call. It waits 30 s at most.</summary>
-    public async Task<IReadOnlyList<Sample>> ReadFromDeviceAsync(IEnumerable<string> names, CancellationToken cancellation = default)
+    public async Task<IReadOnlyList<Sample>> ReadFromDeviceAsync(
+        IEnumerable<string> names, CancellationToken cancellation = default)
     {
         var items = ResolveAll(names);
         var sources = Array.ConvertAll(items, item => item.Tag?.Parameter.Controller);
         var polls = sources.OfType<Controller>().Distinct().ToDictionary(each => each, each => each.PollSoonAsync());
-        await Task.WhenAll(polls.Values).WaitAsync(DevicePatience, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(polls.Values).WaitAsync(DevicePatience, cancellation)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         cancellation.ThrowIfCancellationRequested();
         return
         [
@@ -86,7 +91,8 @@ public sealed partial class TagCatalogue : ActiveNode
             try
             {
                 cancellation.ThrowIfCancellationRequested();
-                var sample = new Sample(write.Time ?? Station.Clock.Now(), write.Value, write.Quality?.WithoutLimit() ?? Quality.Good);
+                var sample =
+                    new Sample(write.Time ?? Station.Clock.Now(), write.Value, write.Quality?.WithoutLimit() ?? Quality.Good);
                 await TargetOf(write, caller).WriteAsync(sample, caller, cancellation);
                 results.Add(null);
             }
@@ -100,7 +106,8 @@ public sealed partial class TagCatalogue : ActiveNode
     }
 
     /// <summary>Follows items. Those that do not exist are bad until they do.</summary>
-    public TagSubscription Subscribe(IEnumerable<string> names, SubscriptionOptions options) => new(Station.Clock, ResolveAll(names), options);
+    public TagSubscription Subscribe(IEnumerable<string> names, SubscriptionOptions options) =>
+        new(Station.Clock, ResolveAll(names), options);
 
     private static T[] Bounded<T>(IEnumerable<T> items) => items.Take(MaxItems + 1).ToArray() is { Length: <= MaxItems } all
         ? all
@@ -124,7 +131,8 @@ public sealed partial class TagCatalogue : ActiveNode
             var tag = Resolve(write.Name).Binding switch
             {
                 null => throw NoSuchItem(name),
-                { Constant: null, View: ItemView.Value } item => item.Tag ?? throw new FerruleException($"{name} does not exist just now."),
+                { Constant: null, View: ItemView.Value } item => item.Tag
+                    ?? throw new FerruleException($"{name} does not exist just now."),
                 _ => throw new FerruleException($"{name} is a derived item, which cannot be written."),
             };
             if (write.Quality is not null || write.Time is not null)

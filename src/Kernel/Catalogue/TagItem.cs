@@ -21,7 +21,9 @@ public sealed class TagItem
     /// <summary>Whether the name means anything just now.</summary>
     public bool Exists => Binding is not null;
 
-    /// <summary>The tag that the value comes from; null for a property from the catalogue, or while there is no such tag.</summary>
+    /// <summary>
+    /// The tag that the value comes from; null for a property from the catalogue, or while there is no such tag.
+    /// </summary>
     public Tag? Tag => Binding is { Constant: null } binding ? binding.Tag : null;
 
     /// <summary>The catalogue's entry for that tag, or for the owner of the property.</summary>
@@ -53,7 +55,8 @@ public sealed class TagItem
     public Sample Read() => Read(withLimits: true);
 
     internal Sample Read(bool withLimits) =>
-        Binding?.Read(catalogue.Station.Clock, withLimits) ?? Sample.Bad(catalogue.Station.Clock.Now(), Quality.ConfigurationError);
+        Binding?.Read(catalogue.Station.Clock, withLimits)
+            ?? Sample.Bad(catalogue.Station.Clock.Now(), Quality.ConfigurationError);
 
     private sealed record Resolution(long Entries, long Tags, ItemBinding? Binding);
 }

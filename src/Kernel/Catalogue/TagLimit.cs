@@ -27,7 +27,9 @@ public enum LimitKind
 
 /// <summary>A condition on a tag that starts an alarm.</summary>
 /// <param name="Kind">What it watches for. A tag has at most one limit of each kind.</param>
-/// <param name="Value">A number. Text names the item that holds the number or, for the two equalities, is the text to compare.</param>
+/// <param name="Value">
+/// A number. Text names the item that holds the number or, for the two equalities, is the text to compare.
+/// </param>
 public sealed record TagLimit(LimitKind Kind, Value Value)
 {
     /// <summary>How far the value has to come back past the limit for the alarm to finish.</summary>

@@ -2,7 +2,9 @@ using System.Collections.Immutable;
 
 namespace Ferrule.Kernel;
 
-/// <summary>An entry as named texts. Every way into the catalogue passes through here, so this is where values are checked.</summary>
+/// <summary>
+/// An entry as named texts. Every way into the catalogue passes through here, so this is where values are checked.
+/// </summary>
 internal static class TagProperties
 {
     public const int MaxText = 1000;
@@ -18,7 +20,10 @@ internal static class TagProperties
         new("Maximum", entry => FieldText.Format(entry.Maximum), (entry, text) => entry with { Maximum = Number(text) }),
         new("Format", entry => entry.Format, (entry, text) => entry with { Format = NumberFormat.Check(text) }),
         new("Aliases", entry => string.Join(';', entry.Aliases), (entry, text) => entry with { Aliases = Split(text, Alias) }),
-        new("Groups", entry => string.Join(';', entry.Groups), (entry, text) => entry with { Groups = Split(text, GroupPath.Tidy) }),
+        new(
+            "Groups",
+            entry => string.Join(';', entry.Groups),
+            (entry, text) => entry with { Groups = Split(text, GroupPath.Tidy) }),
     ];
 
     private static readonly Property[][] ByLimit = [.. Enum.GetValues<LimitKind>().Select(OfLimit)];
@@ -31,7 +36,8 @@ internal static class TagProperties
     public static IEnumerable<string> PlainNames => Plain.Select(each => each.Name);
 
     /// <summary>What follows a limit's name in those of its further properties.</summary>
-    public static IEnumerable<string> PartsOf(LimitKind kind) => ByLimit[(int)kind].Skip(1).Select(each => each.Name[$"{kind}".Length..]);
+    public static IEnumerable<string> PartsOf(LimitKind kind) =>
+        ByLimit[(int)kind].Skip(1).Select(each => each.Name[$"{kind}".Length..]);
 
     public static string Get(TagEntry entry, string name) =>
         ByName.TryGetValue(name, out var property) ? property.Get(entry) : entry.Attributes.GetValueOrDefault(name, "");
@@ -62,7 +68,8 @@ internal static class TagProperties
     /// <summary>The entry as it will be stored; throws if any part of it cannot be.</summary>
     public static TagEntry Checked(TagEntry given)
     {
-        if (given.Limits.Any(limit => !Enum.IsDefined(limit.Kind)) || given.Limits.CountBy(limit => limit.Kind).Any(n => n.Value > 1))
+        if (given.Limits.Any(limit => !Enum.IsDefined(limit.Kind))
+            || given.Limits.CountBy(limit => limit.Kind).Any(n => n.Value > 1))
         {
             throw new FerruleException("A tag has at most one limit of each kind.");
         }
@@ -82,7 +89,8 @@ internal static class TagProperties
         var parts = address.Split('.');
         return parts.Length >= 4 && !parts.Contains("") && address.Length <= MaxText && !address.Any(char.IsControl)
             ? address
-            : throw new FerruleException($"'{FieldText.Shorten(text)}' is neither an alias nor an address such as ModBus.plc.io.level.");
+            : throw new FerruleException(
+                $"'{FieldText.Shorten(text)}' is neither an alias nor an address such as ModBus.plc.io.level.");
     }
 
     public static void DemandCoherent(TagEntry entry)
@@ -97,7 +105,8 @@ internal static class TagProperties
             throw new FerruleException($"The limit {incomplete.Kind} has settings but no value.");
         }
 
-        var constant = entry.Limits.Where(limit => limit.IsThreshold && limit.Value.Type != DataType.String).OrderBy(each => each.Kind);
+        var constant = entry.Limits.Where(limit => limit.IsThreshold && limit.Value.Type != DataType.String)
+            .OrderBy(each => each.Kind);
         foreach (var (lower, upper) in constant.Zip(constant.Skip(1)))
         {
             if (lower.Value.AsReal() > upper.Value.AsReal())
@@ -118,7 +127,10 @@ internal static class TagProperties
         return
         [
             Part("", ShowValue, (limit, text) => ParseValue(limit, text) is { } value ? limit with { Value = value } : null),
-            Part("Hysteresis", limit => Unless0(limit.Hysteresis), (limit, text) => limit with { Hysteresis = UpTo(text, 1e300) }),
+            Part(
+                "Hysteresis",
+                limit => Unless0(limit.Hysteresis),
+                (limit, text) => limit with { Hysteresis = UpTo(text, 1e300) }),
             Part("Delay", limit => Unless0(limit.Delay), (limit, text) => limit with { Delay = UpTo(text, MaxDelay) }),
             Part(
                 "Severity",
@@ -137,7 +149,8 @@ internal static class TagProperties
                 var blank = new TagLimit(kind, "");
                 var changed = set(entry.Limits.FirstOrDefault(each => each.Kind == kind) ?? blank, text);
                 var others = entry.Limits.Where(each => each.Kind != kind);
-                return entry with { Limits = [.. (changed is null || changed == blank ? others : others.Append(changed)).OrderBy(l => l.Kind)] };
+                var limits = changed is null || changed == blank ? others : others.Append(changed);
+                return entry with { Limits = [.. limits.OrderBy(each => each.Kind)] };
             });
     }
 
@@ -169,7 +182,8 @@ internal static class TagProperties
     {
         if (name.Length is 0 or > MaxName || name.Any(c => c is '.' or '=' || char.IsControl(c)) || ItemBinding.IsKeyword(name))
         {
-            throw new FerruleException($"An attribute's name has 1 to {MaxName} characters, no '.' or '=', and is not that of a derived item.");
+            throw new FerruleException(
+                $"An attribute's name has 1 to {MaxName} characters, no '.' or '=', and is not that of a derived item.");
         }
 
         var attributes = entry.Attributes.ToImmutableSortedDictionary(StringComparer.OrdinalIgnoreCase).Remove(name);

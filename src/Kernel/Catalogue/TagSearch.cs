@@ -2,7 +2,9 @@ using System.IO.Enumeration;
 
 namespace Ferrule.Kernel;
 
-/// <summary>One search. It walks the tree itself, so nothing is kept for a tag and nothing is made for one that does not fit.</summary>
+/// <summary>
+/// One search. It walks the tree itself, so nothing is kept for a tag and nothing is made for one that does not fit.
+/// </summary>
 internal sealed class TagSearch
 {
     private readonly Station station;
@@ -74,7 +76,8 @@ internal sealed class TagSearch
         }
     }
 
-    private bool Fits(TagEntry entry) => Fits(entry.Address) || Fits(entry.Description) || entry.Aliases.Any(alias => Fits(alias));
+    private bool Fits(TagEntry entry) =>
+        Fits(entry.Address) || Fits(entry.Description) || entry.Aliases.Any(alias => Fits(alias));
 
     private bool Fits(string parameter, string id)
     {

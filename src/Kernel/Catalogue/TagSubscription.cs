@@ -34,9 +34,11 @@ public sealed class TagSubscription
 
     internal TagSubscription(TimeProvider clock, TagItem[] items, SubscriptionOptions options)
     {
-        if (options.Rate.TotalMilliseconds is < 10 or > 86_400_000 || options is not { Deadband: >= 0, PercentDeadband: >= 0 and <= 100 })
+        if (options.Rate.TotalMilliseconds is < 10 or > 86_400_000
+            || options is not { Deadband: >= 0, PercentDeadband: >= 0 and <= 100 })
         {
-            throw new FerruleException("A rate is from 10 ms to a day, a deadband is not negative, and a percentage is at most 100.");
+            throw new FerruleException(
+                "A rate is from 10 ms to a day, a deadband is not negative, and a percentage is at most 100.");
         }
 
         this.clock = clock;
@@ -48,7 +50,9 @@ public sealed class TagSubscription
     /// <summary>The items, in the order in which they were named.</summary>
     public IReadOnlyList<TagItem> Items => items;
 
-    /// <summary>What has changed since the last call, at once; the first call gives every item. The next call reuses the list.</summary>
+    /// <summary>
+    /// What has changed since the last call, at once; the first call gives every item. The next call reuses the list.
+    /// </summary>
     public IReadOnlyList<ItemChange> Poll()
     {
         changes.Clear();
@@ -93,7 +97,9 @@ public sealed class TagSubscription
             return false;
         }
 
-        var band = options.PercentDeadband > 0 ? Math.Max(options.Deadband, SpanOf(item) * options.PercentDeadband / 100) : options.Deadband;
+        var band = options.PercentDeadband > 0
+            ? Math.Max(options.Deadband, SpanOf(item) * options.PercentDeadband / 100)
+            : options.Deadband;
         return band == 0
             || now.Value.Type is not (DataType.Real or DataType.Integer)
             || before.Value.Type != now.Value.Type
@@ -101,5 +107,7 @@ public sealed class TagSubscription
     }
 
     private static double SpanOf(TagItem item) =>
-        item.Binding is { } binding ? (binding.View == ItemView.Percent ? 100 : binding.Entry.Maximum - binding.Entry.Minimum) ?? 0 : 0;
+        item.Binding is { } binding
+            ? (binding.View == ItemView.Percent ? 100 : binding.Entry.Maximum - binding.Entry.Minimum) ?? 0
+            : 0;
 }

@@ -21,7 +21,8 @@ public sealed class AlarmTests : Plant
 
         Restart();
         var past = Assert.Single(Alarms.History(TimeRange.All).Items);
-        Assert.Equal((started, Clock.Now(), new Signature("root", Clock.Now(), "filled")), (past.Started, past.Finished, past.Acknowledged));
+        Assert.Equal((started, Clock.Now()), (past.Started, past.Finished));
+        Assert.Equal(new Signature("root", Clock.Now(), "filled"), past.Acknowledged);
         Assert.Equal([AlarmEvent.Started, AlarmEvent.Finished, AlarmEvent.Acknowledged], Drain(feed));
     }
 
@@ -82,7 +83,8 @@ public sealed class AlarmTests : Plant
         CrashAndRestart();
         Assert.Equal(44, Alarms.Find("s7")!.Repeats);
         Assert.Equal(100, Alarms.Count());
-        var ids = Alarms.History(TimeRange.All, paging: new(0, 10_000), newestFirst: false).Items.Select(alarm => alarm.Id).ToList();
+        var ids = Alarms.History(TimeRange.All, paging: new(0, 10_000), newestFirst: false).Items.Select(alarm => alarm.Id)
+            .ToList();
         Assert.Equal(4500, ids.Count);
         Assert.Equal(ids.Distinct().Order(), ids);
         Assert.Equal(ids[^2501], Alarms.History(TimeRange.All, paging: new(2500, 1)).Items[0].Id);
@@ -255,7 +257,8 @@ public sealed class AlarmTests : Plant
         plain.Station.Messages.Post(new Message(1, "a", -4, "open"));
         plain.Station.Messages.Post(new Message(2, "b", -4, "closed"));
         plain.Station.Messages.Post(new Message(plain.Station.Clock.Now(), "b", 1, ""));
-        var confirmed = plain.Do("ack", $"{Node}:/serv/alarms", children: XElement.Parse("<el id='*'/>")).Elements().Select(AlarmXml.Parse);
+        var confirmed = plain.Do("ack", $"{Node}:/serv/alarms", children: XElement.Parse("<el id='*'/>")).Elements()
+            .Select(AlarmXml.Parse);
         plain.Restart();
         Assert.Equal(confirmed, plain.Station.Alarms.History(TimeRange.All, newestFirst: false).Items);
         Assert.Equal(1, plain.Station.Alarms.Count());
@@ -272,12 +275,14 @@ public sealed class AlarmTests : Plant
             result = open[0].value + "," + alarms.acknowledge(open[0].id, "auto") + "," + alarms.history("DAY", "")[0].ackComment
                 + "," + tags.get("{{Level}}.High") + "," + tags.quality("{{Level}}") + "," + alarms.count("state=Unacknowledged");
             """;
-        var frame = Test.Station.Procedures.Compile(Alarms, "", [new Port("result", DataType.String, PortModes.Output)], text).CreateFrame();
+        var frame = Test.Station.Procedures.Compile(Alarms, "", [new Port("result", DataType.String, PortModes.Output)], text)
+            .CreateFrame();
         frame.Run();
         Assert.Equal("25,1,auto,10,194,0", frame[0].ToString());
     }
 
-    private static List<AlarmEvent> Drain(AlarmFeed feed) => [.. feed.Changes.ReadAllAsync().ToBlockingEnumerable().Select(each => each.Event)];
+    private static List<AlarmEvent> Drain(AlarmFeed feed) =>
+        [.. feed.Changes.ReadAllAsync().ToBlockingEnumerable().Select(each => each.Event)];
 
     private long IdOf(string source) => Alarms.Find(source)!.Id;
 

@@ -2,7 +2,8 @@ namespace Ferrule.Tests;
 
 public sealed class LimitTests : Plant
 {
-    private string Active => string.Join(',', Alarms.List(new() { States = AlarmStates.Started }).Items.Select(a => a.Source.Split(':')[^1]).Order());
+    private string Active =>
+        string.Join(',', Alarms.List(new() { States = AlarmStates.Started }).Items.Select(a => a.Source.Split(':')[^1]).Order());
 
     [Fact]
     public void An_excursion_of_one_sample_is_caught_and_waits_for_acknowledgement()
@@ -12,7 +13,8 @@ public sealed class LimitTests : Plant
         Feed(Level, 50);
 
         var alarm = Assert.Single(Alarms.List().Items);
-        Assert.Equal(("Tank level is above 90.0 %: 95.3 %", 12, "Plant/Tank", Level), (alarm.Text, alarm.Number, alarm.Group, alarm.Tag));
+        Assert.Equal(
+            ("Tank level is above 90.0 %: 95.3 %", 12, "Plant/Tank", Level), (alarm.Text, alarm.Number, alarm.Group, alarm.Tag));
         Assert.False(alarm.IsActive);
         Assert.Equal([-3, 1], Test.Messages.Where(m => m.Category == "alSimulator:sim.level.value:High").Select(m => m.Level));
     }

@@ -6,7 +6,8 @@ public sealed class CatalogueTests : Plant
     public void An_entry_survives_a_restart_with_all_of_its_properties()
     {
         var entry = Entry(
-            Level, "Description=Poziom = 100% <ż>", "Unit=m³", "Minimum=-0.1", "Maximum=1e21", "Format=%.1f", "Aliases=LT1;tank.level",
+            Level, "Description=Poziom = 100% <ż>", "Unit=m³", "Minimum=-0.1", "Maximum=1e21", "Format=%.1f",
+            "Aliases=LT1;tank.level",
             "Groups=Plant/Tank;Water", "High=90.5", "HighHysteresis=0.5", "HighDelay=3", "HighSeverity=Alert", "HighNumber=7",
             "HighText=a=b", "HighGroup=G/H", "NoValue=1", "Equal=open", "Maker=A; B");
         Catalogue.Define([entry], Root);
@@ -63,7 +64,8 @@ public sealed class CatalogueTests : Plant
         Assert.Throws<AccessDeniedException>(() => Catalogue.Define([Entry(Level, "Unit=m")], Guest));
         Define(Level, "High=90");
         Define(Level, "High=95");
-        Assert.Contains(Test.Messages, message => message.Text.StartsWith("user (test): change of the catalogue failed", StringComparison.Ordinal));
+        Assert.Contains(Test.Messages, message =>
+            message.Text.StartsWith("user (test): change of the catalogue failed", StringComparison.Ordinal));
         Assert.Contains(Test.Messages, message => message.Text == $"root (test): define {Level}: High \"90\" to \"95\"");
     }
 
@@ -87,7 +89,8 @@ public sealed class CatalogueTests : Plant
                 Entry("Simulator.sim.absent.value", "Groups=Plant"),
             ],
             Root);
-        Assert.Equal(expected, string.Join(',', Catalogue.Search(new(pattern, group)).Items.Select(info => info.Address.Split('.')[2])));
+        Assert.Equal(
+            expected, string.Join(',', Catalogue.Search(new(pattern, group)).Items.Select(info => info.Address.Split('.')[2])));
         Assert.Equal([new("Plant", 3), new("Plant/Tank", 1), new TagGroup("Plant/Tanker", 1)], Catalogue.Groups);
     }
 
@@ -126,7 +129,9 @@ public sealed class CatalogueTests : Plant
     {
         Catalogue.Define(
             [
-                Entry(Level, "Aliases=LT", "Unit=m", "Minimum=100", "Maximum=300", "Format=%.1f", "High=140", "BarBase=200", "Inflow=FT", "Serial=007"),
+                Entry(
+                    Level, "Aliases=LT", "Unit=m", "Minimum=100", "Maximum=300", "Format=%.1f", "High=140",
+                    "BarBase=200", "Inflow=FT", "Serial=007"),
                 Entry(Flow, "Aliases=FT", "Unit=l/s", "Format=0.00", "Low=10", "LowLow=5"),
             ],
             Root);
@@ -141,10 +146,34 @@ public sealed class CatalogueTests : Plant
     {
         Define(Level, "Aliases=LT");
         var results = await Catalogue.WriteAsync(
-            [new("nothing", 1L), new("LT.PercentageCV", 1L), new(Flow, 5000L), new(Flow, 1L, Quality.Uncertain), new("LT", "42")], Root);
+            [new("nothing", 1L), new("LT.PercentageCV", 1L), new(Flow, 5000L), new(Flow, 1L, Quality.Uncertain), new("LT", "42")],
+            Root);
         Assert.Equal([false, false, false, false, true], results.Select(error => error is null));
         Assert.Equal(["42", "0"], Catalogue.Read(["LT", Flow]).Select(sample => sample.ToText()));
         Assert.IsType<AccessDeniedException>((await Catalogue.WriteAsync([new("LT", 1L)], Guest))[0]);
+    }
+
+    [Fact]
+    public async Task Quality_and_time_are_written_only_by_those_allowed_to()
+    {
+        const string manual = "JavaLikeCalc.calc.p.x";
+        using var test = new TestStation("DAQ.JavaLikeCalc", Project.Node(
+            "DAQ/JavaLikeCalc",
+            Project.Table("lib", new { ID = "lib" }),
+            Project.Table("flb_lib", new { ID = "keep", FORMULA = "" }),
+            Project.Table("flb_lib_io", new { F_ID = "keep", ID = "x", TYPE = 2, MODE = 1 }),
+            Project.Table("DAQ", new { ID = "calc", START = 1, SCHEDULE = "0 0 29 2 *", FUNC = "lib.keep" }),
+            Project.Table("JavaLikePrm_calc", new { SHIFR = "p", EN = 1, FLD = "x" })));
+        test.Reads("JavaLikeCalc.calc.p.err", "0");
+        test.Station.Security.Groups.Find("DAQ")!.SetMember(Guest.User, true);
+        var catalogue = test.Station.Catalogue;
+        var stamped = new ItemWrite(manual, 5.0, Quality.Uncertain, Time: 1234);
+
+        var results = await catalogue.WriteAsync([new(manual, 4.0), stamped], Guest);
+        Assert.True(results is [null, AccessDeniedException]);
+        catalogue.SetSetting("StampGroup", "DAQ");
+        Assert.Equal([null], await catalogue.WriteAsync([stamped], Guest));
+        Assert.Equal(new Sample(1234, 5.0, Quality.Uncertain), (await catalogue.ReadFromDeviceAsync([manual]))[0]);
     }
 
     [Fact]
@@ -152,9 +181,11 @@ public sealed class CatalogueTests : Plant
     {
         Feed(Level, 77);
         Assert.Equal("77", Catalogue.Read([Level])[0].ToText());
-        var reads = await Task.WhenAll(Enumerable.Range(0, 200).Select(_ => Catalogue.ReadFromDeviceAsync([Level, "nothing"])).ToList());
+        var reads =
+            await Task.WhenAll(Enumerable.Range(0, 200).Select(_ => Catalogue.ReadFromDeviceAsync([Level, "nothing"])).ToList());
         Assert.All(reads, read => Assert.Equal(["0", "<EVAL>"], read.Select(sample => sample.ToText())));
-        Assert.InRange(Test.Station.Scheduler.Jobs.Single(job => job.Name.EndsWith("cntr_sim", StringComparison.Ordinal)).Runs, 2, 100);
+        Assert.InRange(
+            Test.Station.Scheduler.Jobs.Single(job => job.Name.EndsWith("cntr_sim", StringComparison.Ordinal)).Runs, 2, 100);
     }
 
     [Fact]
@@ -197,7 +228,8 @@ public sealed class CatalogueTests : Plant
     {
         const string node = "/DAQ/svc_Catalogue";
         const string tag = "/DAQ/Simulator/sim/prm_level/a_value";
-        Test.Do("set", $"{node}:/serv/tags", children: XElement.Parse($"<el id='{Level}'><p id='Aliases'>LT</p><p id='Unit'>m</p></el>"));
+        Test.Do("set", $"{node}:/serv/tags", children: XElement.Parse(
+            $"<el id='{Level}'><p id='Aliases'>LT</p><p id='Unit'>m</p></el>"));
         Test.Set($"{tag}:/lim/High/Value", 10);
         Test.Set($"{tag}:/lim/High/Severity", "Alert");
         Test.Set($"{tag}:/cat/Attributes", "Maker=Us");
@@ -205,7 +237,8 @@ public sealed class CatalogueTests : Plant
         Assert.Contains("Severity", Test.Do("info", tag).ToString());
         Assert.Contains("HighSeverity=Alert", Test.Get($"{node}:/tags/list"));
 
-        var written = Test.Do("set", $"{node}:/serv/values", children: [XElement.Parse("<el id='LT'>11</el>"), XElement.Parse("<el id='x'>1</el>")]);
+        XElement[] writes = [XElement.Parse("<el id='LT'>11</el>"), XElement.Parse("<el id='x'>1</el>")];
+        var written = Test.Do("set", $"{node}:/serv/values", children: writes);
         Assert.Equal("1", (string?)written.Attribute("rez"));
         var read = Test.Do("get", $"{node}:/serv/values", "", new { device = 1 }, XElement.Parse("<el id='LT'/>")).Element("el")!;
         Assert.Equal(("11", 0xC2), (read.Value, (int)read.Attribute("q")!));
