@@ -236,6 +236,8 @@ public abstract class ArchiverContract : IDisposable
 
         public int Seen { get; private set; }
 
+        public bool TakesSummaries => true;
+
         public int Summaries { get; private set; }
 
         public bool Read(ReadOnlySpan<Sample> samples)
