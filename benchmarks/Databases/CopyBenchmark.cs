@@ -14,7 +14,8 @@ internal static class CopyBenchmark
     public static bool Run()
     {
         using var server = new PostgreSqlServer();
-        var database = Project.Table("DB", new { ID = "history", TYPE = "PostgreSQL", ADDR = server.AddressOf("history"), EN = 1 });
+        var database =
+            Project.Table("DB", new { ID = "history", TYPE = "PostgreSQL", ADDR = server.AddressOf("history"), EN = 1 });
         using var test = Plant.StationWith("DBArch", "PostgreSQL.history", "DB.PostgreSQL", Project.Node("BD", database));
         var archiver = test.Station.Archives.ValueArchivers.Single();
         Plant.Record(archiver, 0, 1);
@@ -29,7 +30,8 @@ internal static class CopyBenchmark
             GssEncryptionMode = GssEncryptionMode.Disable,
         }.ConnectionString);
         connection.Open();
-        Ask(connection, "CREATE TABLE keyed (LIKE dbarch1_main_values INCLUDING ALL); CREATE TABLE heap (LIKE dbarch1_main_values)");
+        Ask(connection,
+            "CREATE TABLE keyed (LIKE dbarch1_main_values INCLUDING ALL); CREATE TABLE heap (LIKE dbarch1_main_values)");
         Copy(connection, "keyed", 0, 1);
 
         var (archived, keyed, heap) = (0.0, 0.0, 0.0);
@@ -44,9 +46,11 @@ internal static class CopyBenchmark
             + "WHERE a.real_value IS DISTINCT FROM b.real_value");
         var bytes = Ask(connection, "SELECT pg_total_relation_size('dbarch1_main_values')");
         const double Samples = Rounds * Seconds * Plant.Tags;
-        Console.WriteLine($"{Samples:N0} samples of {Plant.Tags:N0} tags; {differing} rows differ; {bytes / Samples:F0} bytes a sample");
+        Console.WriteLine(
+            $"{Samples:N0} samples of {Plant.Tags:N0} tags; {differing} rows differ; {bytes / Samples:F0} bytes a sample");
         Console.WriteLine($"DBArch                      {Samples / archived,12:N0} a second");
-        Console.WriteLine($"COPY into the same table    {Samples / keyed,12:N0} a second; DBArch is {keyed / archived:F2} of it (goal {Goal})");
+        Console.WriteLine(
+            $"COPY into the same table    {Samples / keyed,12:N0} a second; DBArch is {keyed / archived:F2} of it (goal {Goal})");
         Console.WriteLine($"COPY into one with no key   {Samples / heap,12:N0} a second; DBArch is {heap / archived:F2} of it");
         return differing == 0 && keyed / archived >= Goal;
     }
@@ -66,7 +70,8 @@ internal static class CopyBenchmark
 
     private static void Copy(NpgsqlConnection connection, string table, int first, int seconds)
     {
-        using var copy = connection.BeginBinaryImport($"COPY {table} (series, tm, quality, real_value) FROM STDIN (FORMAT BINARY)");
+        using var copy =
+            connection.BeginBinaryImport($"COPY {table} (series, tm, quality, real_value) FROM STDIN (FORMAT BINARY)");
         for (var second = first; second < first + seconds; second++)
         {
             for (var tag = 0; tag < Plant.Tags; tag++)

@@ -10,12 +10,16 @@ internal static class Plant
 
     public static TestStation StationWith(string module, string address, string plugins = "", string config = "") => new(
         $"Archive.{module};{plugins}",
-        config + Project.Node("Archive", Project.Table("Archive_val_proc", new { ID = "main", MODUL = module, START = 1, ADDR = address })));
+        config + Project.Node(
+            "Archive", Project.Table("Archive_val_proc", new { ID = "main", MODUL = module, START = 1, ADDR = address })));
 
-    /// <summary>Gives an archiver some seconds of all tags as live samples, and returns when they can be read from its store.</summary>
+    /// <summary>
+    /// Gives an archiver some seconds of all tags as live samples, and returns when they can be read from its store.
+    /// </summary>
     public static void Record(ValueArchiver archiver, int first, int seconds)
     {
-        var series = Enumerable.Range(0, Tags).Select(tag => archiver.Open($"line{tag / 100}_sensor{tag % 100}", DataType.Real)).ToArray();
+        var series = Enumerable.Range(0, Tags)
+            .Select(tag => archiver.Open($"line{tag / 100}_sensor{tag % 100}", DataType.Real)).ToArray();
         var batch = new SeriesSample[Tags];
         for (var second = first; second < first + seconds; second++)
         {

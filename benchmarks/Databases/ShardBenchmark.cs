@@ -12,7 +12,8 @@ internal static class ShardBenchmark
     public static void Run()
     {
         using var cluster = new ClickHouseCluster();
-        var archive = Project.Table("Archive_val", new { ID = "level", START = 1, VTYPE = 4, BPER = 1, ArchS = "ClickHouse.main" });
+        var archive =
+            Project.Table("Archive_val", new { ID = "level", START = 1, VTYPE = 4, BPER = 1, ArchS = "ClickHouse.main" });
         using var test = Plant.StationWith("ClickHouse", cluster.AddressOf("history"), config: Project.Node("Archive", archive));
         var archiver = test.Station.Archives.ValueArchivers.Single();
         Plant.Record(archiver, 0, 1);
@@ -34,7 +35,8 @@ internal static class ShardBenchmark
         });
         foreach (var shard in cluster.Shards)
         {
-            var size = shard.Ask("SELECT sum(rows), round(sum(bytes_on_disk) / sum(rows), 1) FROM system.parts WHERE active").Split('\t');
+            var size = shard.Ask("SELECT sum(rows), round(sum(bytes_on_disk) / sum(rows), 1) FROM system.parts WHERE active")
+                .Split('\t');
             Console.WriteLine($"A shard holds {size[0]} samples, at {size[1]} MB a million");
         }
 
@@ -58,14 +60,16 @@ internal static class ShardBenchmark
         const int Day = 86_400;
         for (var day = 0; day < ReadDays; day++)
         {
-            series.Write([.. Enumerable.Range(day * Day, Day).Select(second => new Sample(Recorder.At(second), Plant.Reading(0, second)))]);
+            series.Write([.. Enumerable.Range(day * Day, Day)
+                .Select(second => new Sample(Recorder.At(second), Plant.Reading(0, second)))]);
         }
 
         series.GetRange();
         foreach (var (aggregate, where) in new[] { ("Average", "on the server"), ("StandardDeviationSample", "in the station") })
         {
             var began = Stopwatch.GetTimestamp();
-            var count = history.ReadProcessed(new(Recorder.At(0), Recorder.At(ReadDays * Day), aggregate, Period.Parse("1h"))).Count();
+            var count =
+                history.ReadProcessed(new(Recorder.At(0), Recorder.At(ReadDays * Day), aggregate, Period.Parse("1h"))).Count();
             Console.WriteLine($"{count} hours of {aggregate}, {where}: {Stopwatch.GetElapsedTime(began).TotalSeconds:F2} s");
         }
     }

@@ -9,7 +9,8 @@ namespace Ferrule.Modules.ClickHouse;
 internal sealed class ClickHouseArchive() : ArchiveModule("ClickHouse", "ClickHouse archive")
 {
     private const string AddressHelp = $"{ClusterAddress.Form}, as in ch1.plant,ch2.plant;scada;secret;history;plant";
-    private const string SourceHelp = "What tells this archiver's rows from those of others. Empty is station id, a dot and archiver id.";
+    private const string SourceHelp =
+        "What tells this archiver's rows from those of others. Empty is station id, a dot and archiver id.";
 
     protected override MessageArchiver CreateMessageArchiver() => new Messages();
 
@@ -47,7 +48,8 @@ internal sealed class ClickHouseArchive() : ArchiveModule("ClickHouse", "ClickHo
         [Setting("Source", "Source", Place = SettingPlace.Option, Field = "/prm/add/source", NotCopied = true, Help = SourceHelp)]
         private string Source { get; set; } = "";
 
-        protected override IValueServer CreateServer() => new SampleTable(ClusterAddress.Parse(Address), SourceOf(this, Source), Period);
+        protected override IValueServer CreateServer() =>
+            new SampleTable(ClusterAddress.Parse(Address), SourceOf(this, Source), Period);
 
         protected override IEnumerable<string> Check() => ProblemsOf(Address);
 
@@ -62,7 +64,8 @@ internal sealed class ClickHouseArchive() : ArchiveModule("ClickHouse", "ClickHo
         [Setting("Source", "Source", Place = SettingPlace.Option, Field = "/prm/add/source", NotCopied = true, Help = SourceHelp)]
         private string Source { get; set; } = "";
 
-        protected override IMessageServer CreateServer() => new MessageTable(ClusterAddress.Parse(Address), SourceOf(this, Source));
+        protected override IMessageServer CreateServer() =>
+            new MessageTable(ClusterAddress.Parse(Address), SourceOf(this, Source));
 
         protected override IEnumerable<string> Check() => ProblemsOf(Address);
 

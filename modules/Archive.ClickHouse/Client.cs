@@ -32,7 +32,8 @@ internal sealed class Client(ClusterAddress address) : IDisposable
     /// <summary>A text as a literal. All but letters and digits is escaped, so no text can end it.</summary>
     public static string Literal(string text)
     {
-        var parts = Encoding.UTF8.GetBytes(text).Select(each => char.IsAsciiLetterOrDigit((char)each) ? $"{(char)each}" : $"\\x{each:X2}");
+        var parts = Encoding.UTF8.GetBytes(text)
+            .Select(each => char.IsAsciiLetterOrDigit((char)each) ? $"{(char)each}" : $"\\x{each:X2}");
         return $"'{string.Concat(parts)}'";
     }
 
@@ -87,9 +88,12 @@ internal sealed class Client(ClusterAddress address) : IDisposable
                 throw new FerruleException($"ClickHouse at {server.Authority}: {line[..Math.Min(line.Length, MostErrorLength)]}");
             }
         }
-        catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException or ObjectDisposedException)
+        catch (Exception error)
+            when (error is HttpRequestException or IOException or OperationCanceledException or ObjectDisposedException)
         {
-            var why = error is OperationCanceledException or ObjectDisposedException ? "The server does not answer." : error.Message;
+            var why = error is OperationCanceledException or ObjectDisposedException
+                ? "The server does not answer."
+                : error.Message;
             throw new FerruleException($"ClickHouse at {server.Authority}: {why}", error);
         }
     }

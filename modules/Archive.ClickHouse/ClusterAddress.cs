@@ -38,14 +38,17 @@ internal sealed class ClusterAddress
         }
 
         // Rows would be scattered over servers that know nothing of one another.
-        return address is { Servers.Length: > 1, Cluster: "" } ? throw parts.Wrong("has several servers but no cluster") : address;
+        return address is { Servers.Length: > 1, Cluster: "" }
+            ? throw parts.Wrong("has several servers but no cluster")
+            : address;
 
         Uri ToUri(string server)
         {
             var isBare = !server.Contains("://");
             var hasPort = server.LastIndexOf(':') > server.LastIndexOf(']');
             var written = isBare ? $"http://{server}{(hasPort ? "" : $":{UsualPort}")}" : server;
-            return Uri.TryCreate(written, UriKind.Absolute, out var uri) && uri is { Scheme: "http" or "https", UserInfo: "", Query: "" }
+            return Uri.TryCreate(written, UriKind.Absolute, out var uri)
+                && uri is { Scheme: "http" or "https", UserInfo: "", Query: "" }
                 ? uri
                 : throw parts.Wrong("has a server that is not like host, host:8123 or https://host:8443");
         }

@@ -36,8 +36,8 @@ internal sealed class MessageTable(ClusterAddress address, string source) : IMes
         row => (TimeRange?)new TimeRange(row.ReadInt64(), row.ReadInt64())).SingleOrDefault();
 
     public List<Message> ReadPage(TimeRange range, int skip) => table.Select(
-        $"SELECT tm, category, severity, message FROM {table.Name} FINAL WHERE {table.IsOurs} AND tm BETWEEN {range.From} AND {range.To} "
-            + $"ORDER BY tm, stamp, origin LIMIT {skip}, {PageSize}",
+        $"SELECT tm, category, severity, message FROM {table.Name} FINAL WHERE {table.IsOurs} "
+            + $"AND tm BETWEEN {range.From} AND {range.To} ORDER BY tm, stamp, origin LIMIT {skip}, {PageSize}",
         row => new Message(row.ReadInt64(), row.ReadString(), row.ReadInt32(), row.ReadString()));
 
     public void Dispose() => table.Dispose();

@@ -36,8 +36,8 @@ internal sealed class SampleTable(ClusterAddress address, string source, long pe
     });
 
     public void Delete(string series, TimeRange range, long stamp) => table.Execute(
-        $"INSERT INTO {table.Name} SELECT source, series, tm, toUInt64({stamp}), toUInt16(0), toUInt8({Deleted}), toFloat64(0), toInt64(0), '' "
-        + $"{Reading(series, DataType.Real).From(range)} AND stamp < {stamp} AND kind != {Deleted}");
+        $"INSERT INTO {table.Name} SELECT source, series, tm, toUInt64({stamp}), toUInt16(0), toUInt8({Deleted}), "
+            + $"toFloat64(0), toInt64(0), '' {Reading(series, DataType.Real).From(range)} AND stamp < {stamp} AND kind != {Deleted}");
 
     public bool Expire(long horizon)
     {
@@ -48,7 +48,8 @@ internal sealed class SampleTable(ClusterAddress address, string source, long pe
     public TimeRange? GetRange(string series)
     {
         var reading = Reading(series, DataType.String);
-        return reading.Bounds(TimeRange.All) is { } rows && reading.End(rows, newest: false) is { } first && reading.End(rows, newest: true) is { } last
+        return reading.Bounds(TimeRange.All) is { } rows && reading.End(rows, newest: false) is { } first
+            && reading.End(rows, newest: true) is { } last
             ? new TimeRange(first, last)
             : null;
     }

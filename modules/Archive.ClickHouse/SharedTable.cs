@@ -93,7 +93,9 @@ internal sealed class SharedTable(ClusterAddress address, TableShape shape, stri
         }
     }
 
-    /// <summary>Creates the table on each server that answers, since ON CLUSTER needs ZooKeeper, and picks one to talk to.</summary>
+    /// <summary>
+    /// Creates the table on each server that answers, since ON CLUSTER needs ZooKeeper, and picks one to talk to.
+    /// </summary>
     private Uri Prepare()
     {
         var ready = new List<Uri>();
@@ -127,7 +129,8 @@ internal sealed class SharedTable(ClusterAddress address, TableShape shape, stri
     private void Create(Uri server)
     {
         // Asked first, so that a user who may not create tables can use those that are there.
-        var names = client.Select(server, $"SELECT name FROM system.tables WHERE database = '{address.Database}'", row => row.ReadString());
+        var names = client.Select(
+            server, $"SELECT name FROM system.tables WHERE database = '{address.Database}'", row => row.ReadString());
         if (names.Contains(shape.Name))
         {
             return;
@@ -139,7 +142,8 @@ internal sealed class SharedTable(ClusterAddress address, TableShape shape, stri
         if (address.Cluster.Length > 0)
         {
             client.Execute(server, $"CREATE TABLE IF NOT EXISTS {Name} ({shape.Columns}) ENGINE = "
-                + $"Distributed({Client.Literal(address.Cluster)}, '{address.Database}', '{shape.Name}_local', {shape.ShardKey})");
+                + $"Distributed({Client.Literal(address.Cluster)}, '{address.Database}', '{shape.Name}_local', "
+                + $"{shape.ShardKey})");
         }
     }
 }

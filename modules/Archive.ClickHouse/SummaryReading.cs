@@ -62,7 +62,8 @@ internal sealed class SummaryReading(SharedTable table, SampleReading samples, D
         // The sum goes in order of time, as the station's does. Each shard answers for itself, or it would pass all samples on.
         var column = type == DataType.Real ? "real_value" : "integer_value";
         var sql = $"""
-            WITH arraySort((v, t) -> t, groupArray({column}), groupArray(tm)) AS ordered, min({column}) AS lowest, max({column}) AS highest
+            WITH arraySort((v, t) -> t, groupArray({column}), groupArray(tm)) AS ordered,
+                min({column}) AS lowest, max({column}) AS highest
             SELECT min(tm), max(tm), count(), countIf(quality != {(int)Quality.Good} OR kind != {(int)type}),
                 toInt64(arrayReduce('max', arrayDifference(arraySort(groupArray(tm))))), ordered[1], ordered[-1],
                 toUInt64(indexOf(ordered, lowest)), ordered[indexOf(ordered, lowest)], toUInt64(countEqual(ordered, lowest)),
@@ -72,8 +73,11 @@ internal sealed class SummaryReading(SharedTable table, SampleReading samples, D
             """;
 
         // A stretch lies on two shards if one was added in the middle of it.
-        return [.. table.Select(sql, ReadStretch).GroupBy(each => each.Times.From / stretch).OrderBy(group => group.Key).Select(group =>
-            group.Aggregate((one, other) => new Stretch(TimeRange.Union(one.Times, other.Times)!.Value, one.Rows + other.Rows, null)))];
+        var parts = table.Select(sql, ReadStretch).GroupBy(each => each.Times.From / stretch).OrderBy(group => group.Key);
+        return [.. parts.Select(group => group.Aggregate(Join))];
+
+        static Stretch Join(Stretch one, Stretch other) =>
+            new(TimeRange.Union(one.Times, other.Times)!.Value, one.Rows + other.Rows, null);
     }
 
     private Stretch ReadStretch(BinaryReader row)

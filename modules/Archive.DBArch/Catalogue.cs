@@ -53,6 +53,7 @@ internal sealed class Catalogue(string table)
     {
         public override int Count => names.Count;
 
-        public override Value? this[int row, int column] => column == 0 ? (Value)(first + row) : (Value)Tables.Escaped(names[row]);
+        public override Value? this[int row, int column] =>
+            column == 0 ? (Value)(first + row) : (Value)Tables.Escaped(names[row]);
     }
 }

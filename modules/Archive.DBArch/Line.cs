@@ -1,8 +1,8 @@
 namespace Ferrule.Modules.DBArch;
 
 /// <summary>
-/// An archiver's link to its database, with what is known of the tables there. That is forgotten after a failure and with each new
-/// connection, since the database may have been restored meanwhile, and work that was given up must spoil nothing.
+/// An archiver's link to its database, with what is known of the tables there. That is forgotten after a failure and with
+/// each new connection, since the database may have been restored meanwhile, and abandoned work must spoil nothing.
 /// </summary>
 /// <param name="archiver">Whose address names the database.</param>
 /// <param name="prepare">Creates the tables if they are missing.</param>

@@ -35,7 +35,8 @@ internal sealed class MessageTable : IMessageServer
         return true;
     });
 
-    public bool Expire(long horizon) => writing.Use((session, table) => session.DeleteSome(table, $"tm < {horizon}") >= Tables.DeletionRows);
+    public bool Expire(long horizon) =>
+        writing.Use((session, table) => session.DeleteSome(table, $"tm < {horizon}") >= Tables.DeletionRows);
 
     public TimeRange? GetRange() => reading.Use((session, table) => session.RangeOf(table, "tm >= 0"));
 

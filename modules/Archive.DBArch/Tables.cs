@@ -29,7 +29,8 @@ internal static class Tables
     public static string NameOf(Archiver archiver, string part)
     {
         var id = archiver.Id;
-        var plain = string.Concat(id.Take(MostIdLength).Select(each => char.IsAsciiLetterOrDigit(each) ? char.ToLowerInvariant(each) : '_'));
+        var plain = string.Concat(
+            id.Take(MostIdLength).Select(each => char.IsAsciiLetterOrDigit(each) ? char.ToLowerInvariant(each) : '_'));
         return $"dbarch{Version}_{plain}{(plain == id ? "" : $"_{XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(id)):x8}")}_{part}";
     }
 
@@ -37,7 +38,8 @@ internal static class Tables
 
     public static string Escaped(string text) => text.Replace(Escape, $"{Escape}1").Replace("\0", $"{Escape}0");
 
-    public static string Text(this DbDataReader row, int column) => row.GetString(column).Replace($"{Escape}0", "\0").Replace($"{Escape}1", Escape);
+    public static string Text(this DbDataReader row, int column) =>
+        row.GetString(column).Replace($"{Escape}0", "\0").Replace($"{Escape}1", Escape);
 
     public static long? Number(this SqlSession session, string sql)
     {
@@ -57,7 +59,9 @@ internal static class Tables
             ? new TimeRange(first, last)
             : null;
 
-    /// <summary>Deletes the oldest rows that meet a condition. Returns how many: <see cref="DeletionRows"/> or more if others may be left.</summary>
+    /// <summary>
+    /// Deletes the oldest rows that meet a condition. Returns how many: <see cref="DeletionRows"/> or more if others may be left.
+    /// </summary>
     public static int DeleteSome(this SqlSession session, string table, string condition)
     {
         var last = session.Number($"SELECT tm FROM {table} WHERE {condition} ORDER BY tm LIMIT 1 OFFSET {DeletionRows - 1}");

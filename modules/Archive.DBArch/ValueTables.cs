@@ -4,7 +4,9 @@ using Ferrule.Modules.Forwarding;
 
 namespace Ferrule.Modules.DBArch;
 
-/// <summary>An archiver's samples as rows of one table. Readers have a connection of their own, so they never delay recording.</summary>
+/// <summary>
+/// An archiver's samples as rows of one table. Readers have a connection of their own, so they never delay recording.
+/// </summary>
 internal sealed class ValueTables : IValueServer
 {
     private const int FirstPage = 64;
@@ -49,7 +51,8 @@ internal sealed class ValueTables : IValueServer
 
     public void Delete(string series, TimeRange range, long stamp) => writing.Use((session, catalogue) =>
     {
-        while (catalogue.Find(session, series) is { } listed && session.DeleteSome(table, Within(listed.Id, range)) >= Tables.DeletionRows)
+        while (catalogue.Find(session, series) is { } listed
+            && session.DeleteSome(table, Within(listed.Id, range)) >= Tables.DeletionRows)
         {
         }
 
@@ -74,7 +77,9 @@ internal sealed class ValueTables : IValueServer
     });
 
     public TimeRange? GetRange(string series) =>
-        reading.Use((session, catalogue) => catalogue.Find(session, series) is { } listed ? session.RangeOf(table, $"series = {listed.Id}") : null);
+        reading.Use((session, catalogue) => catalogue.Find(session, series) is { } listed
+            ? session.RangeOf(table, $"series = {listed.Id}")
+            : null);
 
     public void Scan(string series, DataType type, TimeRange range, bool newestFirst, ISampleReader reader)
     {
@@ -115,13 +120,15 @@ internal sealed class ValueTables : IValueServer
         return new Catalogue(seriesTable);
     }
 
-    private (List<Sample> Page, bool IsLast) ReadPage(string series, DataType type, TimeRange range, bool newestFirst, int size) =>
+    private (List<Sample> Page, bool IsLast) ReadPage(
+        string series, DataType type, TimeRange range, bool newestFirst, int size) =>
         reading.Use((session, catalogue) =>
         {
             var (page, characters) = (new List<Sample>(), 0);
             if (catalogue.Find(session, series) is { } listed)
             {
-                var sql = $"SELECT tm, quality, real_value, integer_value, text_value FROM {table} WHERE {Within(listed.Id, range)} "
+                var sql =
+                    $"SELECT tm, quality, real_value, integer_value, text_value FROM {table} WHERE {Within(listed.Id, range)} "
                     + $"ORDER BY tm {(newestFirst ? "DESC" : "")} LIMIT {size}";
                 session.Read(sql, row =>
                 {

@@ -59,10 +59,12 @@ internal sealed class MySqlDatabase : ServerDatabase
     protected override int SecondsOf(string address)
     {
         var parts = new ServerAddress(address, Form);
-        return parts[7].Split(',').Max(part => Math.Min(parts.Number(part, "time limit", int.MaxValue, UsualSeconds), MostSeconds));
+        return parts[7].Split(',')
+            .Max(part => Math.Min(parts.Number(part, "time limit", int.MaxValue, UsualSeconds), MostSeconds));
     }
 
-    protected override string? MissingDatabase(DbException error) => error is MySqlException { ErrorCode: MySqlErrorCode.UnknownDatabase }
+    protected override string? MissingDatabase(DbException error) =>
+        error is MySqlException { ErrorCode: MySqlErrorCode.UnknownDatabase }
         ? $"CREATE DATABASE IF NOT EXISTS {Quote(new ServerAddress(Address, Form)[3])} CHARACTER SET utf8mb4"
         : null;
 
@@ -98,7 +100,8 @@ internal sealed class MySqlDatabase : ServerDatabase
         const string Query = """
             SELECT column_name, lower(data_type), column_key, coalesce(character_maximum_length, 0), numeric_scale IS NOT NULL
             FROM information_schema.columns
-            WHERE table_schema = DATABASE() AND table_name = @table AND (@@lower_case_table_names > 0 OR BINARY table_name = @table)
+            WHERE table_schema = DATABASE() AND table_name = @table
+                AND (@@lower_case_table_names > 0 OR BINARY table_name = @table)
             ORDER BY ordinal_position
             """;
         command.Parameters.Add(new MySqlParameter("@table", table));

@@ -58,7 +58,8 @@ internal sealed class PostgreSqlDatabase : ServerDatabase
     protected override void SetUp(DbConnection connection)
     {
         using var command = connection.CreateCommand();
-        command.CommandText = "SELECT set_config('synchronous_commit', 'local', false) WHERE current_setting('synchronous_commit') = 'off'; "
+        command.CommandText =
+            "SELECT set_config('synchronous_commit', 'local', false) WHERE current_setting('synchronous_commit') = 'off'; "
             + "SET tcp_keepalives_idle = 60";
         command.ExecuteNonQuery();
     }
@@ -74,7 +75,8 @@ internal sealed class PostgreSqlDatabase : ServerDatabase
     {
         const string Query = """
             SELECT a.attname::text, t.typname::text, coalesce(a.attnum = ANY (i.indkey), false), a.atttypmod - 4
-            FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid LEFT JOIN pg_index i ON i.indrelid = a.attrelid AND i.indisprimary
+            FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid
+                LEFT JOIN pg_index i ON i.indrelid = a.attrelid AND i.indisprimary
             WHERE a.attrelid = to_regclass(@table) AND a.attnum > 0 AND NOT a.attisdropped
             ORDER BY a.attnum
             """;
@@ -108,7 +110,8 @@ internal sealed class PostgreSqlDatabase : ServerDatabase
         // COPY cannot replace, so the rows go as an array for each column.
         var arrays = rows.Columns.Select((column, index) => $"@c{index}::{TypeOf(column)}[]");
         var updates = rows.Columns.Select(column => $"{Quote(column.Column)} = excluded.{Quote(column.Column)}");
-        command.CommandText = $"INSERT INTO {Quote(rows.Table)} ({NamesOf(rows.Columns)}) SELECT * FROM unnest({string.Join(", ", arrays)}) "
+        command.CommandText =
+            $"INSERT INTO {Quote(rows.Table)} ({NamesOf(rows.Columns)}) SELECT * FROM unnest({string.Join(", ", arrays)}) "
             + $"ON CONFLICT ({NamesOf(rows.Columns.Where(column => column.IsKey))}) DO UPDATE SET {string.Join(", ", updates)}";
         foreach (var (index, column) in rows.Columns.Index())
         {

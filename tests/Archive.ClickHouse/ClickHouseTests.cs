@@ -24,7 +24,8 @@ public sealed class ClickHouseTests(ClickHouseCluster cluster)
 
         Assert.All(ours, each => Assert.Equal(Ramp(0, 5), each.Read()));
         Assert.Equal(Ramp(100, 3), theirs.Read());
-        var counts = cluster.Shards.Select(shard => int.Parse(shard.Ask($"SELECT count() FROM {Database}.samples1_local"), null)).ToList();
+        var counts =
+            cluster.Shards.Select(shard => int.Parse(shard.Ask($"SELECT count() FROM {Database}.samples1_local"), null)).ToList();
         Assert.Equal(103, counts.Sum());
         Assert.DoesNotContain(0, counts);
     }
@@ -37,7 +38,8 @@ public sealed class ClickHouseTests(ClickHouseCluster cluster)
         var now = Test.Station.Clock.Now();
 
         // More months than one insert may touch.
-        Sample[] samples = [.. Enumerable.Range(2, 110).Reverse().Select(each => new Sample(now - (each * 31 * Day), 1.0)), new(now - Day, 2.0)];
+        Sample[] samples =
+            [.. Enumerable.Range(2, 110).Reverse().Select(each => new Sample(now - (each * 31 * Day), 1.0)), new(now - Day, 2.0)];
         theirs.Write(samples.AsSpan(^3));
         Open("a").Write(samples);
         Assert.Equal(samples, Open("a").Read());
@@ -54,14 +56,17 @@ public sealed class ClickHouseTests(ClickHouseCluster cluster)
     [InlineData("50m")]
     public void Aggregates_are_those_of_the_samples_themselves(string interval)
     {
-        var samples = Array.ConvertAll(Ramp(0, 12_000), each => new Sample(each.Time, (int)(Math.Sin(each.Value.AsReal()) * 800) / 8.0));
+        var samples =
+            Array.ConvertAll(Ramp(0, 12_000), each => new Sample(each.Time, (int)(Math.Sin(each.Value.AsReal()) * 800) / 8.0));
         samples[5000] = Sample.Bad(samples[5000].Time);
         using var plain = new TestStation("", Project.Node(
-            "Archive", Project.Table("Archive_val", new { ID = "level", START = 1, VTYPE = 4, BPER = 1, BSIZE = samples.Length })));
+            "Archive",
+            Project.Table("Archive_val", new { ID = "level", START = 1, VTYPE = 4, BPER = 1, BSIZE = samples.Length })));
         TagHistory[] histories = [.. new[] { plain, Test }.Select(each => each.Station.History.Open(TestStation.Root, "level"))];
         Array.ForEach(histories, each => each.Archive.Write(samples));
 
-        foreach (var aggregate in new[] { "Average", "TimeAverage", "Total", "MinimumActualTime", "Maximum", "Count", "StandardDeviationSample" })
+        string[] names = ["Average", "TimeAverage", "Total", "MinimumActualTime", "Maximum", "Count", "StandardDeviationSample"];
+        foreach (var aggregate in names)
         {
             var read = new ProcessedRead(At(0), At(10_800), aggregate, Period.Parse(interval));
             Assert.Equal(histories[0].ReadProcessed(read), histories[1].In(Archiver.ArchiverId).ReadProcessed(read));
@@ -96,5 +101,6 @@ public sealed class ClickHouseTests(ClickHouseCluster cluster)
 
     private static TestStation OtherStation(string address) => new("Archive.ClickHouse", Project.Node(
         "Archive",
-        Project.Table("Archive_val_proc", new { ID = "Main", MODUL = "ClickHouse", START = 1, ADDR = address, A_PRMS = "<prms Source=\"it's\"/>" })));
+        Project.Table("Archive_val_proc",
+            new { ID = "Main", MODUL = "ClickHouse", START = 1, ADDR = address, A_PRMS = "<prms Source=\"it's\"/>" })));
 }

@@ -49,7 +49,8 @@ public abstract class ArchiverContract : IDisposable
         var given = kinds.ToDictionary(values => values[0].Type, values => (Sample[])
         [
             .. values.Select((value, index) => new Sample(Origin + index, value)),
-            new(At(1), values[0], Quality.OutOfRange), new(At(2), values[1], Quality.Good + 2), Sample.Bad(At(3), Quality.CommunicationFailure),
+            new(At(1), values[0], Quality.OutOfRange), new(At(2), values[1], Quality.Good + 2),
+            Sample.Bad(At(3), Quality.CommunicationFailure),
         ]);
         foreach (var (type, samples) in given)
         {
@@ -155,7 +156,8 @@ public abstract class ArchiverContract : IDisposable
     [Fact]
     public void A_summary_says_exactly_what_the_samples_of_its_run_do()
     {
-        var samples = Array.ConvertAll(Ramp(0, 20_000), each => new Sample(each.Time, (int)(Math.Sin(each.Value.AsReal()) * 800) / 8.0));
+        var samples =
+            Array.ConvertAll(Ramp(0, 20_000), each => new Sample(each.Time, (int)(Math.Sin(each.Value.AsReal()) * 800) / 8.0));
         samples[1000] = Sample.Bad(samples[1000].Time);
         samples[4000] = samples[4000] with { Quality = Quality.Uncertain };
         samples[8000] = samples[8000] with { Time = samples[8000].Time + 5 };
@@ -215,7 +217,8 @@ public abstract class ArchiverContract : IDisposable
     /// <summary>Runs the project in a process of its own, and kills that while it records.</summary>
     protected void RecordAndKill()
     {
-        var start = new ProcessStartInfo("dotnet", [typeof(Recorder).Assembly.Location, Test.Folder]) { RedirectStandardOutput = true };
+        var start =
+            new ProcessStartInfo("dotnet", [typeof(Recorder).Assembly.Location, Test.Folder]) { RedirectStandardOutput = true };
         using var station = Process.Start(start)!;
         var result = station.StandardOutput.ReadLine();
         station.Kill();
@@ -251,7 +254,8 @@ public abstract class ArchiverContract : IDisposable
         {
             var (run, step) = (expected[Seen..(Seen + summary.Count)], summary.Step);
             var (lowest, highest) = (run.MinBy(each => each.Value.AsReal()), run.MaxBy(each => each.Value.AsReal()));
-            Assert.All(run.Index(), each => Assert.Equal((run[0].Time + (each.Index * step), Quality.Good), (each.Item.Time, each.Item.Quality)));
+            Assert.All(run.Index(), each =>
+                Assert.Equal((run[0].Time + (each.Index * step), Quality.Good), (each.Item.Time, each.Item.Quality)));
             var truth = new Summary(run.Length, step, run[0], run[^1], lowest, highest, run.Sum(each => each.Value.AsReal()))
             {
                 MinimumRepeats = summary.MinimumRepeats is null ? null : run.Count(each => each.Value == lowest.Value) > 1,

@@ -1,6 +1,8 @@
 namespace Ferrule.Tests;
 
-/// <summary>Two ClickHouse shards. They share nothing with the machine's own configuration, and listen on loopback alone.</summary>
+/// <summary>
+/// Two ClickHouse shards. They share nothing with the machine's own configuration, and listen on loopback alone.
+/// </summary>
 public sealed class ClickHouseCluster : IDisposable
 {
     public const string Password = "s3cr=t 'pa\"ss:";
@@ -32,7 +34,8 @@ public sealed class ClickHouseCluster : IDisposable
 
         private int NativePort { get; } = Sandbox.FreePort();
 
-        protected override string[] Command => [Find("clickhouse-server", "clickhouse-server"), $"--config-file={WriteFile("config.xml", Config)}"];
+        protected override string[] Command =>
+            [Find("clickhouse-server", "clickhouse-server"), $"--config-file={WriteFile("config.xml", Config)}"];
 
         private string Config => $"""
             <yandex>
@@ -55,7 +58,8 @@ public sealed class ClickHouseCluster : IDisposable
         /// <summary>Runs a statement on this shard, and gives the result as tab-separated text.</summary>
         public string Ask(string sql)
         {
-            using var request = new HttpRequestMessage(HttpMethod.Post, $"http://127.0.0.1:{Port}/") { Content = new StringContent(sql) };
+            using var request =
+                new HttpRequestMessage(HttpMethod.Post, $"http://127.0.0.1:{Port}/") { Content = new StringContent(sql) };
             request.Headers.ConnectionClose = true;
             using var reply = Http.Send(request);
             using var reader = new StreamReader(reply.Content.ReadAsStream());
@@ -76,6 +80,7 @@ public sealed class ClickHouseCluster : IDisposable
         }
 
         private static string Rights(string password) =>
-            $"<password>{password}</password><networks><ip>127.0.0.1</ip></networks><profile>default</profile><quota>default</quota>";
+            $"<password>{password}</password><networks><ip>127.0.0.1</ip></networks>"
+            + "<profile>default</profile><quota>default</quota>";
     }
 }

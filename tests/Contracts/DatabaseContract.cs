@@ -1,6 +1,8 @@
 namespace Ferrule.Tests;
 
-/// <summary>What every database module has to do. Derive a test class, giving the module's id and a new database's address.</summary>
+/// <summary>
+/// What every database module has to do. Derive a test class, giving the module's id and a new database's address.
+/// </summary>
 public abstract class DatabaseContract : IDisposable
 {
     protected const string Awkward = "it's \"so\"; -- \\ `ü` Привіт 🔥 @p0 ? %_\r\n\tend ";
@@ -13,7 +15,8 @@ public abstract class DatabaseContract : IDisposable
     {
         StorageId = $"{module}.db";
         Node = $"/BD/{module}/db_db";
-        Test = new TestStation($"DB.{module}", Project.Node("BD", Project.Table("DB", new { ID = "db", TYPE = module, ADDR = address, EN = 1 })));
+        Test = new TestStation(
+            $"DB.{module}", Project.Node("BD", Project.Table("DB", new { ID = "db", TYPE = module, ADDR = address, EN = 1 })));
     }
 
     protected TestStation Test { get; }
@@ -54,7 +57,8 @@ public abstract class DatabaseContract : IDisposable
         Cell[] cells =
         [
             Cell.Key("ID", Awkward.Trim()), new("uk#NAME", string.Concat(Enumerable.Repeat(Awkward, 5000))), new("select", ""),
-            Cell.Integer("LOW", long.MinValue), Cell.Integer("HIGH", long.MaxValue), new("REAL", "0.30000000000000004", DataType.Real),
+            Cell.Integer("LOW", long.MinValue), Cell.Integer("HIGH", long.MaxValue),
+            new("REAL", "0.30000000000000004", DataType.Real),
         ];
 
         Put(table, cells);
@@ -76,10 +80,12 @@ public abstract class DatabaseContract : IDisposable
     [Fact]
     public void An_older_table_gains_columns_and_keys_and_keeps_what_it_has()
     {
-        Sql("CREATE TABLE \"Things\" (\"ID\" VARCHAR(4), \"NAME\" VARCHAR(4), \"N\" SMALLINT, \"THEIRS\" VARCHAR(9), PRIMARY KEY (\"ID\"))");
+        Sql("CREATE TABLE \"Things\" (\"ID\" VARCHAR(4), \"NAME\" VARCHAR(4), \"N\" SMALLINT, \"THEIRS\" VARCHAR(9), "
+            + "PRIMARY KEY (\"ID\"))");
         Sql("INSERT INTO \"Things\" VALUES ('a', 'old', 1, 'kept')");
 
-        Put(Things, Cell.Key("ID", "a"), Cell.Key("OWNER", ""), new("NAME", "much longer"), Cell.Integer("N", 1L << 40), new("NEW", "x"));
+        Put(Things, Cell.Key("ID", "a"), Cell.Key("OWNER", ""), new("NAME", "much longer"),
+            Cell.Integer("N", 1L << 40), new("NEW", "x"));
         Put(Things, Cell.Key("ID", "a"), Cell.Key("OWNER", "other"), new("N", "a word"));
         Put(Things, Cell.Key("ID", "longer id"), Cell.Key("OWNER", ""));
 
@@ -109,7 +115,8 @@ public abstract class DatabaseContract : IDisposable
 
         var reply = Test.Do("call", $"{Node}:/serv/SQL", "SELECT 1 AS a, 'x' AS b UNION ALL SELECT 2, NULL", new { withRez = 1 });
 
-        Assert.Equal(["a,1,2", "b,x,"], reply.Elements("list").Select(list => string.Join(',', list.Elements().Select(cell => cell.Value))));
+        Assert.Equal(["a,1,2", "b,x,"], reply.Elements("list")
+            .Select(list => string.Join(',', list.Elements().Select(cell => cell.Value))));
     }
 
     [Fact]
@@ -121,7 +128,8 @@ public abstract class DatabaseContract : IDisposable
         }
 
         const string Sought = "5:512:16777215.0::0:1:0:0:1";
-        Fields("Set", new { user_ext = "roman", user_str = Sought, id_ext = "b", id_str = Sought, val = Awkward, val_str = Text });
+        Fields(
+            "Set", new { user_ext = "roman", user_str = Sought, id_ext = "b", id_str = Sought, val = Awkward, val_str = Text });
 
         var shape = Fields("Struct", new { }).Element("fld")!;
         Assert.StartsWith("5:512:", (string?)shape.Attribute("id_str"));
@@ -140,9 +148,12 @@ public abstract class DatabaseContract : IDisposable
     {
         Fields("Set", new { user = "ann", user_str = Key, id = "a", id_str = Key, val = "kept" });
 
-        Assert.Contains("key id", Assert.Throws<InvalidOperationException>(() => Fields("Set", new { user = "ann", val = "x" })).Message);
-        Assert.Contains("at least one key", Assert.Throws<InvalidOperationException>(() => Fields("Del", new { id_str = Key })).Message);
-        Assert.Contains("no such row", Assert.Throws<InvalidOperationException>(() => Fields("Get", new { user = "x", id = "a" })).Message);
+        Assert.Contains(
+            "key id", Assert.Throws<InvalidOperationException>(() => Fields("Set", new { user = "ann", val = "x" })).Message);
+        Assert.Contains(
+            "at least one key", Assert.Throws<InvalidOperationException>(() => Fields("Del", new { id_str = Key })).Message);
+        Assert.Contains(
+            "no such row", Assert.Throws<InvalidOperationException>(() => Fields("Get", new { user = "x", id = "a" })).Message);
         Assert.Contains("no table", Test.Refused("call", $"{Node}:/serv/fieldSeek", "", new { tbl = "none" }));
         Test.Refused("call", $"{Node}:/serv/fieldSeek", "", new { tbl = "SYS" }, user: "user");
         Assert.Equal("kept", Sql("SELECT val FROM \"SYS\""));
@@ -173,7 +184,8 @@ public abstract class DatabaseContract : IDisposable
         return string.Join(' ', Database.Query(quoted).Rows.Select(row => string.Join('|', row)));
     }
 
-    protected void Put(StoredTable table, params Cell[] cells) => Test.Station.Storage.Write(StorageId, changes => changes.Put(table, cells));
+    protected void Put(StoredTable table, params Cell[] cells) =>
+        Test.Station.Storage.Write(StorageId, changes => changes.Put(table, cells));
 
     protected void SaveUser(string name, string description)
     {

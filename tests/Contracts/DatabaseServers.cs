@@ -22,7 +22,8 @@ public sealed class PostgreSqlServer : DatabaseServer
     public PostgreSqlServer()
     {
         Prepare(
-            Program("initdb"), "-D", "data", "-U", User, "--pwfile", WriteFile("password", Password), "-A", "scram-sha-256", "-E", "UTF8", "-N");
+            Program("initdb"), "-D", "data", "-U", User, "--pwfile", WriteFile("password", Password), "-A", "scram-sha-256", "-E",
+            "UTF8", "-N");
         Start();
     }
 
@@ -30,14 +31,18 @@ public sealed class PostgreSqlServer : DatabaseServer
 
     // A killed server would leave its shared memory behind in /dev/shm.
     protected override string[] Command =>
-        [Program("postgres"), "-D", "data", "-h", "127.0.0.1", "-p", $"{Port}", "-k", Folder, "-c", "dynamic_shared_memory_type=mmap"];
+    [
+        Program("postgres"), "-D", "data", "-h", "127.0.0.1", "-p", $"{Port}", "-k", Folder,
+        "-c", "dynamic_shared_memory_type=mmap",
+    ];
 
     public override string AddressOf(string database) => $"127.0.0.1;;{User};{Password};{database};{Port}";
 
     protected override bool IsReady(string printed) => printed.Contains("ready to accept connections");
 
     private static string Program(string name) => Find(
-        name, "postgresql", [.. (Directory.Exists(Versions) ? Directory.GetDirectories(Versions) : []).OrderDescending().Select(each => $"{each}/bin")]);
+        name, "postgresql", [.. (Directory.Exists(Versions) ? Directory.GetDirectories(Versions) : []).OrderDescending()
+            .Select(each => $"{each}/bin")]);
 }
 
 public sealed class MariaDbServer : DatabaseServer
@@ -62,11 +67,12 @@ public sealed class MariaDbServer : DatabaseServer
     // As lax as old servers are, so that the module has to be strict by itself.
     protected override string[] Command =>
     [
-        Find("mariadbd", Package), .. Options, "--bind-address=127.0.0.1", $"--port={Port}", $"--socket={Socket}", $"--init-file={users}",
-        "--sql-mode=", "--default-storage-engine=MyISAM",
+        Find("mariadbd", Package), .. Options, "--bind-address=127.0.0.1", $"--port={Port}", $"--socket={Socket}",
+        $"--init-file={users}", "--sql-mode=", "--default-storage-engine=MyISAM",
     ];
 
-    private string[] Options => ["--no-defaults", $"--datadir={Folder}/data", "--skip-name-resolve", "--innodb-log-file-size=16M"];
+    private string[] Options =>
+        ["--no-defaults", $"--datadir={Folder}/data", "--skip-name-resolve", "--innodb-log-file-size=16M"];
 
     public override string AddressOf(string database) => $"127.0.0.1;{User};{Password};{database};{Port}";
 

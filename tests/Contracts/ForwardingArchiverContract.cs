@@ -4,7 +4,8 @@ namespace Ferrule.Tests;
 
 /// <summary>What an archive module has to do besides, when its store is a server that may be away.</summary>
 /// <param name="server">A server without which the module cannot store everything.</param>
-public abstract class ForwardingArchiverContract(TestServer server, string module, string address, string plugins = "", string config = "")
+public abstract class ForwardingArchiverContract(
+    TestServer server, string module, string address, string plugins = "", string config = "")
     : ArchiverContract(module, address, plugins, config)
 {
     private const int SeriesCount = 20;

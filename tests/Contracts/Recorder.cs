@@ -2,7 +2,9 @@ using System.Reflection;
 
 namespace Ferrule.Tests;
 
-/// <summary>Gives an archiver live samples as the kernel does. As a program, it is a station that records until it is killed.</summary>
+/// <summary>
+/// Gives an archiver live samples as the kernel does. As a program, it is a station that records until it is killed.
+/// </summary>
 public static class Recorder
 {
     /// <summary>2026-01-01 00:00 UTC.</summary>
@@ -10,14 +12,16 @@ public static class Recorder
 
     internal const int Promised = 5000;
 
-    private static readonly MethodInfo AppendMethod = typeof(ValueArchiver).GetMethod("Append", BindingFlags.Instance | BindingFlags.NonPublic)!;
+    private static readonly MethodInfo AppendMethod = typeof(ValueArchiver)
+        .GetMethod("Append", BindingFlags.Instance | BindingFlags.NonPublic)!;
 
     private delegate void Appender(ReadOnlySpan<SeriesSample> samples);
 
     public static long At(long second) => Origin + (second * UnixTime.Second);
 
     /// <summary>A sample for each second, whose value tells its place.</summary>
-    public static Sample[] Ramp(int first, int count) => [.. Enumerable.Range(first, count).Select(each => new Sample(At(each), each / 7.0))];
+    public static Sample[] Ramp(int first, int count) =>
+        [.. Enumerable.Range(first, count).Select(each => new Sample(At(each), each / 7.0))];
 
     public static void Append(this ValueArchiver archiver, ReadOnlySpan<SeriesSample> samples) =>
         AppendMethod.CreateDelegate<Appender>(archiver)(samples);
@@ -25,7 +29,8 @@ public static class Recorder
     public static void Append(this ValueArchiver archiver, Series series, params Sample[] samples) =>
         archiver.Append([.. samples.Select(sample => new SeriesSample(series, sample))]);
 
-    public static List<Sample> Read(this Series series, TimeRange? range = null, bool newestFirst = false, int most = int.MaxValue)
+    public static List<Sample> Read(
+        this Series series, TimeRange? range = null, bool newestFirst = false, int most = int.MaxValue)
     {
         var collector = new Collector(most);
         series.Scan(range ?? TimeRange.All, newestFirst, collector);
@@ -34,14 +39,17 @@ public static class Recorder
 
     private static void Main(string[] arguments)
     {
-        using var station = Station.Open(new StationOptions { WorkingDirectory = arguments[0], ModuleFolders = [Sandbox.Modules] });
+        using var station =
+            Station.Open(new StationOptions { WorkingDirectory = arguments[0], ModuleFolders = [Sandbox.Modules] });
         station.Start();
         var archiver = station.Archives.ValueArchivers.Single();
         var series = archiver.Open("live", DataType.Real);
         archiver.Append(series, Ramp(0, Promised - 1));
         series.Write(Ramp(Promised - 1, 1));
-        var message = new XElement("it", new XAttribute("tm", Origin / UnixTime.Second), new XAttribute("cat", "plant"), "acknowledged");
-        var put = new XElement("put", new XAttribute("path", $"{station.Archives.MessageArchivers.Single().Path}/%2fserv%2fmess"), message);
+        var message =
+            new XElement("it", new XAttribute("tm", Origin / UnixTime.Second), new XAttribute("cat", "plant"), "acknowledged");
+        var put = new XElement(
+            "put", new XAttribute("path", $"{station.Archives.MessageArchivers.Single().Path}/%2fserv%2fmess"), message);
         station.Control.Execute(put, TestStation.Root);
         Console.WriteLine(put.Attribute("rez")?.Value);
 

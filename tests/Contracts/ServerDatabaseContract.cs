@@ -39,7 +39,8 @@ public abstract class ServerDatabaseContract(DatabaseServer server) : DatabaseCo
     [Fact]
     public void What_is_stored_on_a_server_that_is_down_at_the_start_appears_when_it_comes_up()
     {
-        Test.Restart(() => File.WriteAllText(Test.ConfigPath, File.ReadAllText(Test.ConfigPath).Replace("SQLite.GenDB", StorageId)));
+        Test.Restart(
+            () => File.WriteAllText(Test.ConfigPath, File.ReadAllText(Test.ConfigPath).Replace("SQLite.GenDB", StorageId)));
         SaveUser("ann", "late");
         Test.Set("/Security/usr_user:/prm/DESCR", "built in");
         Test.Station.Archives.SetSetting("MessBufSize", "1234");

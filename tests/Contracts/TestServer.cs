@@ -118,7 +118,9 @@ public abstract class TestServer : IDisposable
     }
 
     private static string[] AsServerUser(string[] command) =>
-        Environment.IsPrivilegedProcess ? ["setpriv", $"--reuid={Nobody}", $"--regid={Nobody}", "--clear-groups", .. command] : command;
+        Environment.IsPrivilegedProcess
+            ? ["setpriv", $"--reuid={Nobody}", $"--regid={Nobody}", "--clear-groups", .. command]
+            : command;
 
     private static IEnumerable<string> Family(string id) => Directory.EnumerateDirectories("/proc")
         .Select(folder => Path.GetFileName(folder))

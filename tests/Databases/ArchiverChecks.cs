@@ -3,7 +3,8 @@ namespace Ferrule.Databases.Tests;
 internal static class ArchiverChecks
 {
     public static string DatabaseOn(DatabaseServer server) =>
-        Project.Node("BD", Project.Table("DB", new { ID = "history", TYPE = server.ModuleId, ADDR = server.NewAddress(), EN = 1 }));
+        Project.Node(
+            "BD", Project.Table("DB", new { ID = "history", TYPE = server.ModuleId, ADDR = server.NewAddress(), EN = 1 }));
 
     public static void RemovesOldHistory(TestStation test)
     {
@@ -13,7 +14,8 @@ internal static class ArchiverChecks
         Series[] series = [values.Open("a", DataType.Real), values.Open("b", DataType.Real)];
 
         // More than one statement deletes.
-        series[0].Write([.. Enumerable.Range(0, 50_010).Select(each => new Sample(now - (3 * Day) + each, 1.0)), new(now - Day, 2.0)]);
+        series[0].Write(
+            [.. Enumerable.Range(0, 50_010).Select(each => new Sample(now - (3 * Day) + each, 1.0)), new(now - Day, 2.0)]);
         series[1].Write([new(now - (3 * Day), 1.0), new(now - Day, 2.0)]);
         test.Station.Messages.Post(new Message(now - (3 * Day), "plant", 1, "old"));
         test.Station.Messages.Post(new Message(now - Day, "plant", 1, "new"));

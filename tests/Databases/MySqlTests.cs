@@ -23,7 +23,8 @@ public sealed class MySqlTests(MariaDbServer server) : ServerDatabaseContract(se
     [Fact]
     public void A_table_that_ignores_case_refuses_a_twin_instead_of_overwriting_it()
     {
-        Sql("CREATE TABLE lib (ID varchar(20) PRIMARY KEY, NAME text) CHARACTER SET latin1; INSERT INTO lib VALUES ('Pump', 'kept')");
+        Sql("CREATE TABLE lib (ID varchar(20) PRIMARY KEY, NAME text) CHARACTER SET latin1; INSERT INTO lib VALUES "
+            + "('Pump', 'kept')");
 
         Assert.Throws<FerruleException>(() => Put(new StoredTable("lib", ""), Cell.Key("ID", "pump"), new("NAME", "other")));
 

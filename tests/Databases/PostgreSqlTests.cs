@@ -12,7 +12,8 @@ public sealed class PostgreSqlTests(PostgreSqlServer server) : ServerDatabaseCon
     public void A_table_with_the_types_of_OpenSCADA_is_used()
     {
         Sql("""
-            CREATE TABLE lib ("ID" CHARACTER VARYING(20) DEFAULT '', "NAME" CHARACTER VARYING(10) DEFAULT '', "EN" SMALLINT DEFAULT '0',
+            CREATE TABLE lib ("ID" CHARACTER VARYING(20) DEFAULT '', "NAME" CHARACTER VARYING(10) DEFAULT '',
+                "EN" SMALLINT DEFAULT '0',
                 "V_PER" DOUBLE PRECISION DEFAULT '1', "TIMESTAMP" TIMESTAMP WITH TIME ZONE, PRIMARY KEY ("ID"));
             INSERT INTO lib ("ID", "TIMESTAMP") VALUES ('pump', '2020-01-02 03:04:05+00')
             """);

@@ -23,7 +23,8 @@ public sealed class SqliteArchiverTests() : ArchiverContract("DBArch", "*.*")
 
         Archiver.Append(Open("a"), new(At(0), 1.5), new(At(1), double.NaN), new(-5, 1.0));
 
-        Sandbox.Until("192 1.5,16 ", () => string.Join(',', database.Query($"SELECT quality, real_value FROM {table}").Rows.Select(row => string.Join(' ', row))));
+        Sandbox.Until("192 1.5,16 ", () => string.Join(
+            ',', database.Query($"SELECT quality, real_value FROM {table}").Rows.Select(row => string.Join(' ', row))));
         Assert.Equal(1, Archiver.Dropped);
     }
 

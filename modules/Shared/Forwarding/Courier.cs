@@ -41,7 +41,8 @@ internal sealed class Courier : IDisposable
     private volatile bool isStopped;
     private long retriedAt;
 
-    public Courier(Archiver archiver, IForwardingSettings settings, string kind, IHistoryServer server, Action<List<Parcel>> deliver)
+    public Courier(
+        Archiver archiver, IForwardingSettings settings, string kind, IHistoryServer server, Action<List<Parcel>> deliver)
     {
         (this.archiver, this.settings, this.server, this.deliver) = (archiver, settings, server, deliver);
         var parent = settings.SpoolFolder.Trim() is { Length: > 0 } named ? named : IForwardingSettings.UsualFolder;
@@ -70,9 +71,12 @@ internal sealed class Courier : IDisposable
     public string? Trouble => trouble;
 
     public string Backlog => string.Create(
-        CultureInfo.InvariantCulture, $"On disk for the server: {Math.Ceiling(Spool.Waiting / 1024.0)} kB of {settings.SpoolMegabytes} MB.");
+        CultureInfo.InvariantCulture,
+        $"On disk for the server: {Math.Ceiling(Spool.Waiting / 1024.0)} kB of {settings.SpoolMegabytes} MB.");
 
-    /// <summary>The time before which history is not kept. A clock that jumps ahead must not wipe it, so the uptime caps it.</summary>
+    /// <summary>
+    /// The time before which history is not kept. A clock that jumps ahead must not wipe it, so the uptime caps it.
+    /// </summary>
     public long Horizon => settings.KeptDays <= 0
         ? long.MinValue
         : Math.Min(Clock.Now(), began.Time + (long)Clock.GetElapsedTime(began.Timestamp).TotalMicroseconds)
@@ -86,16 +90,21 @@ internal sealed class Courier : IDisposable
         Wake();
     }
 
-    /// <summary>Waits until the server has all that lies before a position, since a read must not pass for complete without it.</summary>
+    /// <summary>
+    /// Waits until the server has all that lies before a position, since a read must not pass for complete without it.
+    /// </summary>
     public void Await(long position)
     {
         if (!Wait(() => Spool.Sent >= position, ReadersPatience))
         {
-            throw new FerruleException($"Archiver '{archiver.ArchiverId}' cannot be read just now. {trouble ?? "It is catching up."} {Backlog}");
+            throw new FerruleException(
+                $"Archiver '{archiver.ArchiverId}' cannot be read just now. {trouble ?? "It is catching up."} {Backlog}");
         }
     }
 
-    /// <summary>Holds back a writer that is faster than the server, so that it leaves half of the spool to live records.</summary>
+    /// <summary>
+    /// Holds back a writer that is faster than the server, so that it leaves half of the spool to live records.
+    /// </summary>
     public void AwaitRoom() => Wait(() => Spool.Waiting <= Room, ReadersPatience);
 
     public void Dispose()
@@ -217,6 +226,8 @@ internal sealed class Courier : IDisposable
 
         archiver.Log(
             failure is null ? Severity.Notice : Severity.Error,
-            failure is null ? "The server takes history again." : $"History waits on disk, as the server does not take it. {failure}");
+            failure is null
+                ? "The server takes history again."
+                : $"History waits on disk, as the server does not take it. {failure}");
     }
 }

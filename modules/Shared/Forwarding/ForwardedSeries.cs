@@ -47,5 +47,7 @@ internal sealed class ForwardedSeries(SampleOutbox outbox, SeriesState state, Da
     }
 
     private static TimeRange? Clip(TimeRange range) =>
-        new TimeRange(Math.Max(range.From, 0), Math.Min(range.To, UnixTime.Max)) is var clipped && clipped.From <= clipped.To ? clipped : null;
+        new TimeRange(Math.Max(range.From, 0), Math.Min(range.To, UnixTime.Max)) is var clipped && clipped.From <= clipped.To
+            ? clipped
+            : null;
 }

@@ -72,7 +72,8 @@ internal abstract class ForwardingMessageArchiver : MessageArchiver, IForwarding
     protected override void OnEnable()
     {
         var server = CreateServer();
-        delivery = new(new Courier(this, this, "messages", server, parcels => server.Write([.. parcels.SelectMany(Unpack)])), server);
+        delivery =
+            new(new Courier(this, this, "messages", server, parcels => server.Write([.. parcels.SelectMany(Unpack)])), server);
     }
 
     protected override void OnDisable() => Interlocked.Exchange(ref delivery, null)?.Courier.Dispose();
@@ -89,7 +90,8 @@ internal abstract class ForwardingMessageArchiver : MessageArchiver, IForwarding
         var from = reader.ReadInt64();
         for (var stamp = parcel.Stamp; reader.BaseStream.Position < parcel.Content.Length; stamp++)
         {
-            yield return new(new Message(reader.ReadInt64(), reader.ReadString(), reader.ReadInt32(), reader.ReadString()), stamp, from);
+            yield return new(
+                new Message(reader.ReadInt64(), reader.ReadString(), reader.ReadInt32(), reader.ReadString()), stamp, from);
         }
     }
 
@@ -109,7 +111,8 @@ internal abstract class ForwardingMessageArchiver : MessageArchiver, IForwarding
 
         return new PackedParcel(content.ToArray(), next - first);
 
-        static string Cut(string text) => text.Length > SampleParcels.MostTextLength ? $"{text[..SampleParcels.MostTextLength]}…" : text;
+        static string Cut(string text) =>
+            text.Length > SampleParcels.MostTextLength ? $"{text[..SampleParcels.MostTextLength]}…" : text;
     }
 
     private IMessageServer CaughtUp()

@@ -54,9 +54,11 @@ internal sealed class PackedParcel
         {
             offset += distance;
             var rest = bytes[offset..];
-            if (rest.Length >= ContentAt && BinaryPrimitives.ReadInt32LittleEndian(rest[LengthAt..]) is >= ContentAt and var length
+            if (rest.Length >= ContentAt
+                && BinaryPrimitives.ReadInt32LittleEndian(rest[LengthAt..]) is >= ContentAt and var length
                 && length <= rest.Length
-                && BinaryPrimitives.ReadUInt64LittleEndian(rest[ChecksumAt..]) == Checksum(rest[VersionAt..length], position + offset))
+                && BinaryPrimitives.ReadUInt64LittleEndian(rest[ChecksumAt..])
+                    == Checksum(rest[VersionAt..length], position + offset))
             {
                 header = (length, BinaryPrimitives.ReadInt32LittleEndian(rest[RecordsAt..]), StampOf(rest));
                 return offset;
@@ -71,7 +73,8 @@ internal sealed class PackedParcel
     {
         if (parcel[VersionAt] != Version)
         {
-            throw new FerruleException($"'{path}' is of format version {parcel[VersionAt]}. A newer Ferrule is needed to read it.");
+            throw new FerruleException(
+                $"'{path}' is of format version {parcel[VersionAt]}. A newer Ferrule is needed to read it.");
         }
     }
 

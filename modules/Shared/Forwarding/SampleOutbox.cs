@@ -52,7 +52,8 @@ internal sealed class SampleOutbox : IDisposable
 
     public bool IsHealthy => diskTrouble is null && courier is { Trouble: null, Room: > 0 };
 
-    public Series Open(string name, DataType type) => new ForwardedSeries(this, states.GetOrAdd(name, key => new SeriesState(key)), type);
+    public Series Open(string name, DataType type) =>
+        new ForwardedSeries(this, states.GetOrAdd(name, key => new SeriesState(key)), type);
 
     public void Append(ReadOnlySpan<SeriesSample> samples)
     {
@@ -66,7 +67,9 @@ internal sealed class SampleOutbox : IDisposable
                 state.Round = round;
                 if (weight < MostInMemory && isTimely)
                 {
-                    gathered.Add(each.Sample.Value.Type == DataType.Object ? each with { Sample = each.Sample.ConvertTo(DataType.String) } : each);
+                    gathered.Add(each.Sample.Value.Type == DataType.Object
+                        ? each with { Sample = each.Sample.ConvertTo(DataType.String) }
+                        : each);
                     weight += 1 + (each.Sample.Value.Reference is string text ? text.Length / CharactersInSample : 0);
                     state.IsCutInMemory = false;
                     continue;
@@ -119,7 +122,8 @@ internal sealed class SampleOutbox : IDisposable
         });
     }
 
-    public void Delete(SeriesState state, TimeRange range) => Change(state, () => [SampleParcels.PackDeletion(state.Name, range)]);
+    public void Delete(SeriesState state, TimeRange range) =>
+        Change(state, () => [SampleParcels.PackDeletion(state.Name, range)]);
 
     /// <summary>The server, once it has all that a series has been given.</summary>
     public IValueServer CaughtUp(SeriesState state)
@@ -148,7 +152,8 @@ internal sealed class SampleOutbox : IDisposable
         hurry.Dispose();
     }
 
-    private static SeriesSample GapAt(in SeriesSample dropped) => dropped with { Sample = Sample.Bad(dropped.Sample.Time, Quality.NoData) };
+    private static SeriesSample GapAt(in SeriesSample dropped) =>
+        dropped with { Sample = Sample.Bad(dropped.Sample.Time, Quality.NoData) };
 
     private void Change(SeriesState state, Func<List<PackedParcel>> pack)
     {
@@ -165,7 +170,8 @@ internal sealed class SampleOutbox : IDisposable
             var packed = pack();
             if (packed.Sum(parcel => (long)parcel.Bytes.Length) > courier.Room)
             {
-                throw new FerruleException($"The spool of archiver '{archiver.ArchiverId}' has no room for this. {courier.Backlog}");
+                throw new FerruleException(
+                    $"The spool of archiver '{archiver.ArchiverId}' has no room for this. {courier.Backlog}");
             }
 
             courier.Send(packed);
@@ -257,7 +263,9 @@ internal sealed class SampleOutbox : IDisposable
         var (now, (seen, reported)) = (Interlocked.Read(ref lost), losses);
         if (now > seen && seen == reported && !isFinal)
         {
-            var cause = courier.Room <= 0 ? "the spool is full" : "they cannot be written to the spool in time, or their times are impossible";
+            var cause = courier.Room <= 0
+                ? "the spool is full"
+                : "they cannot be written to the spool in time, or their times are impossible";
             archiver.Log(Severity.Critical, $"Samples are being lost: {cause}. {courier.Backlog}");
         }
         else if (now > reported && (isFinal || (now == seen && courier.Room > 0)))

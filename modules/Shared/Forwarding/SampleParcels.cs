@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Ferrule.Modules.Forwarding;
 
-/// <summary>Turns samples and deletions into parcels and back. Each parcel names its series, so that it can be read alone.</summary>
+/// <summary>
+/// Turns samples and deletions into parcels and back. Each parcel names its series, so that it can be read alone.
+/// </summary>
 internal sealed class SampleParcels
 {
     public const int MostTextLength = 1 << 20;

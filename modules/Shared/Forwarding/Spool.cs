@@ -155,7 +155,9 @@ internal sealed class Spool : IDisposable
     }
 
     private static long? StartOf(string path) =>
-        long.TryParse(Path.GetFileNameWithoutExtension(path), NumberStyles.None, CultureInfo.InvariantCulture, out var start) ? start : null;
+        long.TryParse(Path.GetFileNameWithoutExtension(path), NumberStyles.None, CultureInfo.InvariantCulture, out var start)
+            ? start
+            : null;
 
     private string PathOf(long start) => Path.Combine(folder, $"{start:D18}{Suffix}");
 
@@ -165,7 +167,8 @@ internal sealed class Spool : IDisposable
         var bytes = new byte[Math.Min(to - from, 2L * PackedParcel.MostBytes)];
         if (File.Exists(PathOf(start)))
         {
-            using var file = new FileStream(PathOf(start), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+            using var file =
+                new FileStream(PathOf(start), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
             file.Position = from - start;
             file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
         }
@@ -215,7 +218,8 @@ internal sealed class Spool : IDisposable
         end = Math.Max(sent, starts[^1] + whole);
         if (starts[^1] + bytes.Length > end)
         {
-            reportDamage($"The last {starts[^1] + bytes.Length - end} bytes of '{PathOf(starts[^1])}' are incomplete, and are left out.");
+            reportDamage(
+                $"The last {starts[^1] + bytes.Length - end} bytes of '{PathOf(starts[^1])}' are incomplete, and are left out.");
         }
     }
 }

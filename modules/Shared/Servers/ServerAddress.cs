@@ -1,6 +1,8 @@
 namespace Ferrule.Modules.Servers;
 
-/// <summary>An address whose parts are divided by semicolons. No error repeats a part, as a slip may have put the password there.</summary>
+/// <summary>
+/// An address whose parts are divided by semicolons. No error repeats a part, as a slip may have put the password there.
+/// </summary>
 internal sealed class ServerAddress(string text, string form)
 {
     private readonly string[] parts = text.Split(';');
@@ -10,7 +12,8 @@ internal sealed class ServerAddress(string text, string form)
 
     public string Exact(int place) => parts.ElementAtOrDefault(place) ?? "";
 
-    public string Required(int place, string what) => this[place] is { Length: > 0 } part ? part : throw Wrong($"names no {what}");
+    public string Required(int place, string what) =>
+        this[place] is { Length: > 0 } part ? part : throw Wrong($"names no {what}");
 
     public int Port(int place, int usual) => Number(this[place], "port", ushort.MaxValue, usual);
 
@@ -18,7 +21,8 @@ internal sealed class ServerAddress(string text, string form)
     public int Number(string part, string what, int most, int usual)
     {
         var number = 0;
-        if (part.Trim().Length > 0 && !(int.TryParse(part, CultureInfo.InvariantCulture, out number) && number >= 0 && number <= most))
+        if (part.Trim().Length > 0
+            && !(int.TryParse(part, CultureInfo.InvariantCulture, out number) && number >= 0 && number <= most))
         {
             throw Wrong($"has a {what} that is not a whole number up to {most}");
         }

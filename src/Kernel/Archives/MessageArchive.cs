@@ -18,12 +18,15 @@ public sealed class MessageArchive
     public IReadOnlyList<Message> ActiveAlarms(MessageFilter filter) =>
         [.. archives.Station.Alarms.ActiveMessages().Where(filter.Matches).OrderBy(alarm => alarm.Time)];
 
-    /// <summary>The first <see cref="MaxRead"/> messages of a range, from one archiver (<c>Module.id</c>) or from all. It may block.</summary>
+    /// <summary>
+    /// The first <see cref="MaxRead"/> messages of a range, from one archiver (<c>Module.id</c>) or from all. It may block.
+    /// </summary>
     public IReadOnlyList<Message> Read(TimeRange range, MessageFilter filter, string archiver = "")
     {
         var found = Buffered(archiver).Where(message => range.Contains(message.Time) && filter.Matches(message));
         var heldInMemory = Buffered(archiver) is [var oldest, ..] && oldest.Time < range.From;
-        foreach (var stored in AskEach(archiver, heldInMemory, each => each.ReadAll(range).Where(filter.Matches).Take(MaxRead).ToList()))
+        foreach (var stored in AskEach(
+            archiver, heldInMemory, each => each.ReadAll(range).Where(filter.Matches).Take(MaxRead).ToList()))
         {
             // Several places hold the same message, while one place may rightly hold two that are alike.
             var known = stored.ToHashSet();

@@ -25,7 +25,8 @@ public abstract class MessageArchiver : Archiver
     /// <inheritdoc/>
     public override string Status => IsEnabled ? $"Running. Waiting: {queue.Count}, lost: {Dropped}." : base.Status;
 
-    [Setting("CATEG", "Categories", Live = true, Help = "Patterns with * and ?, with | between them, or /regex/. Empty takes all.")]
+    [Setting(
+        "CATEG", "Categories", Live = true, Help = "Patterns with * and ?, with | between them, or /regex/. Empty takes all.")]
     private string Categories
     {
         get;
@@ -47,7 +48,9 @@ public abstract class MessageArchiver : Archiver
         }
     }
 
-    /// <summary>Stores messages of any age, all or none, durably. If it throws, they are offered again. Calls never overlap.</summary>
+    /// <summary>
+    /// Stores messages of any age, all or none, durably. If it throws, they are offered again. Calls never overlap.
+    /// </summary>
     protected abstract void Write(IReadOnlyList<Message> messages);
 
     /// <summary>The stored messages of a range, oldest first, read as they are enumerated. It may run beside a write.</summary>
@@ -57,7 +60,8 @@ public abstract class MessageArchiver : Archiver
     protected abstract TimeRange? GetRange();
 
     /// <summary>Whether it surely takes every message that another takes.</summary>
-    internal bool Covers(MessageArchiver other) => Level <= other.Level && (Categories is "" or "*" || Categories == other.Categories);
+    internal bool Covers(MessageArchiver other) =>
+        Level <= other.Level && (Categories is "" or "*" || Categories == other.Categories);
 
     internal void Enqueue(Message message)
     {
@@ -96,7 +100,8 @@ public abstract class MessageArchiver : Archiver
     {
         Station.Archives.Messages.Attach(this);
         job = Station.Scheduler.Start(
-            Path, Schedule.Every(TimeSpan.FromSeconds(1)), JobKind.Immediate, _ => queue.Count == 0 ? default : new(Workers.RunAsync(Flush)));
+            Path, Schedule.Every(TimeSpan.FromSeconds(1)), JobKind.Immediate,
+            _ => queue.Count == 0 ? default : new(Workers.RunAsync(Flush)));
     }
 
     private protected override void OnDisabling()
@@ -179,7 +184,8 @@ public abstract class MessageArchiver : Archiver
     {
         DemandRunning();
         var range = MessageServices.Range(Station, request, "bTm", "eTm");
-        var found = Station.Archives.Messages.Read(range, new MessageFilter(request["cat"], (int)request.Number("lev")), ArchiverId);
+        var found =
+            Station.Archives.Messages.Read(range, new MessageFilter(request["cat"], (int)request.Number("lev")), ArchiverId);
         MessageServices.Reply(request, found, range, MessageServices.ArchiverForm);
     }
 

@@ -41,10 +41,12 @@ public abstract partial class Database
         var fields = ReadFields(request, columns);
         request.Xml.RemoveNodes();
         Cell[] keys = [.. WholeKey(fields, columns).Select(field => field.Sought)];
-        var cells = fields.Where(field => field.IsShown || field.Cell.IsKey).Select(field => field.IsShown ? field.Cell : field.Sought);
+        var cells = fields.Where(field => field.IsShown || field.Cell.IsKey)
+            .Select(field => field.IsShown ? field.Cell : field.Sought);
 
         // An address that was read with its password masked is not to replace the real one.
-        var masked = Station.Storage.Databases.Select(each => each.GetSetting("ADDR")).Where(each => each?.Contains(Field.Mask) == true);
+        var masked = Station.Storage.Databases.Select(each => each.GetSetting("ADDR"))
+            .Where(each => each?.Contains(Field.Mask) == true);
         Cell[] written = [.. cells.Where(cell => cell.IsKey || !masked.Contains(cell.Text))];
         main.Use(session => session.Set(table, written, keys));
     }
@@ -54,7 +56,8 @@ public abstract partial class Database
     {
         var table = TableOf(request);
         request.AuditDetail = $"in '{FieldText.Shorten(table)}'";
-        Cell[] keys = [.. ReadFields(request, ExistingColumns(request)).Where(field => field.IsUsed).Select(field => field.Sought)];
+        Cell[] keys =
+            [.. ReadFields(request, ExistingColumns(request)).Where(field => field.IsUsed).Select(field => field.Sought)];
         if (keys.Length == 0)
         {
             throw new FerruleException("Give at least one key of the rows to delete.");
@@ -70,7 +73,9 @@ public abstract partial class Database
     {
         var keys = fields.FindAll(field => field.Cell.IsKey);
         var lacking = columns.Find(column => column.IsKey && !keys.Exists(key => IsNamed(column, key.Cell.Column)));
-        return keys.Count > 0 && lacking is null ? keys : throw new FerruleException($"The key {lacking?.Name ?? "of the row"} is not given.");
+        return keys.Count > 0 && lacking is null
+            ? keys
+            : throw new FerruleException($"The key {lacking?.Name ?? "of the row"} is not given.");
     }
 
     private static bool IsNamed(TableColumn column, string name) => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
@@ -82,7 +87,8 @@ public abstract partial class Database
         return [.. given.Keys.Select(ColumnNamedBy).Distinct().Select(Read)];
 
         string ColumnNamedBy(string attribute) =>
-            (attribute.EndsWith(ShapeSuffix, StringComparison.Ordinal) || attribute.EndsWith(OldKeySuffix, StringComparison.Ordinal))
+            (attribute.EndsWith(ShapeSuffix, StringComparison.Ordinal)
+                || attribute.EndsWith(OldKeySuffix, StringComparison.Ordinal))
             && !columns.Exists(column => IsNamed(column, attribute)) && !given.ContainsKey(attribute + ShapeSuffix)
                 ? attribute[..^ShapeSuffix.Length]
                 : attribute;
@@ -104,9 +110,12 @@ public abstract partial class Database
                 throw new FerruleException($"{name}{ShapeSuffix} is not of the form 5:512:16777215.0::1:0:0:0:0.");
             }
 
-            var stored = (DataType)(type & 7) is var kind and (DataType.Boolean or DataType.Integer or DataType.Real) ? kind : DataType.String;
+            var stored = (DataType)(type & 7) is var kind and (DataType.Boolean or DataType.Integer or DataType.Real)
+                ? kind
+                : DataType.String;
             var cell = new Cell(name, text ?? "", stored, (flags & KeyFlag) != 0 || known?.IsKey == true);
-            return new RowField(cell, old, IsShown: parts[^5] == "1", IsUsed: (cell.IsKey && parts[^4] == "1") || parts[^2] == "1");
+            return new RowField(
+                cell, old, IsShown: parts[^5] == "1", IsUsed: (cell.IsKey && parts[^4] == "1") || parts[^2] == "1");
         }
     }
 
@@ -142,7 +151,8 @@ public abstract partial class Database
         return found.Rows.Count > 0;
     }
 
-    private List<TableColumn> ColumnsOf(string table) => Exists ? main.Use(session => session.ColumnsOf(table).Values.ToList()) : [];
+    private List<TableColumn> ColumnsOf(string table) =>
+        Exists ? main.Use(session => session.ColumnsOf(table).Values.ToList()) : [];
 
     private List<TableColumn> ExistingColumns(Request request) => ColumnsOf(TableOf(request)) is { Count: > 0 } columns
         ? columns

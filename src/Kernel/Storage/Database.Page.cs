@@ -10,12 +10,18 @@ public abstract partial class Database
     protected internal override void Describe(Page page)
     {
         base.Describe(page);
-        page.Add(new ListField("/prm/st/allow_tbls", "Tables", () => IsEnabled ? TableNames().Select(name => new Choice(name)) : []));
+        page.Add(
+            new ListField("/prm/st/allow_tbls", "Tables", () => IsEnabled ? TableNames().Select(name => new Choice(name)) : []));
         page.Add(new CommandField("/prm/st/load", "Load the nodes stored here", _ => Station.LoadMissing()));
 
         page.Area("/sql", "SQL");
-        page.Add(Field.Of("/sql/req", "Statement", () => consoleSql, text => consoleSql = text) with { Multiline = true, Private = true });
-        page.Add(new CommandField("/sql/send", "Run", _ => consoleResult = Conceal(Query(consoleSql))) { Private = true, Concurrent = true });
+        page.Add(Field.Of("/sql/req", "Statement", () => consoleSql, text => consoleSql = text)
+            with { Multiline = true, Private = true });
+        page.Add(new CommandField("/sql/send", "Run", _ => consoleResult = Conceal(Query(consoleSql)))
+        {
+            Private = true,
+            Concurrent = true,
+        });
         var result = consoleResult;
         var table = new TableField<IReadOnlyList<string?>>("/sql/tbl", "Result", () => result.Rows) { Private = true };
         foreach (var (index, name) in result.Columns.Index())

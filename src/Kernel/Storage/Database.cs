@@ -35,7 +35,8 @@ public abstract partial class Database : NamedNode
     public string StorageId => $"{Parent!.Id}.{Id}";
 
     /// <inheritdoc/>
-    protected internal override bool EnablesAtStart => WantsEnabling || Station.Storage.FindDatabase(StorageSubsystem.Generic) == this;
+    protected internal override bool EnablesAtStart =>
+        WantsEnabling || Station.Storage.FindDatabase(StorageSubsystem.Generic) == this;
 
     /// <inheritdoc/>
     public override string Status => IsEnabled && main.Trouble is { } trouble ? trouble : base.Status;

@@ -117,8 +117,9 @@ public sealed class DatabaseLink : IDisposable
             DropIfStale();
             return work();
         }
-        catch (Exception error) when (error is DbException or InvalidOperationException or IOException or UnauthorizedAccessException
-            or TimeoutException or InvalidCastException or NotSupportedException or System.Net.Sockets.SocketException)
+        catch (Exception error)
+            when (error is DbException or InvalidOperationException or IOException or UnauthorizedAccessException
+                or TimeoutException or InvalidCastException or NotSupportedException or System.Net.Sockets.SocketException)
         {
             throw new FerruleException(Explain(error), error);
         }

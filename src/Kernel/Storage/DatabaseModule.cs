@@ -8,7 +8,8 @@ public abstract class DatabaseModule : Module
     /// <summary>Makes the module.</summary>
     protected DatabaseModule(string id, string title)
         : base(id, title) =>
-        Databases = AddBranch("db_", "Database", CreateDatabase, () => new RowSource(Table, "ID", Cell.Key("TYPE", Id)), ownStorage: true);
+        Databases = AddBranch(
+            "db_", "Database", CreateDatabase, () => new RowSource(Table, "ID", Cell.Key("TYPE", Id)), ownStorage: true);
 
     /// <summary>The module's databases.</summary>
     public Branch<Database> Databases { get; }

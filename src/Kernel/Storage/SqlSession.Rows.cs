@@ -18,12 +18,15 @@ public sealed partial class SqlSession
         return rows.ConvertAll(texts => new Row(columns, texts) { Source = source });
     }
 
-    /// <summary>One of the rows that have some cells, by its place in the order of the table's key; no row if there are fewer.</summary>
+    /// <summary>
+    /// One of the rows that have some cells, by its place in the order of the table's key; no row if there are fewer.
+    /// </summary>
     internal SqlResult ReadRow(string table, Cell[] keys, long place)
     {
         var columns = ColumnsOf(table);
         var order = Names(columns.Values.Where(column => column.IsKey).Select(column => column.Name));
-        var sql = $"SELECT * FROM {Quote(table)} WHERE {Conditions(columns, keys, 0)} ORDER BY {(order.Length > 0 ? order : "1")}";
+        var sql =
+            $"SELECT * FROM {Quote(table)} WHERE {Conditions(columns, keys, 0)} ORDER BY {(order.Length > 0 ? order : "1")}";
         var (names, rows) = ReadTexts(Prepare($"{sql} LIMIT 1 OFFSET {place}", Parameters(columns, keys)), forProject: true);
         return new SqlResult(names, rows);
     }
@@ -123,7 +126,8 @@ public sealed partial class SqlSession
             { Type: DataType.String } text => database.SameText(Quote(text.Name), $"@p{firstParameter + index}"),
 
             // A word would otherwise be taken for the number 0.
-            var number when number.NeededFor(key.Text) == DataType.String => $"1 = 0 AND {Quote(number.Name)} = @p{firstParameter + index}",
+            var number when number.NeededFor(key.Text) == DataType.String =>
+                $"1 = 0 AND {Quote(number.Name)} = @p{firstParameter + index}",
             var number => $"{Quote(number.Name)} = @p{firstParameter + index}",
         }));
 
@@ -173,7 +177,8 @@ public sealed partial class SqlSession
     {
         if (database.DropKeyClause(table) is { } drop)
         {
-            var clauses = missing.Select(cell => $"ADD COLUMN {Definition(cell)}").Append($"ADD {KeyOf([.. columns, .. missing])}");
+            var clauses = missing.Select(cell => $"ADD COLUMN {Definition(cell)}")
+                .Append($"ADD {KeyOf([.. columns, .. missing])}");
             Alter(table, string.Join(", ", Array.Exists(columns, column => column.IsKey) ? clauses.Prepend(drop) : clauses));
             return;
         }
@@ -187,7 +192,8 @@ public sealed partial class SqlSession
         columnsByTable.Remove(table);
     }
 
-    private string KeyOf(Cell[] columns) => $"PRIMARY KEY ({Names(columns.Where(each => each.IsKey).Select(each => each.Column))})";
+    private string KeyOf(Cell[] columns) =>
+        $"PRIMARY KEY ({Names(columns.Where(each => each.IsKey).Select(each => each.Column))})";
 
     private string Definition(Cell column) => $"{Quote(column.Column)} {database.ColumnType(column)}";
 }

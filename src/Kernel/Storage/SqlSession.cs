@@ -3,7 +3,9 @@ using System.Diagnostics;
 
 namespace Ferrule.Kernel;
 
-/// <summary>One turn at a database, given by <see cref="DatabaseLink"/>. It runs statements that all databases understand.</summary>
+/// <summary>
+/// One turn at a database, given by <see cref="DatabaseLink"/>. It runs statements that all databases understand.
+/// </summary>
 public sealed partial class SqlSession : IDisposable
 {
     private readonly Database database;
@@ -38,7 +40,9 @@ public sealed partial class SqlSession : IDisposable
     /// <inheritdoc cref="Database.Quote"/>
     public string Quote(string name) => database.Quote(name);
 
-    /// <summary>Runs a statement whose parameters are <c>@p0</c>, <c>@p1</c> and so on. Returns how many rows it changed.</summary>
+    /// <summary>
+    /// Runs a statement whose parameters are <c>@p0</c>, <c>@p1</c> and so on. Returns how many rows it changed.
+    /// </summary>
     public int Execute(string sql, params ReadOnlySpan<object> values) => Prepare(sql, values).ExecuteNonQuery();
 
     /// <summary>Runs a query, and hands over each row until <paramref name="take"/> returns false.</summary>
@@ -68,12 +72,16 @@ public sealed partial class SqlSession : IDisposable
         }
     }
 
-    /// <summary>Makes a table, or adds the columns that it lacks. Some servers commit whatever is pending when a table changes.</summary>
+    /// <summary>
+    /// Makes a table, or adds the columns that it lacks. Some servers commit whatever is pending when a table changes.
+    /// </summary>
     public void EnsureTable(string table, IReadOnlyList<Cell> columns) => Shape(table, [.. columns]);
 
     /// <summary>Writes many rows, of which no two have the same key. Call it inside <see cref="InTransaction"/>.</summary>
     /// <param name="rows">The rows.</param>
-    /// <param name="replace">Whether they replace stored rows of the same key. Otherwise, which is faster, such a row is an error.</param>
+    /// <param name="replace">
+    /// Whether they replace stored rows of the same key. Otherwise, which is faster, such a row is an error.
+    /// </param>
     public void Write(BulkRows rows, bool replace)
     {
         using var command = NewCommand("");
@@ -122,7 +130,8 @@ public sealed partial class SqlSession : IDisposable
     {
         DBNull => null,
         byte[] bytes => System.Text.Encoding.UTF8.GetString(bytes),
-        DateTime moment when forProject => FieldText.Format(Math.Max(0, (moment - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerSecond)),
+        DateTime moment when forProject =>
+            FieldText.Format(Math.Max(0, (moment - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerSecond)),
         DateTime moment => moment.ToString("yyyy-MM-dd HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),
         DateOnly day => day.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
         TimeOnly time => time.ToString("HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture),

@@ -49,7 +49,8 @@ public sealed record TableColumn(string Name, DataType Type, bool IsKey)
 
     internal object ToParameter(Cell cell) => (TakesAnyType ? cell.Type : Type) switch
     {
-        _ when IsTime => UnixTime.ToMoment(Math.Clamp(((Value)cell.Text).AsInteger(), 0, UnixTime.Max / UnixTime.Second) * UnixTime.Second)
+        _ when IsTime =>
+            UnixTime.ToMoment(Math.Clamp(((Value)cell.Text).AsInteger(), 0, UnixTime.Max / UnixTime.Second) * UnixTime.Second)
             .UtcDateTime,
         DataType.Integer or DataType.Boolean => ((Value)cell.Text).AsInteger(),
         DataType.Real => cell.Text.Length == 0 ? 0.0 : ((Value)cell.Text).AsReal(),
