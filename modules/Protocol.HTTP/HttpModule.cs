@@ -84,11 +84,11 @@ internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
         base.Describe(page);
     }
 
-    protected override void OnEnable() => Station.Security.UserRemoved += RevokeTokensOf;
+    protected override void OnEnable() => Station.Security.UserAddedOrRemoved += RevokeTokensOf;
 
     protected override void OnDisable()
     {
-        Station.Security.UserRemoved -= RevokeTokensOf;
+        Station.Security.UserAddedOrRemoved -= RevokeTokensOf;
         lock (gate)
         {
             server?.ContinueWith(started => started.Result.StopAsync(), TaskContinuationOptions.OnlyOnRanToCompletion);
@@ -98,7 +98,7 @@ internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
 
     private static string[] Split(string list) => list.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
-    // A later user of the same name must not inherit them.
+    // A later user of the same name must not inherit them, not even from one who was never saved.
     private void RevokeTokensOf(User user) => Tokens.All.Where(token => token.User == user.Id).ToList().ForEach(Tokens.Revoke);
 
     private Task<WebServer> GetServerAsync()

@@ -23,7 +23,7 @@ internal static class Arguments
     public static Value ToValue(JsonElement value, DataType wanted, string tag) => value.ValueKind switch
     {
         JsonValueKind.True or JsonValueKind.False => value.GetBoolean(),
-        JsonValueKind.Number when wanted == DataType.Real => value.GetDouble(),
+        JsonValueKind.Number when wanted == DataType.Real && value.TryGetDouble(out var real) => real,
         JsonValueKind.Number => value.GetRawText(),
         JsonValueKind.String => value.GetString()!,
         _ => throw new FerruleException($"The value for {tag} is not a number, a string, true or false. Nothing was written."),

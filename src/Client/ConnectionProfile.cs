@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -20,6 +21,8 @@ public sealed record StationAddress(string Address, string? Token = null)
 public sealed record ConnectionProfile(params IReadOnlyList<StationAddress> Stations)
 {
     private const int FileVersion = 1;
+
+    private static readonly UTF8Encoding StrictUtf8 = new(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: true);
 
     private static readonly JsonSerializerOptions FileFormat = new(JsonSerializerDefaults.Web)
     {
@@ -64,7 +67,7 @@ public sealed record ConnectionProfile(params IReadOnlyList<StationAddress> Stat
         file = Path.GetFullPath(file ?? DefaultFile);
         try
         {
-            var stored = JsonSerializer.Deserialize<ProfileFile>(File.ReadAllText(file), FileFormat);
+            var stored = JsonSerializer.Deserialize<ProfileFile>(File.ReadAllText(file, StrictUtf8), FileFormat);
             if (stored?.Version != FileVersion)
             {
                 throw new StationException($"{file} is not a profile file of version {FileVersion}.");
@@ -76,6 +79,10 @@ public sealed record ConnectionProfile(params IReadOnlyList<StationAddress> Stat
             {
                 TrustedCertificates = profile.TrustedCertificates is { } pem ? Path.GetFullPath(pem, Path.GetDirectoryName(file)!) : null,
             };
+        }
+        catch (DecoderFallbackException error)
+        {
+            throw new StationException($"{file} is not in UTF-8. Save it in that encoding.", cause: error);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {

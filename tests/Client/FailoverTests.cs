@@ -90,6 +90,8 @@ public sealed class FailoverTests : IDisposable
             Assert.Contains(file, Assert.Throws<StationException>(() => ConnectionProfile.Load("plant", file)).Message);
         }
 
+        File.WriteAllText(file, text.Replace("plant", "Kühlhaus"), System.Text.Encoding.Latin1);
+        Assert.Contains("UTF-8", Assert.Throws<StationException>(() => ConnectionProfile.Load("Kühlhaus", file)).Message);
         Assert.Throws<StationException>(() => Connect("plant.example:10002"));
     }
 

@@ -27,8 +27,8 @@ public sealed class SecuritySubsystem : Subsystem
         Groups = AddNamed("grp_", "Group", "Security_grp", () => new UserGroup());
     }
 
-    /// <summary>Raised under the change lock when a user is deleted, for those who keep credentials of their own.</summary>
-    public event Action<User>? UserRemoved;
+    /// <summary>Raised under the change lock when a user is added or deleted, so that no credentials outlive their user.</summary>
+    public event Action<User>? UserAddedOrRemoved;
 
     /// <summary>The users.</summary>
     public Branch<User> Users { get; }
@@ -108,7 +108,7 @@ public sealed class SecuritySubsystem : Subsystem
         return password;
     }
 
-    internal void NoteRemoved(User user) => UserRemoved?.Invoke(user);
+    internal void NoteAddedOrRemoved(User user) => UserAddedOrRemoved?.Invoke(user);
 
     internal bool IsBuiltInGroup(string name) => name is Root or PlainGroup || Station.Subsystems.Find(name) is not null;
 

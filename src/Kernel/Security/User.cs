@@ -110,7 +110,11 @@ public sealed class User : Node
         }
     }
 
-    internal override void OnAdded() => Groups.Find(SecuritySubsystem.PlainGroup)?.SetMember(Id, true);
+    internal override void OnAdded()
+    {
+        Groups.Find(SecuritySubsystem.PlainGroup)?.SetMember(Id, true);
+        Station.Security.NoteAddedOrRemoved(this);
+    }
 
     // A later user of the same name must not inherit the rights.
     internal override void OnRemoved()
@@ -125,7 +129,7 @@ public sealed class User : Node
             }
         }
 
-        Station.Security.NoteRemoved(this);
+        Station.Security.NoteAddedOrRemoved(this);
     }
 
     internal async ValueTask<bool> VerifyAsync(string password, byte[] digest)
