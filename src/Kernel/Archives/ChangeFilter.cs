@@ -18,7 +18,7 @@ internal sealed class ChangeFilter(double deadband, long patience)
 
     public bool Passes(in Sample sample)
     {
-        lastHeard = sample.Time;
+        lastHeard = Math.Max(lastHeard, sample.Time);
         if (kept is { } last && last.Quality == sample.Quality && (!sample.HasValue || IsNear(last.Value, sample.Value)))
         {
             return false;

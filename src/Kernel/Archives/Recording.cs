@@ -140,6 +140,43 @@ internal sealed class Recording
         }
     }
 
+    /// <summary>Stores what has been combined so far in the open period.</summary>
+    public void Flush(SampleStage stage)
+    {
+        if (combiner is { IsPending: true })
+        {
+            Emit(combiner.Take(slot, type), stage);
+        }
+    }
+
+    /// <summary>Stores past samples, given in ascending order. Those of one period are combined as live ones are.</summary>
+    public void Write(ReadOnlySpan<Sample> samples)
+    {
+        var fitted = new List<Sample>(samples.Length);
+        var period = new Combiner(combiner is null ? Combination.Last : combination, Period);
+        foreach (var given in samples)
+        {
+            var sample = given.ConvertTo(type) with { Time = Slot(given.Time) };
+            if (fitted.Count == 0 || fitted[^1].Time != sample.Time)
+            {
+                period.Begin(sample);
+                fitted.Add(sample);
+            }
+            else if (!fitted[^1].HasValue)
+            {
+                period.Begin(sample);
+                fitted[^1] = sample;
+            }
+            else if (sample.HasValue)
+            {
+                period.Add(sample);
+                fitted[^1] = period.Take(sample.Time, type);
+            }
+        }
+
+        Series.Write(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(fitted));
+    }
+
     private bool IsChange(in Sample sample, SampleStage stage)
     {
         if (changes!.SilenceBefore(sample.Time) is { } silence && changes.Passes(silence))
@@ -183,35 +220,6 @@ internal sealed class Recording
                 gapIsMarked = true;
             }
         }
-    }
-
-    /// <summary>Stores what has been combined so far in the open period.</summary>
-    public void Flush(SampleStage stage)
-    {
-        if (combiner is { IsPending: true })
-        {
-            Emit(combiner.Take(slot, type), stage);
-        }
-    }
-
-    /// <summary>Stores past samples, given in ascending order. Of those in one period, the last with a value is kept.</summary>
-    public void Write(ReadOnlySpan<Sample> samples)
-    {
-        var fitted = new List<Sample>(samples.Length);
-        foreach (var given in samples)
-        {
-            var sample = given.ConvertTo(type) with { Time = Slot(given.Time) };
-            if (fitted.Count == 0 || fitted[^1].Time != sample.Time)
-            {
-                fitted.Add(sample);
-            }
-            else if (sample.HasValue || !fitted[^1].HasValue)
-            {
-                fitted[^1] = sample;
-            }
-        }
-
-        Series.Write(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(fitted));
     }
 
     private void AddToSlot(in Sample sample, SampleStage stage)

@@ -248,11 +248,12 @@ public sealed partial class ValueArchive : NamedNode
             return candidates[0];
         }
 
-        // Starting less than a period of its own later than the earliest still counts as reaching as far.
         var held = RangesOf(candidates.Where(each => each.Archiver?.Priority != 0).DefaultIfEmpty(candidates[0]))
-            .ConvertAll(each => (each.Recording, From: Math.Max(range.From, each.Range?.From ?? UnixTime.Max)));
+            .ConvertAll(each => (each.Recording, From: each.Range?.From ?? UnixTime.Max));
+
+        // A coarse grid rounds the same first sample down further, which is not reaching further back.
         var earliest = held.MinBy(each => each.From);
-        return held.Where(each => each.From - earliest.From <= earliest.Recording.Period)
+        return held.Where(each => each.From <= range.From || each.From - earliest.From < Math.Max(earliest.Recording.Period, 1))
             .MaxBy(each =>
                 (each.Recording.Archiver?.Priority ?? 1000) / (1.0 + Math.Abs(each.Recording.Period - Math.Max(period, Period))))
             .Recording;

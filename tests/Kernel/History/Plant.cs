@@ -1,4 +1,3 @@
-using Ferrule.Tests;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Ferrule.Kernel.Tests.History;
@@ -11,12 +10,18 @@ internal sealed class Plant : IDisposable
     public static readonly TimeZoneInfo Berlin = TimeText.FindZone("Europe/Berlin");
 
     public Plant(string now, params object[] archives)
+        : this(now, "", archives)
+    {
+    }
+
+    public Plant(string now, string acquisition, object[] archives)
     {
         Clock = new FakeTimeProvider(UnixTime.ToMoment(TimeText.Parse(now, 0, Berlin)));
         object[] archivers =
         [
-            .. new[] { ("1s", 1), ("1m", 60), ("all", 0) }.Select(each =>
-                new { ID = each.Item1, MODUL = "FSArch", START = 1, V_PER = each.Item2 }),
+            .. new (string Id, int Seconds)[] { ("1s", 1), ("1m", 60), ("all", 0) }
+                .Where(each => string.Concat(archives).Contains($"FSArch.{each.Id}", StringComparison.Ordinal))
+                .Select(each => new { ID = each.Id, MODUL = "FSArch", START = 1, V_PER = each.Seconds }),
         ];
         var config = Project.Node(
             "Archive",
@@ -28,7 +33,8 @@ internal sealed class Plant : IDisposable
             Project.Table("Security_user", new { NAME = "viewer" }, new { NAME = "operator" }, new { NAME = "chemist" }),
             Project.Table(
                 "Security_grp", new { NAME = "DAQ", USERS = "operator;" }, new { NAME = "Archive", USERS = "chemist;" }));
-        Test = new TestStation("Archive.FSArch;DAQ.JavaLikeCalc", config + users, options => options with { Clock = Clock });
+        Test = new TestStation("Archive.FSArch;DAQ.JavaLikeCalc;DAQ.Simulator", config + users + acquisition, options =>
+            options with { Clock = Clock });
     }
 
     public FakeTimeProvider Clock { get; }

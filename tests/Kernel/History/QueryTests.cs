@@ -1,5 +1,3 @@
-using Ferrule.Tests;
-
 namespace Ferrule.Kernel.Tests.History;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using Ferrule.Tests;
-
 namespace Ferrule.Kernel.Tests.History;
 
 public sealed class ReadTests : IDisposable
@@ -106,6 +104,16 @@ public sealed class ReadTests : IDisposable
         Assert.Equal(["1"], plant.Rows($"SELECT Value FROM both {Minute}"));
         Assert.Equal(["60"], plant.Rows($"SELECT Value FROM both {Minute} WITH Archiver = FSArch.1m"));
         Assert.Equal(["60", "60"], plant.Rows("SELECT Value FROM both WHERE Timestamp BETWEEN 'DAY-1D' AND 'NOW'"));
+    }
+
+    [Fact]
+    public void A_fine_archiver_that_begins_within_the_range_does_not_answer_for_all_of_it()
+    {
+        var archive = plant.Test.Station.Archives.Values.Find("both")!;
+        archive.Write([new(plant.History.ParseTime("DAY-1D"), 60.0), new(plant.History.ParseTime("DAY"), 60.0)], "FSArch.1m");
+        archive.Write([new(plant.History.ParseTime("DAY+50S"), 1.0)], "FSArch.1s");
+
+        Assert.Equal(["60"], plant.Rows($"SELECT Value FROM both {Minute}"));
     }
 
     [Fact]

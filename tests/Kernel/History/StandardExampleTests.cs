@@ -1,5 +1,3 @@
-using Ferrule.Tests;
-
 namespace Ferrule.Kernel.Tests.History;
 
 /// <summary>The examples of OPC UA Part 13, Annex A. docs/history.md gives the reason for each row that differs.</summary>
