@@ -1,5 +1,7 @@
 using System.Buffers;
 using System.CommandLine;
+using System.Runtime.CompilerServices;
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 
@@ -32,7 +34,7 @@ internal static class QueryCommand
             }
 
             var text = parsed.GetRequiredValue(statement) is var words && words is ["-"]
-                ? await Console.In.ReadToEndAsync(cancellation)
+                ? await ReadInput(cancellation)
                 : string.Join(' ', words);
             var pages = ReadPages(remote, text, parsed.GetValue(zone), cancellation);
             await using var output = new StreamWriter(Console.OpenStandardOutput()) { NewLine = "\n" };
@@ -41,9 +43,19 @@ internal static class QueryCommand
         });
     }
 
-    private static async IAsyncEnumerable<(string[] Headings, List<XElement[]> Rows)> ReadPages(
+    private static async Task<string> ReadInput(CancellationToken cancellation)
+    {
+        // A byte-order mark decides the encoding, as in the files that Windows saves.
+        using var input = new StreamReader(Console.OpenStandardInput(), Encoding.UTF8, detectEncodingFromByteOrderMarks: true);
+        var text = await input.ReadToEndAsync(cancellation);
+        return text.Contains('\uFFFD') || text.Contains('\0')
+            ? throw new FerruleException("The statement is not in UTF-8. Save the file in that encoding.")
+            : text;
+    }
+
+    private static async IAsyncEnumerable<Page> ReadPages(
         Remote remote, string text, string? zone,
-        [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancellation)
+        [EnumeratorCancellation] CancellationToken cancellation)
     {
         string? next = null;
         do
@@ -59,14 +71,14 @@ internal static class QueryCommand
             }
 
             next = (string?)reply.Attribute("next");
-            yield return (
+            yield return new(
                 [.. reply.Elements("col").Select(column => column.Value)],
                 [.. reply.Elements("row").Select(row => row.Elements().ToArray())]);
         }
         while (next is not null);
     }
 
-    private static async Task WriteTable(IAsyncEnumerable<(string[] Headings, List<XElement[]> Rows)> pages, TextWriter output)
+    private static async Task WriteTable(IAsyncEnumerable<Page> pages, TextWriter output)
     {
         int[]? widths = null;
         await foreach (var (headings, rows) in pages)
@@ -90,7 +102,7 @@ internal static class QueryCommand
         };
     }
 
-    private static async Task WriteCsv(IAsyncEnumerable<(string[] Headings, List<XElement[]> Rows)> pages, TextWriter output)
+    private static async Task WriteCsv(IAsyncEnumerable<Page> pages, TextWriter output)
     {
         var isFirst = true;
         await foreach (var (headings, rows) in pages)
@@ -112,7 +124,7 @@ internal static class QueryCommand
         }
     }
 
-    private static async Task WriteJson(IAsyncEnumerable<(string[] Headings, List<XElement[]> Rows)> pages, TextWriter output)
+    private static async Task WriteJson(IAsyncEnumerable<Page> pages, TextWriter output)
     {
         var isFirst = true;
         await foreach (var (headings, rows) in pages)
@@ -136,4 +148,6 @@ internal static class QueryCommand
             _ => JsonSerializer.Serialize(cell.Value, JsonStyle),
         };
     }
+
+    private sealed record Page(string[] Headings, List<XElement[]> Rows);
 }

@@ -5,6 +5,7 @@ internal sealed class QueryParser
 {
     public const int MaxLength = 1_000_000;
     private const int MaxNesting = 64;
+    private const int MaxColumns = 64;
 
     private readonly QueryScanner input;
     private readonly Statement statement;
@@ -106,6 +107,11 @@ internal sealed class QueryParser
                 if (column.Text.Equals("FROM", StringComparison.OrdinalIgnoreCase))
                 {
                     throw input.Error("A column or '*' is expected before FROM.", column.Position);
+                }
+
+                if (statement.Columns.Count == MaxColumns)
+                {
+                    throw input.Error($"A query may have {MaxColumns} columns at most.", column.Position);
                 }
 
                 statement.Columns.Add((column, input.Take("AS") ? input.TakeName("A heading").Text : ""));
@@ -251,6 +257,7 @@ internal sealed class QueryParser
             throw input.Error($"Conditions may be nested {MaxNesting} deep at most.", input.Position);
         }
 
+        statement.Terms++;
         if (input.Take("NOT"))
         {
             var negated = ReadTerm(depth + 1);

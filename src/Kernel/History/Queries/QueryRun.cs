@@ -3,8 +3,9 @@ namespace Ferrule.Kernel;
 /// <summary>Carries out one statement, or one page of it.</summary>
 internal sealed class QueryRun
 {
-    // A page ends after this many rows even if the condition let none through, so that every request is answered soon.
-    private const int MaxSeen = 1_000_000;
+    // A page ends after so many tests, even if no row passed, or with so much text, so that every request is answered soon.
+    private const int MaxTests = 2_000_000;
+    private const int MaxText = 4_000_000;
 
     private readonly Statement statement;
     private readonly TagHistory history;
@@ -101,10 +102,11 @@ internal sealed class QueryRun
         var columns = ChooseColumns();
         List<string> headings = [.. columns.Select(column => column.Heading)];
         List<Value?[]> rows = [];
-        var lastSeen = place.Seen + MaxSeen;
+        var lastSeen = place.Seen + (MaxTests / (statement.Terms + 1));
+        var text = 0L;
         foreach (var row in Rows().TakeWhile(_ => place.Given < statement.Limit))
         {
-            if (rows.Count == pageSize || place.Seen == lastSeen)
+            if (rows.Count == pageSize || place.Seen == lastSeen || text > MaxText)
             {
                 return new(headings, rows, place.ToString());
             }
@@ -114,6 +116,7 @@ internal sealed class QueryRun
             if (wanted)
             {
                 rows.Add([.. columns.Select(column => column.Cell(row))]);
+                text += rows[^1].Sum(cell => (cell?.Reference as string)?.Length ?? 0);
             }
         }
 

@@ -31,6 +31,9 @@ internal sealed class Statement(QueryScanner source)
     /// <summary>The condition on a row. As in SQL, a comparison with no value is neither true nor false.</summary>
     public Func<Sample, bool?> Filter { get; set; } = _ => true;
 
+    /// <summary>How many terms the condition has.</summary>
+    public int Terms { get; set; }
+
     public Word? Aggregate { get; set; }
 
     public Period? Interval { get; set; }
