@@ -6,7 +6,8 @@ internal static class ArchivingTable
     public static TableField<Tag> Of(Parameter parameter)
     {
         var archives = parameter.Station.Archives;
-        var table = new TableField<Tag>("/arch/arch", "Archiving", () => [.. parameter.Tags.Where(tag => tag.Column is null)]) { Key = "atr" }
+        var archivable = () => parameter.Tags.Where(tag => tag.Column is null);
+        var table = new TableField<Tag>("/arch/arch", "Archiving", () => [.. archivable()]) { Key = "atr" }
             .Column("atr", "Attribute", tag => tag.Id)
             .Column("prc", "Archived", tag => archives.FindArchive(tag) is not null, SetArchived);
         foreach (var archiver in archives.ValueArchivers)
@@ -32,9 +33,11 @@ internal static class ArchivingTable
         }
 
         // The archive's id is the key to its history, so one that another tag has is never taken over.
-        var wanted = string.Concat($"{tag.Parameter.Id}_{tag.Id}".Take(Branch.MaxIdLength - 10).Select(c => char.IsLetterOrDigit(c) ? c : '_'));
+        var wanted = string.Concat(
+            $"{tag.Parameter.Id}_{tag.Id}".Take(Branch.MaxIdLength - 10).Select(c => char.IsLetterOrDigit(c) ? c : '_'));
         var id = Enumerable.Range(1, int.MaxValue - 1).Select(number => number == 1 ? wanted : $"{wanted}_{number}")
-            .First(each => archives.Values.Find(each) is not { } taken || AcquisitionSubsystem.Normalise(taken.Source).SequenceEqual(tag.Address));
+            .First(each => archives.Values.Find(each) is not { } taken
+                || AcquisitionSubsystem.Normalise(taken.Source).SequenceEqual(tag.Address));
         var archive = archives.Values.Find(id) ?? archives.Values.Add(id);
         var period = tag.Parameter.Controller.Schedule.Period;
         archive.Disable();

@@ -6,7 +6,9 @@ internal interface IGridWriter
     void Write(long position, in Sample sample);
 }
 
-/// <summary>Reads a recording as OpenSCADA's clients see one: for each point of an even grid, the sample that stands there.</summary>
+/// <summary>
+/// Reads a recording as OpenSCADA's clients see one: for each point of an even grid, the sample that stands there.
+/// </summary>
 internal sealed class GridReader(long first, long step, long count, long hold, IGridWriter writer) : ISampleReader
 {
     private Sample? standing;

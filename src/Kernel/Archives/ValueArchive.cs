@@ -317,7 +317,14 @@ public sealed partial class ValueArchive : NamedNode
 
         foreach (var recording in all.Where(each => each.HoldsLast))
         {
-            recording.Archiver?.Outages.Settle();
+            try
+            {
+                recording.Archiver?.Outages.Settle();
+            }
+            catch (FerruleException) when (all.Length > 1)
+            {
+                // Its server is away, so another archiver will answer, or the read fails on this one by itself.
+            }
         }
 
         return archiver switch

@@ -24,7 +24,8 @@ internal static class ValueServices
     public static void Get(ValueArchive archive, Request request)
     {
         var now = archive.Station.Clock.Now();
-        var asked = new TimeRange(Math.Clamp(request.Number("tm_grnd"), 0, UnixTime.Max), Math.Clamp(request.Number("tm"), 0, UnixTime.Max));
+        var asked = new TimeRange(
+            Math.Clamp(request.Number("tm_grnd"), 0, UnixTime.Max), Math.Clamp(request.Number("tm"), 0, UnixTime.Max));
         if (asked.From != 0)
         {
             GetBlock(archive, request, asked.To == 0 ? asked with { To = now } : asked);
@@ -53,7 +54,8 @@ internal static class ValueServices
         asked.SetAttributeValue("per", step);
         if (count > 0)
         {
-            new GridReader(first, step, Math.Min(count, MaxPointsWithAttributes), recording.Hold, new ElementWriter(asked)).Run(recording.Series);
+            new GridReader(first, step, Math.Min(count, MaxPointsWithAttributes), recording.Hold, new ElementWriter(asked))
+                .Run(recording.Series);
         }
     }
 
@@ -62,7 +64,8 @@ internal static class ValueServices
         var mode = request.Number("mode");
         if (range.From > range.To || mode is < 0 or > 2 || (mode == 2 && archive.Type == DataType.String))
         {
-            throw new FerruleException(range.From > range.To ? "tm_grnd is later than tm." : "The mode is 0, 1 or, for numbers, 2.");
+            throw new FerruleException(
+                range.From > range.To ? "tm_grnd is later than tm." : "The mode is 0, 1 or, for numbers, 2.");
         }
 
         var wantedStep = Math.Clamp(request.Number("per"), 0, UnixTime.Max);
@@ -70,12 +73,15 @@ internal static class ValueServices
         var (first, step, count) = Grid(archive, recording, range, wantedStep);
         if (count > MaxPoints)
         {
-            throw new FerruleException($"That is {count} values; at most {MaxPoints} fit a reply. Ask for a shorter range or a longer period.");
+            throw new FerruleException(
+                $"That is {count} values; at most {MaxPoints} fit a reply. Ask for a shorter range or a longer period.");
         }
 
         var digits = (int)Math.Clamp(request.Number("real_prec", 15), 1, 17);
         var rounding = ((Value)request["round_perc"]).AsReal() is > 0 and var percent ? percent / 100 : 0;
-        IGridWriter writer = mode == 2 ? new BinaryWriter(archive.Type) : new LineWriter(onlyChanges: mode == 1, digits, rounding);
+        IGridWriter writer = mode == 2
+            ? new BinaryWriter(archive.Type)
+            : new LineWriter(onlyChanges: mode == 1, digits, rounding);
         if (count > 0)
         {
             new GridReader(first, step, count, recording.Hold, writer).Run(recording.Series);
@@ -90,7 +96,8 @@ internal static class ValueServices
     }
 
     /// <summary>The points of a request, cut to the stretch that the recording holds.</summary>
-    private static (long First, long Step, long Count) Grid(ValueArchive archive, Recording recording, TimeRange range, long wantedStep)
+    private static (long First, long Step, long Count) Grid(
+        ValueArchive archive, Recording recording, TimeRange range, long wantedStep)
     {
         var step = Math.Max(wantedStep, recording.Period == 0 ? archive.Period : recording.Period);
         if (recording.Series.GetRange() is not { } held)

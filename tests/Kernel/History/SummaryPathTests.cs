@@ -55,6 +55,29 @@ public class SummaryPathTests
     }
 
     [Fact]
+    public void The_summaries_of_the_file_archiver_give_what_its_samples_give()
+    {
+        using var plant = new Plant("2026-11-02 12:00", Plant.Archive("level"));
+        plant.Fill("level", "DAY", 1, Enumerable.Range(0, 12_000).Select(i => i == 5000 ? null : (double?)(i * i % 41) / 4));
+
+        // Stopping seals the samples into summarised blocks.
+        plant.Test.Restart();
+        var stored = plant.Test.Station.Archives.FindValueArchiver("FSArch.1s")!.Open("level", DataType.Real);
+        var cursor = new SampleCursor(stored, TimeRange.All, accepts: (in _) => true);
+        Assert.InRange(cursor.TakeAll().Count(), 1, 2000);
+
+        var fast = new Track(stored, DataType.Real, Stepped: false, Second);
+        var plain = fast with { Series = new ListSeries(fast.Read(new(TimeRange.All), default), 1000) };
+        var read = new ProcessedRead(
+            plant.History.ParseTime("DAY-1S"), plant.History.ParseTime("DAY+4H"), "", Period.Parse("47m"));
+        foreach (var aggregate in Processor.BuiltIn(IntervalRule.Standard))
+        {
+            AssertSame(
+                aggregate, Processor.Process(plain, aggregate, read, default), Processor.Process(fast, aggregate, read, default));
+        }
+    }
+
+    [Fact]
     public void A_read_that_is_resumed_or_reversed_gives_the_same_results() =>
         Gen.Select(Recordings, Reads, Gen.Bool, Gen.Int[0, 9]).Sample(
             (samples, read, stepped, skip) =>
