@@ -6,7 +6,8 @@ namespace Ferrule.Modules.Http;
 internal sealed record Credentials(string User, string Password);
 
 /// <summary>Who is logged in to which station. Only a session has a <c>csrf</c> value.</summary>
-internal sealed record Identity(string User, string FullName, string[] Groups, string Station, string StationName, string Zone, string? Csrf);
+internal sealed record Identity(
+    string User, string FullName, string[] Groups, string Station, string StationName, string Zone, string? Csrf);
 
 internal sealed record TokenRequest(string Name, int? Days = null);
 
@@ -26,7 +27,8 @@ internal sealed class AccessRoutes(HttpModule module)
         var api = routes.MapGroup("/api/v1").WithTags("Access");
         api.MapPost("/session", LogInAsync).AllowAnonymous().WithMetadata(new RequestSizeLimitAttribute(MaxLoginBody))
             .WithSummary("Logs in and sets the session's cookie");
-        api.MapGet("/session", (Caller caller, Visit visit) => Describe(caller.User, visit.Session)).WithSummary("Says who is logged in");
+        api.MapGet("/session", (Caller caller, Visit visit) => Describe(caller.User, visit.Session))
+            .WithSummary("Says who is logged in");
         api.MapDelete("/session", LogOut).WithSummary("Logs out");
         api.MapGet("/tokens", (Caller caller) => Workers.RunAsync(() => TokensOf(caller)))
             .WithSummary("Lists the user's API tokens; everyone's for group Security");
@@ -62,10 +64,12 @@ internal sealed class AccessRoutes(HttpModule module)
     {
         var zone = Station.History.Zone.Id;
         string[] groups = [.. Station.Security.Groups.Where(group => group.Contains(user)).Select(group => group.Id)];
-        return new Identity(user, Station.Security.Users.Find(user)?.FullName ?? "", groups, Station.Id, Station.Title, zone, session?.Csrf);
+        return new Identity(
+            user, Station.Security.Users.Find(user)?.FullName ?? "", groups, Station.Id, Station.Title, zone, session?.Csrf);
     }
 
-    private Token[] TokensOf(Caller caller) => [.. module.Tokens.All.Where(token => Station.Security.Allows(caller, module.Group, token.User))];
+    private Token[] TokensOf(Caller caller) =>
+        [.. module.Tokens.All.Where(token => Station.Security.Allows(caller, module.Group, token.User))];
 
     private async Task<IssuedToken> IssueAsync(TokenRequest wanted, Caller caller, Visit visit)
     {
@@ -75,9 +79,11 @@ internal sealed class AccessRoutes(HttpModule module)
             throw new AccessDeniedException("A token cannot make another. Log in with the password.");
         }
 
-        if (wanted.Name is not { Length: > 0 and <= MaxNameLength } name || name.Any(char.IsControl) || wanted.Days is < 1 or > MaxDays)
+        if (wanted.Name is not { Length: > 0 and <= MaxNameLength } name || name.Any(char.IsControl)
+            || wanted.Days is < 1 or > MaxDays)
         {
-            throw new FerruleException($"A token has a name of 1 to {MaxNameLength} characters, and 1 to {MaxDays} days or none.");
+            throw new FerruleException(
+                $"A token has a name of 1 to {MaxNameLength} characters, and 1 to {MaxDays} days or none.");
         }
 
         var (token, text) = await Workers.RunAsync(() => module.Tokens.Issue(caller.User, name, wanted.Days));

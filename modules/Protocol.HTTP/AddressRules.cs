@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Ferrule.Modules.Http;
 
-/// <summary>Patterns for a client's address followed by the path that it asks for, one a line: <c>10.0.*/metrics</c> or <c>/regex/</c>.</summary>
+/// <summary>
+/// Patterns for a client's address followed by the path that it asks for, one a line: <c>10.0.*/metrics</c> or <c>/regex/</c>.
+/// </summary>
 internal sealed class AddressRules(string text)
 {
     private readonly Func<string, bool>[] rules =

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Connections;
 
 namespace Ferrule.Modules.Http;
 
-/// <summary>A connection of the station as Kestrel sees it. Bytes go through the connection, so its transport counts them.</summary>
+/// <summary>
+/// A connection of the station as Kestrel sees it. Bytes go through the connection, so its transport counts them.
+/// </summary>
 internal sealed class Client : DefaultConnectionContext
 {
     private static readonly PipeOptions Buffering = new(useSynchronizationContext: false);
@@ -105,7 +107,8 @@ internal sealed class Client : DefaultConnectionContext
                 pipes.Output.Write(connection.Received);
                 connection.Consume(connection.Received.Length);
             }
-            while (await pipes.Output.FlushAsync() is { IsCanceled: false } && await connection.ReceiveAsync(Timeout.InfiniteTimeSpan));
+            while (await pipes.Output.FlushAsync() is { IsCanceled: false }
+                && await connection.ReceiveAsync(Timeout.InfiniteTimeSpan));
         }
         catch (IOException)
         {

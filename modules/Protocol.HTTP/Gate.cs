@@ -24,7 +24,8 @@ internal sealed class Gate(HttpModule module)
     /// <summary>Cookies are shared by all ports of a host, so each station's has a name of its own.</summary>
     public static string CookieName(HttpRequest request) => $"ferrule-{request.Host.Port ?? (request.IsHttps ? 443 : 80)}";
 
-    public static AccessDeniedException NoRights(string user) => new($"User '{user}' has no right to use this station over HTTP.");
+    public static AccessDeniedException NoRights(string user) =>
+        new($"User '{user}' has no right to use this station over HTTP.");
 
     public async Task PassAsync(HttpContext context, RequestDelegate next)
     {
@@ -68,7 +69,8 @@ internal sealed class Gate(HttpModule module)
     // Browsers send the first header only to secure addresses. Programs send neither.
     private static bool IsFromAnotherSite(HttpRequest request) => request.Headers["Sec-Fetch-Site"] is [var site]
         ? site is not ("same-origin" or "none")
-        : request.Headers.Origin is [{ } origin] && !origin.EndsWith($"://{request.Host.Value}", StringComparison.OrdinalIgnoreCase);
+        : request.Headers.Origin is [{ } origin]
+            && !origin.EndsWith($"://{request.Host.Value}", StringComparison.OrdinalIgnoreCase);
 
     private static (string User, string Password) ReadBasic(string encoded)
     {
@@ -116,7 +118,8 @@ internal sealed class Gate(HttpModule module)
 
     private async ValueTask<(string, Func<bool>)> UseTokenAsync(string text, Visit visit)
     {
-        var token = await module.Tokens.FindAsync(text) ?? throw Problems.NotLoggedIn("The token is unknown, revoked or expired.");
+        var token = await module.Tokens.FindAsync(text)
+            ?? throw Problems.NotLoggedIn("The token is unknown, revoked or expired.");
         visit.Token = token;
         return (token.User, () => module.Tokens.IsValid(token));
     }

@@ -4,7 +4,9 @@ using Ferrule.Modules.Http;
 
 namespace Ferrule.Modules.Http;
 
-/// <summary>Holds the settings and the credentials. The web server is made for the first client, so an unused one costs nothing.</summary>
+/// <summary>
+/// Holds the settings and the credentials. The web server is made for the first client, so an unused one costs nothing.
+/// </summary>
 internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
 {
     private readonly Lock gate = new();
@@ -19,7 +21,8 @@ internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
         Help = "With ; between them. Empty is any group. A user who is in no group has no rights, and is refused.")]
     public string AllowedGroups { get; set; } = "";
 
-    [Setting("AllowUsersAuth", "Users who may log in", Field = "aUsers", Live = true, Help = "With ; between them. Empty is all.")]
+    [Setting("AllowUsersAuth", "Users who may log in", Field = "aUsers", Live = true,
+        Help = "With ; between them. Empty is all.")]
     public string AllowedUsers { get; set; } = "";
 
     [Setting("Deny", "Denied requests", Field = "deny", Multiline = true, Live = true,
@@ -49,7 +52,8 @@ internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
     public override bool Recognises(ReadOnlySpan<byte> firstBytes) =>
         firstBytes.IndexOfAnyExceptInRange((byte)'A', (byte)'Z') is > 0 and var end && firstBytes[end..].StartsWith(" /"u8);
 
-    public override async Task ServeAsync(Connection connection, string option) => await (await GetServerAsync()).ServeAsync(connection);
+    public override async Task ServeAsync(Connection connection, string option) =>
+        await (await GetServerAsync()).ServeAsync(connection);
 
     /// <summary>Whether a client may ask for a path. A slash at the end makes no other route, so it gets round no rule.</summary>
     public bool Serves(string origin, string path) =>
@@ -96,7 +100,8 @@ internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
         }
     }
 
-    private static string[] Split(string list) => list.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    private static string[] Split(string list) =>
+        list.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     // A later user of the same name must not inherit them, not even from one who was never saved.
     private void RevokeTokensOf(User user) => Tokens.All.Where(token => token.User == user.Id).ToList().ForEach(Tokens.Revoke);

@@ -9,13 +9,15 @@ namespace Ferrule.Modules.Http;
 internal static class Problems
 {
     private const string Policy =
-        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+        + "form-action 'self'; frame-ancestors 'none'";
 
     /// <summary>Quotes and accents stay readable. No browser takes a reply for HTML, since sniffing is forbidden.</summary>
     public static JsonSerializerOptions Json { get; } =
         new(JsonSerializerDefaults.Web) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    public static BadHttpRequestException NotLoggedIn(string why = "Log in first.") => new(why, StatusCodes.Status401Unauthorized);
+    public static BadHttpRequestException NotLoggedIn(string why = "Log in first.") =>
+        new(why, StatusCodes.Status401Unauthorized);
 
     public static async Task GuardAsync(HttpContext context, Node module, Func<Task> answer)
     {
@@ -64,7 +66,8 @@ internal static class Problems
     {
         StatusCodes.Status404NotFound => "There is nothing at this address.",
         StatusCodes.Status405MethodNotAllowed => "This address does not take this method.",
-        StatusCodes.Status415UnsupportedMediaType => "The Content-Type is not one that this address takes, such as application/json.",
+        StatusCodes.Status415UnsupportedMediaType =>
+            "The Content-Type is not one that this address takes, such as application/json.",
         _ => null,
     };
 

@@ -2,7 +2,9 @@ using System.Security.Cryptography;
 
 namespace Ferrule.Modules.Http;
 
-/// <summary>A browser's login. The key is its cookie, and the page proves that it is ours by sending <see cref="Csrf"/> too.</summary>
+/// <summary>
+/// A browser's login. The key is its cookie, and the page proves that it is ours by sending <see cref="Csrf"/> too.
+/// </summary>
 internal sealed class Session(Login login)
 {
     public string Key { get; } = RandomNumberGenerator.GetHexString(64);

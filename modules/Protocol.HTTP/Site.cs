@@ -6,7 +6,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Ferrule.Modules.Http;
 
-/// <summary>The routes of one set of UI modules, behind the gate. A module whose routes are broken is reported and left out.</summary>
+/// <summary>
+/// The routes of one set of UI modules, behind the gate. A module whose routes are broken is reported and left out.
+/// </summary>
 internal sealed class Site
 {
     private const string RoutesExport = "Http.Routes";
@@ -24,7 +26,8 @@ internal sealed class Site
         wanted.AddScoped(scope => scope.GetRequiredService<Visit>().Caller ?? throw Problems.NotLoggedIn());
         wanted.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
         wanted.ConfigureHttpJsonOptions(options => Configure(options.SerializerOptions));
-        var sound = modules.Where(each => Contain(each, () => each.FindExport<Action<IServiceCollection>>(ServicesExport)?.Invoke(wanted)))
+        var sound = modules
+            .Where(each => Contain(each, () => each.FindExport<Action<IServiceCollection>>(ServicesExport)?.Invoke(wanted)))
             .ToList();
         services = wanted.BuildServiceProvider();
 
@@ -43,7 +46,8 @@ internal sealed class Site
 
     public Task AnswerAsync(HttpContext context)
     {
-        context.Features.Set<IServiceProvidersFeature>(new RequestServicesFeature(context, services.GetRequiredService<IServiceScopeFactory>()));
+        context.Features.Set<IServiceProvidersFeature>(
+            new RequestServicesFeature(context, services.GetRequiredService<IServiceScopeFactory>()));
         return pipeline(context);
     }
 

@@ -41,7 +41,8 @@ internal sealed class Tokens(HttpModule module)
     }
 
     public bool IsValid(Token token) =>
-        known?.Contains(token) == true && !(token.Expires <= Station.Clock.GetUtcNow()) && Station.Security.Users.Find(token.User) is not null;
+        known?.Contains(token) == true && !(token.Expires <= Station.Clock.GetUtcNow())
+            && Station.Security.Users.Find(token.User) is not null;
 
     /// <summary>Makes a token. Its text is returned this once.</summary>
     public (Token Token, string Text) Issue(string user, string name, int? days)
@@ -68,12 +69,16 @@ internal sealed class Tokens(HttpModule module)
 
     public void Revoke(Token token) => Change(changes => changes.Delete(Table, Cell.Key("ID", token.Id)));
 
-    private static string HashOf(string text) => HashScheme + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+    private static string HashOf(string text) =>
+        HashScheme + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
 
     private static Token FromRow(Row row)
     {
         var expires = row.Integer("EXPIRES") == 0 ? (DateTimeOffset?)null : Moment("EXPIRES");
-        return new Token(row["ID"] ?? "", row["NAME"] ?? "", row["USER"] ?? "", Moment("CREATED"), expires) { Hash = row["HASH"] ?? "" };
+        return new Token(row["ID"] ?? "", row["NAME"] ?? "", row["USER"] ?? "", Moment("CREATED"), expires)
+        {
+            Hash = row["HASH"] ?? ""
+        };
 
         DateTimeOffset Moment(string column) =>
             DateTimeOffset.FromUnixTimeSeconds(Math.Clamp(row.Integer(column), 0, UnixTime.Max / UnixTime.Second));
@@ -87,7 +92,8 @@ internal sealed class Tokens(HttpModule module)
         }
 
         using var changing = Station.LockChanges();
-        Token[] stored = [.. Station.Storage.Read(StorageSubsystem.Generic, Table).Select(FromRow).OrderBy(token => token.Created)];
+        Token[] stored =
+            [.. Station.Storage.Read(StorageSubsystem.Generic, Table).Select(FromRow).OrderBy(token => token.Created)];
 
         // A database that is away reads as empty, and is asked again next time.
         known = Station.Storage.FindDatabase(StorageSubsystem.Generic) is { IsEnabled: false } ? null : stored;

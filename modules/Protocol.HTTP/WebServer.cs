@@ -10,7 +10,9 @@ using Microsoft.Extensions.Options;
 
 namespace Ferrule.Modules.Http;
 
-/// <summary>Kestrel without a socket or a host of its own: it accepts the connections that the station's transports bring.</summary>
+/// <summary>
+/// Kestrel without a socket or a host of its own: it accepts the connections that the station's transports bring.
+/// </summary>
 internal sealed class WebServer : IConnectionListenerFactory, IConnectionListener, IHttpApplication<HttpContext>
 {
     private const int MaxBody = 16 << 20;
@@ -37,7 +39,8 @@ internal sealed class WebServer : IConnectionListenerFactory, IConnectionListene
             listen.Protocols = HttpProtocols.Http1;
             listen.Use(next => context =>
             {
-                context.Features.GetRequiredFeature<IConnectionHeartbeatFeature>().OnHeartbeat(each => ((Client)each).Watch(), context);
+                context.Features.GetRequiredFeature<IConnectionHeartbeatFeature>()
+                    .OnHeartbeat(each => ((Client)each).Watch(), context);
                 return next(context);
             });
         });
@@ -64,7 +67,8 @@ internal sealed class WebServer : IConnectionListenerFactory, IConnectionListene
         await client.CarryAsync();
     }
 
-    public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) => new(this);
+    public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) =>
+        new(this);
 
     public async ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default) =>
         await arrivals.Reader.WaitToReadAsync(cancellationToken) && arrivals.Reader.TryRead(out var client) ? client : null;
@@ -97,7 +101,9 @@ internal sealed class WebServer : IConnectionListenerFactory, IConnectionListene
     {
     }
 
-    /// <summary>The routes of the UI modules that are loaded now. Requests under way finish on the routes that they began with.</summary>
+    /// <summary>
+    /// The routes of the UI modules that are loaded now. Requests under way finish on the routes that they began with.
+    /// </summary>
     private Task<Site> GetSiteAsync()
     {
         var loaded = module.Station.Interfaces.Modules.Nodes;

@@ -33,7 +33,8 @@ internal static class Identity
         catch (Exception error) when (error is CryptographicException or ArgumentException or FormatException)
         {
             throw new FerruleException(
-                "The certificate and key cannot be used. They have to be PEM and belong together, and the key's password has to be right.",
+                "The certificate and key cannot be used. They have to be PEM and belong together, "
+                    + "and the key's password has to be right.",
                 error);
         }
     }

@@ -5,7 +5,9 @@ using System.Text.RegularExpressions;
 
 namespace Ferrule.Modules.Ssl;
 
-/// <summary>Private keys in OpenSSL's old encrypted PEM (RFC 1421 headers), which OpenSCADA projects hold and .NET does not read.</summary>
+/// <summary>
+/// Private keys in OpenSSL's old encrypted PEM (RFC 1421 headers), which OpenSCADA projects hold and .NET does not read.
+/// </summary>
 internal static partial class LegacyKey
 {
     private const int SaltLength = 8;
@@ -16,7 +18,8 @@ internal static partial class LegacyKey
         var vector = Convert.FromHexString(key.Groups["vector"].ValueSpan);
         using var cipher = Cipher(key.Groups["cipher"].Value);
         cipher.Key = DeriveKey(Encoding.UTF8.GetBytes(password), vector[..SaltLength], cipher.KeySize / 8);
-        return PemEncoding.WriteString(key.Groups["label"].ValueSpan, cipher.DecryptCbc(Convert.FromBase64String(key.Groups["body"].Value), vector));
+        return PemEncoding.WriteString(
+            key.Groups["label"].ValueSpan, cipher.DecryptCbc(Convert.FromBase64String(key.Groups["body"].Value), vector));
     });
 
     [SuppressMessage("Security", "CA5350", Justification = "The format names the cipher, and it is only read.")]
@@ -36,6 +39,7 @@ internal static partial class LegacyKey
     }
 
     [GeneratedRegex(@"-----BEGIN (?<label>[A-Z]+ PRIVATE KEY)-----\s+Proc-Type: 4,ENCRYPTED\s+"
-        + @"DEK-Info: (?<cipher>DES-EDE3|AES-128|AES-192|AES-256)-CBC,(?<vector>[0-9A-Fa-f]{16,32})(?<body>[^-]+)-----END [A-Z ]+-----")]
+        + @"DEK-Info: (?<cipher>DES-EDE3|AES-128|AES-192|AES-256)-CBC,(?<vector>[0-9A-Fa-f]{16,32})"
+        + "(?<body>[^-]+)-----END [A-Z ]+-----")]
     private static partial Regex Encrypted();
 }

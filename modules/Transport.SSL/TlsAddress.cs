@@ -2,7 +2,9 @@ using System.Security.Authentication;
 
 namespace Ferrule.Modules.Ssl;
 
-/// <summary>A transport's address, <c>host:port[:version]</c>. The version is the oldest that will do, and never below 1.2.</summary>
+/// <summary>
+/// A transport's address, <c>host:port[:version]</c>. The version is the oldest that will do, and never below 1.2.
+/// </summary>
 internal sealed record TlsAddress(SocketAddressText Socket, SslProtocols Versions)
 {
     public static TlsAddress Parse(string text)
@@ -22,7 +24,8 @@ internal sealed record TlsAddress(SocketAddressText Socket, SslProtocols Version
         }
         catch (FerruleException error)
         {
-            throw new FerruleException($"'{text}' is not an address such as plant.example:10045, with a port from 1 to 65535.", error);
+            throw new FerruleException(
+                $"'{text}' is not an address such as plant.example:10045, with a port from 1 to 65535.", error);
         }
     }
 

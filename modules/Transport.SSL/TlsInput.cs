@@ -19,13 +19,15 @@ internal sealed class TlsInput : SocketListener
         set => field = TlsAddress.Checked(value);
     } = "";
 
-    public override string Status => failedHandshakes == 0 ? base.Status : $"{base.Status} Failed handshakes: {failedHandshakes}.";
+    public override string Status =>
+        failedHandshakes == 0 ? base.Status : $"{base.Status} Failed handshakes: {failedHandshakes}.";
 
     [Setting("CertKey", "Certificates and private key", Field = "certKey", Place = SettingPlace.OptionElement, Multiline = true,
         Secret = true, Help = Identity.TextHelp)]
     private string CertificateText { get; set; } = "";
 
-    [Setting("CertKeyFile", "File of certificates and key", Field = "certKeyFile", Place = SettingPlace.Option, Help = Identity.FileHelp)]
+    [Setting("CertKeyFile", "File of certificates and key", Field = "certKeyFile", Place = SettingPlace.Option,
+        Help = Identity.FileHelp)]
     private string CertificateFile { get; set; } = "";
 
     [Setting("PKeyPass", "Password of the key", Field = "pkey_pass", Place = SettingPlace.Option, Secret = true)]
@@ -41,20 +43,22 @@ internal sealed class TlsInput : SocketListener
 
     private bool HasCertificate => !string.IsNullOrWhiteSpace(CertificateText + CertificateFile);
 
-    protected override IEnumerable<string> Check() => HasCertificate ? base.Check() : base.Check().Append("There is no certificate.");
+    protected override IEnumerable<string> Check() =>
+        HasCertificate ? base.Check() : base.Check().Append("There is no certificate.");
 
     protected override void Describe(Page page)
     {
         base.Describe(page);
-        page.Add(Field.Of("/prm/st/cert", "Certificate", () => identity is { } own ? Identity.Describe(own.TargetCertificate) : ""));
-        page.Add(Field.Of("/prm/st/certPem", "Certificate for clients to trust", () => identity?.TargetCertificate.ExportCertificatePem()) with
+        page.Add(
+            Field.Of("/prm/st/cert", "Certificate", () => identity is { } own ? Identity.Describe(own.TargetCertificate) : ""));
+        page.Add(Field.Of(
+            "/prm/st/certPem", "Certificate for clients to trust", () => identity?.TargetCertificate.ExportCertificatePem()) with
         {
             Multiline = true,
         });
         if (!HasCertificate)
         {
-            page.Add(new CommandField("/prm/cfg/makeCert", "Make a self-signed certificate", _ => SetSetting(
-                "CertKey", Identity.MakeSelfSigned(Address.Length > 0 ? TlsAddress.Parse(Address).Socket.Host : "", Station.Clock.GetUtcNow()))));
+            page.Add(new CommandField("/prm/cfg/makeCert", "Make a self-signed certificate", _ => MakeCertificate()));
         }
     }
 
@@ -78,6 +82,12 @@ internal sealed class TlsInput : SocketListener
         return new AcceptedStream(base.Open(client), stream => ShakeHandsAsync(stream, origin));
     }
 
+    private void MakeCertificate()
+    {
+        var host = Address.Length > 0 ? TlsAddress.Parse(Address).Socket.Host : "";
+        SetSetting("CertKey", Identity.MakeSelfSigned(host, Station.Clock.GetUtcNow()));
+    }
+
     private async Task ShakeHandsAsync(SslStream stream, string origin)
     {
         var (believed, refusal) = (trust, (string?)null);
@@ -86,7 +96,8 @@ internal sealed class TlsInput : SocketListener
         {
             options.ClientCertificateRequired = true;
             options.CertificateChainPolicy = believed.NewPolicy();
-            options.RemoteCertificateValidationCallback = (_, peer, chain, errors) => (refusal = believed.Judge(peer, chain, errors)) is null;
+            options.RemoteCertificateValidationCallback = (_, peer, chain, errors) =>
+                (refusal = believed.Judge(peer, chain, errors)) is null;
         }
 
         try
@@ -99,7 +110,8 @@ internal sealed class TlsInput : SocketListener
             var why = refusal ?? error.GetBaseException().Message;
 
             // A client that merely hangs up is no news.
-            if (error is AuthenticationException && Interlocked.Increment(ref failedHandshakes) is var count && long.IsPow2(count))
+            if (error is AuthenticationException && Interlocked.Increment(ref failedHandshakes) is var count
+                && long.IsPow2(count))
             {
                 Log(Severity.Warning, $"No TLS with client {origin}: {why.TrimEnd('.')}. Failed so far: {count}.");
             }
@@ -114,7 +126,8 @@ internal sealed class TlsInput : SocketListener
         private Task? handshake;
         private object? gate;
 
-        private Task Handshake => LazyInitializer.EnsureInitialized(ref handshake, ref gate, () => Task.Run(() => shakeHands(this)));
+        private Task Handshake =>
+            LazyInitializer.EnsureInitialized(ref handshake, ref gate, () => Task.Run(() => shakeHands(this)));
 
         public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
         {

@@ -21,11 +21,12 @@ internal sealed class TlsOutput : SocketDialler
         set => trust = new Trust(value);
     }
 
-    [Setting("CertKey", "Client certificate and private key", Field = "certKey", Place = SettingPlace.OptionElement, Multiline = true,
-        Secret = true, Help = $"For a server that asks for one. {Identity.TextHelp}")]
+    [Setting("CertKey", "Client certificate and private key", Field = "certKey", Place = SettingPlace.OptionElement,
+        Multiline = true, Secret = true, Help = $"For a server that asks for one. {Identity.TextHelp}")]
     private string CertificateText { get; set; } = "";
 
-    [Setting("CertKeyFile", "File of certificates and key", Field = "certKeyFile", Place = SettingPlace.Option, Help = Identity.FileHelp)]
+    [Setting("CertKeyFile", "File of certificates and key", Field = "certKeyFile", Place = SettingPlace.Option,
+        Help = Identity.FileHelp)]
     private string CertificateFile { get; set; } = "";
 
     [Setting("PKeyPass", "Password of the key", Field = "pkey_pass", Place = SettingPlace.Option, Secret = true)]
@@ -51,7 +52,8 @@ internal sealed class TlsOutput : SocketDialler
             EnabledSslProtocols = address.Versions,
             ClientCertificateContext = Identity.Load(Station, CertificateText, CertificateFile, KeyPassword),
             CertificateChainPolicy = believed.NewPolicy(),
-            RemoteCertificateValidationCallback = (_, peer, chain, errors) => (refusal = believed.Judge(peer, chain, errors)) is null,
+            RemoteCertificateValidationCallback = (_, peer, chain, errors) =>
+                (refusal = believed.Judge(peer, chain, errors)) is null,
         };
         var socket = await address.Socket.ConnectAsync(Station, ReplyTimeout, cancellation);
         var stream = new SslStream(new NetworkStream(socket, ownsSocket: true));
@@ -67,7 +69,7 @@ internal sealed class TlsOutput : SocketDialler
         {
             await stream.DisposeAsync();
             cancellation.ThrowIfCancellationRequested();
-            var why = refusal ?? (deadline.IsCancellationRequested ? "it did not finish the handshake in time" : error.GetBaseException().Message);
+            var why = refusal ?? (deadline.IsCancellationRequested ? "no handshake in time" : error.GetBaseException().Message);
             throw new IOException($"No TLS with {address.Socket}: {why.TrimEnd('.')}.", error);
         }
     }

@@ -30,7 +30,8 @@ internal sealed class Trust
         // Anyone may read this setting.
         if (listed.Count == 0 || pem.Contains("PRIVATE KEY", StringComparison.Ordinal))
         {
-            throw new FerruleException("Trusted certificates are given in PEM, each from -----BEGIN CERTIFICATE-----, and without keys.");
+            throw new FerruleException(
+                "Trusted certificates are given in PEM, each from -----BEGIN CERTIFICATE-----, and without keys.");
         }
     }
 

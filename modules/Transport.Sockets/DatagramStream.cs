@@ -2,7 +2,9 @@ using System.Net.Sockets;
 
 namespace Ferrule.Modules.Sockets;
 
-/// <summary>Datagrams as a stream: each write is one datagram, and a datagram that is larger than a read is kept for the next.</summary>
+/// <summary>
+/// Datagrams as a stream: each write is one datagram, and a datagram that is larger than a read is kept for the next.
+/// </summary>
 internal sealed class DatagramStream(
     Func<CancellationToken, ValueTask<ReadOnlyMemory<byte>>> receive,
     Func<ReadOnlyMemory<byte>, CancellationToken, ValueTask<int>> send,

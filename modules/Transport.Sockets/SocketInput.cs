@@ -70,10 +70,13 @@ internal sealed class SocketInput : SocketListener
                     inbox = Channel.CreateBounded<ReadOnlyMemory<byte>>(DatagramsPerClient);
                     clients[sender] = inbox;
                     var stream = new DatagramStream(
-                        inbox.Reader.ReadAsync, (data, token) => socket.SendToAsync(data, sender, token), () => clients.TryRemove(sender, out _));
+                        inbox.Reader.ReadAsync,
+                        (data, token) => socket.SendToAsync(data, sender, token),
+                        () => clients.TryRemove(sender, out _));
 
                     // Senders never say goodbye and often use a new port each time, so they are forgotten quickly.
-                    _ = ServeAsync(new Connection(stream, SocketConnection.OriginOf(sender)) { IdleTimeout = TimeSpan.FromSeconds(1) });
+                    _ = ServeAsync(
+                        new Connection(stream, SocketConnection.OriginOf(sender)) { IdleTimeout = TimeSpan.FromSeconds(1) });
                 }
 
                 if (inbox?.Writer.TryWrite(buffer.AsSpan(0, datagram.ReceivedBytes).ToArray()) == false)

@@ -4,7 +4,8 @@ namespace Ferrule.Modules.WebApi;
 
 internal sealed record Signed(string User, DateTime Time, string Comment)
 {
-    public static Signed? Of(Signature? signature) => signature is null ? null : new(signature.User, Reading.Moment(signature.Time), signature.Comment);
+    public static Signed? Of(Signature? signature) =>
+        signature is null ? null : new(signature.User, Reading.Moment(signature.Time), signature.Comment);
 
     public override string ToString() => $"{User} {Time:s}Z {Comment}".TrimEnd();
 }
@@ -57,7 +58,9 @@ internal sealed record Note(long Id, DateTime Time, string User, string Text, lo
     public static Note Of(OperatorNote note) => new(note.Id, Reading.Moment(note.Time), note.User, note.Text, note.AlarmId);
 }
 
-/// <summary>The part of an address that picks alarms. The kernel reads it by name; the properties are for the OpenAPI document.</summary>
+/// <summary>
+/// The part of an address that picks alarms. The kernel reads it by name; the properties are for the OpenAPI document.
+/// </summary>
 internal sealed class AlarmSelection
 {
     public required HttpRequest Request { get; set; }
@@ -101,19 +104,23 @@ internal static class AlarmRoutes
             ChangeAsync(() => station.Alarms.Acknowledge(action.Ids, action.Comment, caller)))
             .WithSummary("Acknowledges alarms, and returns those that this changed");
         api.MapPost("/shelve", (ShelveRequest action, Station station, Caller caller) => ChangeAsync(() =>
-            station.Alarms.Shelve(action.Ids, TimeSpan.FromMinutes(Math.Clamp(action.Minutes, 0, MaxMinutes)), action.Comment, caller)))
+            station.Alarms.Shelve(
+                action.Ids, TimeSpan.FromMinutes(Math.Clamp(action.Minutes, 0, MaxMinutes)), action.Comment, caller)))
             .WithSummary("Shelves alarms for a while");
         api.MapPost("/unshelve", (AlarmAction action, Station station, Caller caller) =>
             ChangeAsync(() => station.Alarms.Unshelve(action.Ids, caller))).WithSummary("Takes alarms off the shelf");
         api.MapGet("/notes", ListNotes).WithSummary("Operators' notes, newest first");
         api.MapPost("/notes", (NoteRequest note, Station station, Caller caller) =>
-            Workers.RunAsync(() => Note.Of(station.Alarms.AddNote(note.Text, caller, note.AlarmId)))).WithSummary("Writes a note");
+            Workers.RunAsync(() => Note.Of(station.Alarms.AddNote(note.Text, caller, note.AlarmId))))
+            .WithSummary("Writes a note");
     }
 
-    private static Paged<AlarmReport> ListOpen(Station station, [AsParameters] AlarmSelection selection, [AsParameters] Window window)
+    private static Paged<AlarmReport> ListOpen(
+        Station station, [AsParameters] AlarmSelection selection, [AsParameters] Window window)
     {
         var filter = selection.ToFilter();
-        return new(window, paging => station.Alarms.List(filter, paging).Select(AlarmReport.Of), () => station.Alarms.Count(filter));
+        return new(
+            window, paging => station.Alarms.List(filter, paging).Select(AlarmReport.Of), () => station.Alarms.Count(filter));
     }
 
     private static Paged<AlarmReport> ListPast(
@@ -123,7 +130,8 @@ internal static class AlarmRoutes
         return new(window, paging => station.Alarms.History(range, filter, paging).Select(AlarmReport.Of));
     }
 
-    private static Paged<Note> ListNotes(Station station, [AsParameters] Stretch stretch, [AsParameters] Window window, long alarmId = 0)
+    private static Paged<Note> ListNotes(
+        Station station, [AsParameters] Stretch stretch, [AsParameters] Window window, long alarmId = 0)
     {
         var range = stretch.Resolve(station, UnixTime.Max);
         return new(window, paging => station.Alarms.Notes(range, alarmId, paging).Select(Note.Of));

@@ -67,7 +67,8 @@ internal static class ApiDocument
             parameter.Description ??= CommonParameters.GetValueOrDefault(parameter.Name!);
         }
 
-        if (context.Description.SupportedResponseTypes.Any(reply => reply.ApiResponseFormats.Any(each => each.MediaType == "text/csv")))
+        if (context.Description.SupportedResponseTypes.Any(
+            reply => reply.ApiResponseFormats.Any(each => each.MediaType == "text/csv")))
         {
             (operation.Parameters ??= []).Add(new OpenApiParameter
             {
@@ -77,7 +78,8 @@ internal static class ApiDocument
             });
         }
 
-        context.Document!.AddComponent("Problem", await context.GetOrCreateSchemaAsync(typeof(ProblemDetails), null, cancellation));
+        context.Document!.AddComponent(
+            "Problem", await context.GetOrCreateSchemaAsync(typeof(ProblemDetails), null, cancellation));
         var problem = new OpenApiMediaType { Schema = new OpenApiSchemaReference("Problem", context.Document) };
         operation.Responses!["default"] = new OpenApiResponse
         {

@@ -7,7 +7,8 @@ namespace Ferrule.Modules.WebApi;
 /// <summary>Rows as RFC 4180 has them, in the form that spreadsheets read without help.</summary>
 internal sealed class Csv(HttpContext context)
 {
-    private readonly TimeZoneInfo zone = Arguments.Zone(context.RequestServices.GetRequiredService<Station>(), context.Request.Query["zone"]);
+    private readonly TimeZoneInfo zone =
+        Arguments.Zone(context.RequestServices.GetRequiredService<Station>(), context.Request.Query["zone"]);
 
     public static bool IsWanted(HttpRequest request) => request.Query["format"].ToString() switch
     {

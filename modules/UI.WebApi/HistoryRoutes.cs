@@ -23,13 +23,17 @@ internal static class HistoryRoutes
         api.MapGet("/history/raw", ReadRaw).WithSummary("The stored samples of a range, or of the last hour");
         api.MapGet("/history/processed", ReadProcessed).WithSummary("An aggregate of each interval of a range");
         api.MapGet("/history/at", ReadAtTimes).WithSummary("The values at given times");
-        api.MapGet("/history/trend", Trend.ReadAsync).WithSummary("The lowest, highest and average value in equal buckets, for drawing");
-        api.MapGet("/history/aggregates", (Station station) => station.History.Aggregates).WithSummary("The names of the aggregates");
-        api.MapPost("/history/write", (HistoryWrite write, Station station, Caller caller) => Workers.RunAsync(() => Write(write, station, caller)))
+        api.MapGet("/history/trend", Trend.ReadAsync)
+            .WithSummary("The lowest, highest and average value in equal buckets, for drawing");
+        api.MapGet("/history/aggregates", (Station station) => station.History.Aggregates)
+            .WithSummary("The names of the aggregates");
+        api.MapPost("/history/write", (HistoryWrite write, Station station, Caller caller) =>
+            Workers.RunAsync(() => Write(write, station, caller)))
             .WithSummary("Adds or corrects past samples, and says what was done with each");
         api.MapGet("/annotations", ReadAnnotations).WithSummary("The notes on tags' history");
         api.MapPost("/annotations", (AnnotationRequest note, Station station, Caller caller) => Workers.RunAsync(() =>
-            station.History.Open(caller, note.Tag).Annotate(station.History.ParseTime(note.Time, Arguments.Zone(station, note.Zone)), note.Text)))
+            station.History.Open(caller, note.Tag)
+                .Annotate(station.History.ParseTime(note.Time, Arguments.Zone(station, note.Zone)), note.Text)))
             .WithSummary("Adds a note to a moment of a tag's history");
     }
 
@@ -47,7 +51,8 @@ internal static class HistoryRoutes
         var read = new RawRead(stretch.Resolve(station)) { Bounds = bounds, NewestFirst = newestFirst };
         Arguments.Within(limit, 1, int.MaxValue, nameof(limit));
         return new(ReadEach(station, caller, tag, (name, history) =>
-            (archiver is null ? history : history.In(archiver)).ReadRaw(read, aborted).Take(limit).Select(sample => Reading.Of(name, sample))));
+            (archiver is null ? history : history.In(archiver)).ReadRaw(read, aborted).Take(limit)
+                .Select(sample => Reading.Of(name, sample))));
     }
 
     private static Streamed<Reading> ReadProcessed(
@@ -61,12 +66,14 @@ internal static class HistoryRoutes
         CancellationToken aborted = default)
     {
         var range = stretch.Resolve(station);
-        var read = new ProcessedRead(range.From, range.To, aggregate, string.IsNullOrEmpty(interval) ? null : Period.Parse(interval))
+        Period? length = string.IsNullOrEmpty(interval) ? null : Period.Parse(interval);
+        var read = new ProcessedRead(range.From, range.To, aggregate, length)
         {
             Zone = Arguments.Zone(station, stretch.Zone),
             Options = new AggregateOptions { Rule = AggregateOptions.ParseRule(rule) },
         };
-        return new(ReadEach(station, caller, tag, (name, history) => history.ReadProcessed(read, aborted).Select(each => Reading.Of(name, each))));
+        return new(ReadEach(station, caller, tag, (name, history) =>
+            history.ReadProcessed(read, aborted).Select(each => Reading.Of(name, each))));
     }
 
     private static Streamed<Reading> ReadAtTimes(
@@ -90,7 +97,8 @@ internal static class HistoryRoutes
     {
         var range = stretch.Resolve(station, UnixTime.Max);
         return new(ReadEach(station, caller, tag, (name, history) => history.ReadAnnotations(range, cancellation: aborted)
-            .Select(note => new TagAnnotation(name, Reading.Moment(note.Time), note.Text, note.User, Reading.Moment(note.WrittenAt)))));
+            .Select(note => new TagAnnotation(
+                name, Reading.Moment(note.Time), note.Text, note.User, Reading.Moment(note.WrittenAt)))));
     }
 
     private static IReadOnlyList<ChangeKind> Write(HistoryWrite write, Station station, Caller caller)
@@ -101,8 +109,11 @@ internal static class HistoryRoutes
             station.History.ParseTime(past?.Time ?? "", zone), Arguments.ToValue(past!.Value, history.Archive.Type, write.Tag))));
     }
 
-    /// <summary>Starts every read before the first result, so that a mistake in the last tag is still answered as an error.</summary>
-    private static IEnumerable<T> ReadEach<T>(Station station, Caller caller, string[] tags, Func<string, TagHistory, IEnumerable<T>> read)
+    /// <summary>
+    /// Starts every read before the first result, so that a mistake in the last tag is still answered as an error.
+    /// </summary>
+    private static IEnumerable<T> ReadEach<T>(
+        Station station, Caller caller, string[] tags, Func<string, TagHistory, IEnumerable<T>> read)
     {
         var reads = Array.ConvertAll(Arguments.Tags(tags, MaxTags), name => read(name, station.History.Open(caller, name)));
         foreach (var item in reads.SelectMany(each => each))

@@ -10,7 +10,8 @@ internal static class MessageRoutes
     private const long FirstWindow = 60 * UnixTime.Second;
 
     public static void Map(IEndpointRouteBuilder api) =>
-        api.MapGet("/messages", Read).WithTags("Messages").WithSummary("The latest messages of a range, or of all time, newest first");
+        api.MapGet("/messages", Read).WithTags("Messages")
+            .WithSummary("The latest messages of a range, or of all time, newest first");
 
     private static Streamed<LoggedMessage> Read(
         Station station,
@@ -29,7 +30,9 @@ internal static class MessageRoutes
             .Select(message => new LoggedMessage(Reading.Moment(message.Time), message.Category, message.Level, message.Text)));
     }
 
-    /// <summary>Archives read forwards, so this steps back in windows that grow while they are thin and shrink when one overflows.</summary>
+    /// <summary>
+    /// Archives read forwards, so this steps back in windows that grow while they are thin and shrink when one overflows.
+    /// </summary>
     private static IEnumerable<Message> NewestFirst(MessageArchive archive, TimeRange range, MessageFilter filter)
     {
         var first = Math.Max(range.From, archive.GetRange()?.From ?? long.MaxValue);

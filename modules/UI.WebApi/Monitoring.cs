@@ -13,7 +13,8 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
     {
         var api = routes.MapGroup("").WithTags("Station");
         api.MapGet("/api/v1/overview", () => Overview.Of(station)).WithSummary("The state of controllers, tasks and archivers");
-        api.MapGet("/healthz", CheckHealth).AllowAnonymous().WithSummary("'ok', or 'degraded' while an archiver or a database is in trouble");
+        api.MapGet("/healthz", CheckHealth).AllowAnonymous()
+            .WithSummary("'ok', or 'degraded' while an archiver or a database is in trouble");
         api.MapGet("/metrics", () => TypedResults.Text(Measure(), Exposition)).Produces<string>(contentType: "text/plain")
             .WithSummary("Metrics for Prometheus");
     }
@@ -21,7 +22,8 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
     private static string Escape(string label) => label.Replace("\\", "\\\\").Replace("\"", "\\\"").Replace("\n", "\\n");
 
     private Health CheckHealth() => new(
-        Array.TrueForAll(Overview.ArchiversOf(station), each => each.Healthy) && station.Storage.Databases.All(each => each.Fault is null)
+        Array.TrueForAll(Overview.ArchiversOf(station), each => each.Healthy)
+            && station.Storage.Databases.All(each => each.Fault is null)
             ? "ok"
             : "degraded");
 
@@ -29,22 +31,28 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
     {
         var text = new StringBuilder();
         var (_, controllers, jobs, archivers) = Overview.Of(station);
-        var transports = station.Transports.Modules.SelectMany(module => module.Inputs.Concat<Transport>(module.Outputs)).ToList();
+        var transports =
+            station.Transports.Modules.SelectMany(module => module.Inputs.Concat<Transport>(module.Outputs)).ToList();
         var polled = controllers.Where(each => each.State is ControllerState.Up or ControllerState.Down);
         Add("ferrule_controller_up", "Whether a started controller reaches its device.", "controller",
             polled.Select(each => (each.Address, each.State == ControllerState.Up ? 1.0 : 0)));
         Add("ferrule_task_runs_total", "Runs of a task.", "task", jobs.Select(each => (each.Name, (double)each.Runs)));
-        Add("ferrule_task_overruns_total", "Runs that were skipped.", "task", jobs.Select(each => (each.Name, (double)each.Overruns)));
-        Add("ferrule_task_duration_seconds", "The length of the latest run.", "task", jobs.Select(each => (each.Name, each.LastMs / 1000)));
+        Add("ferrule_task_overruns_total", "Runs that were skipped.", "task",
+            jobs.Select(each => (each.Name, (double)each.Overruns)));
+        Add("ferrule_task_duration_seconds", "The length of the latest run.", "task",
+            jobs.Select(each => (each.Name, each.LastMs / 1000)));
         Add("ferrule_archiver_healthy", "Whether an archiver is free of trouble.", "archiver",
             archivers.Select(each => (each.Path, each.Healthy ? 1.0 : 0)));
         Add("ferrule_archiver_lost_total", "Samples or messages that were dropped.", "archiver",
             archivers.Select(each => (each.Path, (double)each.Lost)));
-        Add("ferrule_transport_received_bytes_total", "Bytes in.", "transport", transports.Select(each => (each.Path, (double)each.BytesReceived)));
-        Add("ferrule_transport_sent_bytes_total", "Bytes out.", "transport", transports.Select(each => (each.Path, (double)each.BytesSent)));
+        Add("ferrule_transport_received_bytes_total", "Bytes in.", "transport",
+            transports.Select(each => (each.Path, (double)each.BytesReceived)));
+        Add("ferrule_transport_sent_bytes_total", "Bytes out.", "transport",
+            transports.Select(each => (each.Path, (double)each.BytesSent)));
         Add("ferrule_transport_clients", "Clients being served.", "transport",
             transports.OfType<InputTransport>().Select(each => (each.Path, (double)each.Clients)));
-        AddOne("ferrule_alarms_active", "Alarms whose cause is still there.", station.Alarms.Count(new() { States = AlarmStates.Started }));
+        AddOne("ferrule_alarms_active", "Alarms whose cause is still there.",
+            station.Alarms.Count(new() { States = AlarmStates.Started }));
         AddOne("ferrule_alarms_unacknowledged", "Alarms that wait for an operator.",
             station.Alarms.Count(new() { States = AlarmStates.Unacknowledged }));
         AddOne("ferrule_subscriptions", "Open subscription streams.", subscriptions.Count);

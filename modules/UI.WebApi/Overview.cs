@@ -12,7 +12,8 @@ internal sealed record ControllerHealth(string Address, string Name, string Path
 
 internal sealed record JobHealth(string Name, string Schedule, long Runs, long Overruns, double LastMs, double LongestMs);
 
-internal sealed record ArchiverHealth(string Address, string Name, string Path, string Kind, bool Running, bool Healthy, long Lost, string Status);
+internal sealed record ArchiverHealth(
+    string Address, string Name, string Path, string Kind, bool Running, bool Healthy, long Lost, string Status);
 
 /// <summary>How the station is doing at one moment.</summary>
 internal sealed record Overview(DateTime Time, ControllerHealth[] Controllers, JobHealth[] Jobs, ArchiverHealth[] Archivers)
@@ -42,9 +43,11 @@ internal sealed record Overview(DateTime Time, ControllerHealth[] Controllers, J
         return new(controller.Address, controller.Title, controller.Path, state, status[^1]);
     }
 
-    private static JobHealth Describe(Job job) =>
-        new(job.Name, job.Schedule.ToString()!, job.Runs, job.Overruns, job.LastDuration.TotalMilliseconds, job.MaxDuration.TotalMilliseconds);
+    private static JobHealth Describe(Job job) => new(
+        job.Name, job.Schedule.ToString()!, job.Runs, job.Overruns,
+        job.LastDuration.TotalMilliseconds, job.MaxDuration.TotalMilliseconds);
 
-    private static ArchiverHealth Describe(Archiver archiver, string kind) =>
-        new(archiver.ArchiverId, archiver.Title, archiver.Path, kind, archiver.IsEnabled, archiver.IsHealthy, archiver.Dropped, archiver.Status);
+    private static ArchiverHealth Describe(Archiver archiver, string kind) => new(
+        archiver.ArchiverId, archiver.Title, archiver.Path, kind,
+        archiver.IsEnabled, archiver.IsHealthy, archiver.Dropped, archiver.Status);
 }

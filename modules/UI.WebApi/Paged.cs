@@ -17,11 +17,15 @@ internal sealed class Window
 /// <summary>One page. <c>total</c> is null where counting would mean reading everything.</summary>
 internal sealed record PageOf<T>(int? Total, int Offset, bool More, IReadOnlyList<T> Items);
 
-/// <summary>A page of a list as JSON. CSV has no place to say that more follows, so unless a limit is given it holds all.</summary>
-internal sealed class Paged<T>(Window window, Func<Paging, Listing<T>> read, Func<int>? count = null) : IResult, IEndpointMetadataProvider
+/// <summary>
+/// A page of a list as JSON. CSV has no place to say that more follows, so unless a limit is given it holds all.
+/// </summary>
+internal sealed class Paged<T>(Window window, Func<Paging, Listing<T>> read, Func<int>? count = null)
+    : IResult, IEndpointMetadataProvider
 {
     public static void PopulateMetadata(MethodInfo method, EndpointBuilder builder) =>
-        builder.Metadata.Add(new ProducesResponseTypeMetadata(StatusCodes.Status200OK, typeof(PageOf<T>), ["application/json", "text/csv"]));
+        builder.Metadata.Add(
+            new ProducesResponseTypeMetadata(StatusCodes.Status200OK, typeof(PageOf<T>), ["application/json", "text/csv"]));
 
     public async Task ExecuteAsync(HttpContext context)
     {
@@ -33,7 +37,8 @@ internal sealed class Paged<T>(Window window, Func<Paging, Listing<T>> read, Fun
 
         var paging = new Paging(window.Offset ?? 0, window.Limit ?? new Paging().Limit);
         var (page, total) = await Workers.RunAsync(() => (read(paging), count?.Invoke()));
-        await context.Response.WriteAsJsonAsync(new PageOf<T>(total, paging.Offset, page.HasMore, page.Items), context.RequestAborted);
+        await context.Response.WriteAsJsonAsync(
+            new PageOf<T>(total, paging.Offset, page.HasMore, page.Items), context.RequestAborted);
     }
 
     private IEnumerable<T> ReadAll()

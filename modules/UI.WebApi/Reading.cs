@@ -90,7 +90,8 @@ internal sealed record Reading(
         _ => null,
     };
 
-    private static string? CauseOf(TagItem item, in Sample sample) => sample.HasValue || item.Exists ? CauseOf(sample.Quality) : NoSuchTag;
+    private static string? CauseOf(TagItem item, in Sample sample) =>
+        sample.HasValue || item.Exists ? CauseOf(sample.Quality) : NoSuchTag;
 
     private static string? CauseOf(Quality quality) => quality.WithoutLimit() switch
     {

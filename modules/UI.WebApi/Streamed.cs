@@ -19,7 +19,8 @@ internal sealed class Streamed<T>(IEnumerable<T> items) : IResult, IEndpointMeta
     public IReadOnlyList<string>? Columns { get; init; }
 
     public static void PopulateMetadata(MethodInfo method, EndpointBuilder builder) =>
-        builder.Metadata.Add(new ProducesResponseTypeMetadata(StatusCodes.Status200OK, typeof(T[]), ["application/json", "text/csv"]));
+        builder.Metadata.Add(
+            new ProducesResponseTypeMetadata(StatusCodes.Status200OK, typeof(T[]), ["application/json", "text/csv"]));
 
     public async Task ExecuteAsync(HttpContext context)
     {

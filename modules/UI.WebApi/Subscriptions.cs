@@ -44,7 +44,8 @@ internal sealed class Subscriptions(Node module)
             if (Interlocked.Increment(ref streams) > MaxStreams | Interlocked.Add(ref tags, wanted.Length) > MaxTagsInAll)
             {
                 throw new BadHttpRequestException(
-                    $"A station serves {MaxStreams} subscriptions, of {MaxTagsInAll} tags in all.", StatusCodes.Status429TooManyRequests);
+                    $"A station serves {MaxStreams} subscriptions, of {MaxTagsInAll} tags in all.",
+                    StatusCodes.Status429TooManyRequests);
             }
 
             var options = new SubscriptionOptions(TimeSpan.FromMilliseconds(request.Interval))

@@ -20,7 +20,8 @@ internal sealed record TagDescription(
     IReadOnlyList<Choice>? Choices,
     IReadOnlyDictionary<string, string> Properties);
 
-internal sealed record TagChange(string Tag, [property: Description("Empty text takes a property away.")] Dictionary<string, string> Properties);
+internal sealed record TagChange(
+    string Tag, [property: Description("Empty text takes a property away.")] Dictionary<string, string> Properties);
 
 /// <summary>The catalogue.</summary>
 internal static class TagRoutes
@@ -29,8 +30,10 @@ internal static class TagRoutes
     {
         var api = routes.MapGroup("/tags").WithTags("Catalogue");
         api.MapGet("", Search).WithSummary("Finds tags, or describes those that are named");
-        api.MapGet("/groups", (Station station) => new Streamed<TagGroup>(station.Catalogue.Groups)).WithSummary("The groups of tags");
-        api.MapPatch("", (TagChange change, Station station, Caller caller) => Workers.RunAsync(() => Change(change, station, caller)))
+        api.MapGet("/groups", (Station station) => new Streamed<TagGroup>(station.Catalogue.Groups))
+            .WithSummary("The groups of tags");
+        api.MapPatch("", (TagChange change, Station station, Caller caller) =>
+            Workers.RunAsync(() => Change(change, station, caller)))
             .WithSummary("Changes properties of a tag, such as Unit or High");
     }
 
@@ -43,17 +46,22 @@ internal static class TagRoutes
     {
         if (tag.Length > 0)
         {
-            List<TagDescription> named = [.. tag.Select(station.Catalogue.Find).OfType<TagInfo>().Select(info => Describe(info, station))];
+            List<TagDescription> named =
+                [.. tag.Select(station.Catalogue.Find).OfType<TagInfo>().Select(info => Describe(info, station))];
             return new(new Window(), _ => new(named, false), () => named.Count);
         }
 
         var query = new TagQuery(search, group);
-        return new(window, paging => station.Catalogue.Search(query, paging).Select(info => Describe(info, station)), () => station.Catalogue.Count(query));
+        return new(
+            window,
+            paging => station.Catalogue.Search(query, paging).Select(info => Describe(info, station)),
+            () => station.Catalogue.Count(query));
     }
 
     private static TagDescription Change(TagChange change, Station station, Caller caller)
     {
-        station.Catalogue.Update(change.Tag, entry => change.Properties.Aggregate(entry, (all, each) => all.With(each.Key, each.Value ?? "")), caller);
+        station.Catalogue.Update(
+            change.Tag, entry => change.Properties.Aggregate(entry, (all, each) => all.With(each.Key, each.Value ?? "")), caller);
         return Describe(station.Catalogue.Find(change.Tag) ?? new TagInfo(new TagEntry(change.Tag), null), station);
     }
 

@@ -3,7 +3,8 @@ using System.ComponentModel;
 namespace Ferrule.Modules.WebApi;
 
 /// <summary>One tag's buckets. All three are null in a gap, and the average also in a bucket where a gap begins.</summary>
-internal sealed record TrendSeries(string Tag, string Unit, bool Stepped, double?[] Min, double?[] Max, double?[] Avg, string? Error = null);
+internal sealed record TrendSeries(
+    string Tag, string Unit, bool Stepped, double?[] Min, double?[] Max, double?[] Avg, string? Error = null);
 
 /// <summary>What is needed to draw tags over a range, however many samples that holds.</summary>
 internal sealed record Trend(
@@ -16,23 +17,28 @@ internal sealed record Trend(
     private const int MaxBuckets = 10_000;
 
     public static Task<Trend> ReadAsync(
-        Station station, Caller caller, string[] tag, [AsParameters] Stretch stretch, int buckets = 1000, CancellationToken aborted = default)
+        Station station,
+        Caller caller,
+        string[] tag,
+        [AsParameters] Stretch stretch,
+        int buckets = 1000,
+        CancellationToken aborted = default)
     {
         var range = stretch.Resolve(station);
         var length = ((range.To - range.From) / Arguments.Within(buckets, 1, MaxBuckets, nameof(buckets))) + 1;
-        double[] times = [.. Enumerable.Range(0, (int)((range.To - range.From) / length) + 1).Select(index => (range.From + (index * length)) / 1e3)];
-        return Workers.RunAsync(() =>
-            new Trend(Reading.Moment(range.From), Reading.Moment(range.To), times, Array.ConvertAll(Arguments.Tags(tag, MaxTags), Read)));
+        var count = (int)((range.To - range.From) / length) + 1;
+        double[] times = [.. Enumerable.Range(0, count).Select(index => (range.From + (index * length)) / 1e3)];
+        return Workers.RunAsync(() => new Trend(
+            Reading.Moment(range.From), Reading.Moment(range.To), times, Array.ConvertAll(Arguments.Tags(tag, MaxTags), Read)));
 
         TrendSeries Read(string name)
         {
-            var series = new TrendSeries(name, "", false, new double?[times.Length], new double?[times.Length], new double?[times.Length]);
+            var series = new TrendSeries(name, "", false, new double?[count], new double?[count], new double?[count]);
             try
             {
                 var history = station.History.Open(caller, name);
-                var averages = history.ReadProcessed(
-                    new(range.From, range.To + 1, "TimeAverage2", Period.FromMicroseconds(length)) { Options = new() { TreatUncertainAsBad = false } },
-                    aborted);
+                var read = new ProcessedRead(range.From, range.To + 1, "TimeAverage2", Period.FromMicroseconds(length));
+                var averages = history.ReadProcessed(read with { Options = new() { TreatUncertainAsBad = false } }, aborted);
                 Fill(series, averages, history.ReadTrend(range, buckets, aborted), time => (int)((time - range.From) / length));
                 return series with { Unit = history.Unit, Stepped = history.IsStepped };
             }
@@ -44,7 +50,8 @@ internal sealed record Trend(
         }
     }
 
-    private static void Fill(TrendSeries series, IEnumerable<HistoryValue> averages, IEnumerable<Sample> points, Func<long, int> bucketOf)
+    private static void Fill(
+        TrendSeries series, IEnumerable<HistoryValue> averages, IEnumerable<Sample> points, Func<long, int> bucketOf)
     {
         // The average also covers a bucket that lies between two samples.
         foreach (var (average, _) in averages.Where(each => each.Sample.HasValue))

@@ -24,7 +24,10 @@ internal static class ValueRoutes
     }
 
     private static async Task<Streamed<Reading>> ReadAsync(
-        string[] tag, Station station, [Description("Whether to poll the devices first.")] bool fromDevice = false, CancellationToken aborted = default)
+        string[] tag,
+        Station station,
+        [Description("Whether to poll the devices first.")] bool fromDevice = false,
+        CancellationToken aborted = default)
     {
         var items = Arguments.Tags(tag, TagCatalogue.MaxItems).Select(station.Catalogue.Resolve);
         return new(fromDevice
@@ -32,7 +35,8 @@ internal static class ValueRoutes
             : items.Select(item => Reading.Of(item, item.Read())));
     }
 
-    private static async Task<WriteResult[]> WriteAsync(WriteRequest[] writes, Station station, Caller caller, CancellationToken aborted)
+    private static async Task<WriteResult[]> WriteAsync(
+        WriteRequest[] writes, Station station, Caller caller, CancellationToken aborted)
     {
         Arguments.Tags([.. writes.Select(write => write?.Tag ?? "")], MaxWrites);
 

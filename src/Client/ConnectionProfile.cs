@@ -34,7 +34,9 @@ public sealed record ConnectionProfile(params IReadOnlyList<StationAddress> Stat
         UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
     };
 
-    /// <summary>The file that <c>FERRULE_PROFILES</c> names, or <c>ferrule/profiles.json</c> in the user's configuration folder.</summary>
+    /// <summary>
+    /// The file that <c>FERRULE_PROFILES</c> names, or <c>ferrule/profiles.json</c> in the user's configuration folder.
+    /// </summary>
     public static string DefaultFile => Environment.GetEnvironmentVariable("FERRULE_PROFILES") is { Length: > 0 } named
         ? named
         : Path.Combine(
@@ -51,7 +53,9 @@ public sealed record ConnectionProfile(params IReadOnlyList<StationAddress> Stat
     /// <summary>The user's password.</summary>
     public string? Password { get; init; }
 
-    /// <summary>A PEM file of the stations' certificates or their authority, trusted in place of the system's authorities.</summary>
+    /// <summary>
+    /// A PEM file of the stations' certificates or their authority, trusted in place of the system's authorities.
+    /// </summary>
     public string? TrustedCertificates { get; init; }
 
     /// <summary>How long a connection may take, and a subscription may be silent, before the next station is tried.</summary>
@@ -74,10 +78,12 @@ public sealed record ConnectionProfile(params IReadOnlyList<StationAddress> Stat
             }
 
             var profile = stored.Profiles.GetValueOrDefault(name)
-                ?? throw new StationException($"{file} has no profile '{name}', only: {string.Join(", ", stored.Profiles.Keys)}.");
+                ?? throw new StationException(
+                    $"{file} has no profile '{name}', only: {string.Join(", ", stored.Profiles.Keys)}.");
             return profile with
             {
-                TrustedCertificates = profile.TrustedCertificates is { } pem ? Path.GetFullPath(pem, Path.GetDirectoryName(file)!) : null,
+                TrustedCertificates =
+                    profile.TrustedCertificates is { } pem ? Path.GetFullPath(pem, Path.GetDirectoryName(file)!) : null,
             };
         }
         catch (DecoderFallbackException error)

@@ -16,14 +16,16 @@ internal sealed record Call(HttpMethod Method, string Address, object? Body = nu
 
     public TimeSpan? Patience { get; init; }
 
-    public static Call Get(string path, params (string Name, object? Value)[] query) => new(HttpMethod.Get, WithQuery(path, query));
+    public static Call Get(string path, params (string Name, object? Value)[] query) =>
+        new(HttpMethod.Get, WithQuery(path, query));
 
     public static Call Change(string path, object body) => new(HttpMethod.Post, path, body) { Changes = true };
 
     public static string WithQuery(string path, params (string Name, object? Value)[] query) => $"{path}?" + string.Join(
         '&',
         from part in query
-        from value in part.Value as IEnumerable<string> ?? (part.Value is null ? [] : [Convert.ToString(part.Value, CultureInfo.InvariantCulture)!])
+        from value in part.Value as IEnumerable<string>
+            ?? (part.Value is null ? [] : [Convert.ToString(part.Value, CultureInfo.InvariantCulture)!])
         select $"{part.Name}={Uri.EscapeDataString(value)}");
 }
 
@@ -38,9 +40,11 @@ internal sealed class Link : IDisposable
 
     public Link(ConnectionProfile profile)
     {
-        if (profile.Stations.Count == 0 || profile is not { LinkTimeoutSeconds: >= 2 and <= 3600, ReplyTimeoutSeconds: > 0 and <= 86400 })
+        if (profile.Stations.Count == 0
+            || profile is not { LinkTimeoutSeconds: >= 2 and <= 3600, ReplyTimeoutSeconds: > 0 and <= 86400 })
         {
-            throw new StationException("A profile has a station, a link timeout of 2 to 3600 s, and a reply timeout of up to a day.");
+            throw new StationException(
+                "A profile has a station, a link timeout of 2 to 3600 s, and a reply timeout of up to a day.");
         }
 
         stations = [.. profile.Stations.Select(station => (ApiOf(station), CredentialsFor(station, profile)))];
@@ -67,9 +71,11 @@ internal sealed class Link : IDisposable
 
     /// <summary>Whether a failure is that of the link, and not the caller's own cancellation.</summary>
     public static bool IsLoss(Exception error, CancellationToken cancellation) =>
-        error is HttpRequestException or IOException or SocketException or OperationCanceledException && !cancellation.IsCancellationRequested;
+        error is HttpRequestException or IOException or SocketException or OperationCanceledException
+            && !cancellation.IsCancellationRequested;
 
-    public static string Explain(Exception loss) => loss is OperationCanceledException ? "No answer in time" : loss.GetBaseException().Message.TrimEnd('.');
+    public static string Explain(Exception loss) =>
+        loss is OperationCanceledException ? "No answer in time" : loss.GetBaseException().Message.TrimEnd('.');
 
     public static async ValueTask<Stream> ConnectAsync(EndPoint endPoint, TimeSpan timeout, CancellationToken cancellation)
     {
@@ -92,18 +98,23 @@ internal sealed class Link : IDisposable
     /// <summary>Makes the next request start with the station after one that has gone silent.</summary>
     public void Leave(int station) => Interlocked.CompareExchange(ref current, (station + 1) % stations.Length, station);
 
-    public Task<T> ReadAsync<T>(Call call, CancellationToken cancellation) =>
-        SendAsync(call, async (reply, token) => (await reply.Content.ReadFromJsonAsync<T>(Json.Options, token).ConfigureAwait(false))!, cancellation);
+    public Task<T> ReadAsync<T>(Call call, CancellationToken cancellation) => SendAsync(
+        call,
+        async (reply, token) => (await reply.Content.ReadFromJsonAsync<T>(Json.Options, token).ConfigureAwait(false))!,
+        cancellation);
 
     public Task<HttpResponseMessage> OpenAsync(Call call, CancellationToken cancellation) =>
         SendAsync(call, (reply, _) => Task.FromResult(reply), cancellation);
 
-    /// <summary>The items of a JSON array as they arrive. A reply that is cut off throws, and never passes for a whole one.</summary>
+    /// <summary>
+    /// The items of a JSON array as they arrive. A reply that is cut off throws, and never passes for a whole one.
+    /// </summary>
     public async IAsyncEnumerable<T> StreamAsync<T>(Call call, [EnumeratorCancellation] CancellationToken cancellation)
     {
         using var reply = await OpenAsync(call, cancellation).ConfigureAwait(false);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        var items = reply.Content.ReadFromJsonAsAsyncEnumerable<T>(Json.Options, deadline.Token).GetAsyncEnumerator(deadline.Token);
+        var items =
+            reply.Content.ReadFromJsonAsAsyncEnumerable<T>(Json.Options, deadline.Token).GetAsyncEnumerator(deadline.Token);
         await using var disposing = items.ConfigureAwait(false);
         while (true)
         {
@@ -125,8 +136,11 @@ internal sealed class Link : IDisposable
         }
     }
 
-    /// <summary>Gives the first successful reply to <paramref name="read"/>, which has to read it to its end or dispose of it.</summary>
-    public async Task<T> SendAsync<T>(Call call, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken cancellation)
+    /// <summary>
+    /// Gives the first successful reply to <paramref name="read"/>, which has to read it to its end or dispose of it.
+    /// </summary>
+    public async Task<T> SendAsync<T>(
+        Call call, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken cancellation)
     {
         var failures = new List<string>();
         for (var first = current; ;)
@@ -137,7 +151,8 @@ internal sealed class Link : IDisposable
             try
             {
                 using var request = NewRequest(call, index);
-                var reply = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, deadline.Token).ConfigureAwait(false);
+                var reply =
+                    await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, deadline.Token).ConfigureAwait(false);
                 await CheckAsync(reply, deadline.Token).ConfigureAwait(false);
                 current = index;
                 return await read(reply, deadline.Token).ConfigureAwait(false);
@@ -148,17 +163,20 @@ internal sealed class Link : IDisposable
                 failures.Add($"{stations[index].Api.Authority}: {Explain(error)}.");
                 var mayHaveActed = call.Changes && error is not HttpRequestException
                 {
-                    HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError or HttpRequestError.SecureConnectionError,
+                    HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError
+                        or HttpRequestError.SecureConnectionError,
                 };
                 if (mayHaveActed || failures.Count == stations.Length)
                 {
-                    var outcome = mayHaveActed ? "The change was sent, and may or may not have been made." : "No station answers.";
+                    var outcome =
+                        mayHaveActed ? "The change was sent, and may or may not have been made." : "No station answers.";
                     throw new StationUnreachableException($"{outcome} {string.Join(' ', failures)}", mayHaveActed, error);
                 }
             }
             catch (JsonException error)
             {
-                throw new StationException($"The reply from {stations[index].Api.Authority} is not a station's: {error.Message}", cause: error);
+                throw new StationException(
+                    $"The reply from {stations[index].Api.Authority} is not a station's: {error.Message}", cause: error);
             }
         }
     }
@@ -172,13 +190,15 @@ internal sealed class Link : IDisposable
     }
 
     private static Uri ApiOf(StationAddress? station) =>
-        Uri.TryCreate($"{station?.Address.Trim().TrimEnd('/')}/api/v1/", UriKind.Absolute, out var api) && api is { Scheme: "http" or "https", UserInfo: "" }
+        Uri.TryCreate($"{station?.Address.Trim().TrimEnd('/')}/api/v1/", UriKind.Absolute, out var api)
+            && api is { Scheme: "http" or "https", UserInfo: "" }
             ? api
             : throw new StationException("A station's address is like http://127.0.0.1:10002, without credentials in it.");
 
     private static AuthenticationHeaderValue CredentialsFor(StationAddress station, ConnectionProfile profile) =>
         (station.Token ?? profile.Token) is { } token ? new("Bearer", token.Trim())
-        : profile is { User: { } user, Password: { } password } ? new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{user}:{password}")))
+        : profile is { User: { } user, Password: { } password }
+            ? new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{user}:{password}")))
         : throw new StationException($"The profile has neither a token nor a user and password for {station}.");
 
     private static async Task CheckAsync(HttpResponseMessage reply, CancellationToken cancellation)
@@ -191,26 +211,30 @@ internal sealed class Link : IDisposable
         using (reply)
         {
             var isProblem = reply.Content.Headers.ContentType?.MediaType == "application/problem+json";
-            var problem = isProblem ? await reply.Content.ReadFromJsonAsync<Problem>(Json.Options, cancellation).ConfigureAwait(false) : null;
+            var problem = isProblem
+                ? await reply.Content.ReadFromJsonAsync<Problem>(Json.Options, cancellation).ConfigureAwait(false)
+                : null;
             var text = problem?.Detail ?? $"The reply is {(int)reply.StatusCode} {reply.ReasonPhrase}.";
 
             // What a proxy says of a station that is down, and a station of its own storage.
-            throw reply.StatusCode is HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout
+            throw reply.StatusCode is HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable
+                or HttpStatusCode.GatewayTimeout
                 ? new IOException(text)
                 : new StationException(text, reply.StatusCode);
         }
     }
 
-    private HttpRequestMessage NewRequest(Call call, int station) => new(call.Method, new Uri(stations[station].Api, call.Address))
-    {
-        Headers = { Authorization = stations[station].Credentials },
-        Content = call.Body switch
+    private HttpRequestMessage NewRequest(Call call, int station) =>
+        new(call.Method, new Uri(stations[station].Api, call.Address))
         {
-            null => null,
-            Func<HttpContent> make => make(),
-            var body => new StringContent(JsonSerializer.Serialize(body, Json.Options), Encoding.UTF8, "application/json"),
-        },
-    };
+            Headers = { Authorization = stations[station].Credentials },
+            Content = call.Body switch
+            {
+                null => null,
+                Func<HttpContent> make => make(),
+                var body => new StringContent(JsonSerializer.Serialize(body, Json.Options), Encoding.UTF8, "application/json"),
+            },
+        };
 
     private sealed record Problem(string? Detail);
 }

@@ -8,7 +8,8 @@ public readonly record struct StationTime(string Text)
     public static implicit operator StationTime(string text) => new(text);
 
     /// <summary>A moment.</summary>
-    public static implicit operator StationTime(DateTimeOffset moment) => new(moment.UtcDateTime.ToString("O", CultureInfo.InvariantCulture));
+    public static implicit operator StationTime(DateTimeOffset moment) =>
+        new(moment.UtcDateTime.ToString("O", CultureInfo.InvariantCulture));
 
     /// <inheritdoc/>
     public override string ToString() => Text;
@@ -75,5 +76,6 @@ public sealed record AlarmFilter
     /// <summary>Groups, with semicolons between them.</summary>
     public string? Groups { get; init; }
 
-    internal (string, object?)[] Query => [("state", State), ("severity", Severity), ("text", Text), ("source", Source), ("groups", Groups)];
+    internal (string, object?)[] Query =>
+        [("state", State), ("severity", Severity), ("text", Text), ("source", Source), ("groups", Groups)];
 }

@@ -7,7 +7,9 @@ using Ferrule.Kernel;
 
 namespace Ferrule.Client;
 
-/// <summary>Control requests over SelfSystem, to Ferrule or to OpenSCADA. Requests take turns, and it connects when it has to.</summary>
+/// <summary>
+/// Control requests over SelfSystem, to Ferrule or to OpenSCADA. Requests take turns, and it connects when it has to.
+/// </summary>
 /// <param name="host">The station's name or address.</param>
 /// <param name="port">The port of its SelfSystem transport.</param>
 /// <param name="user">The user.</param>

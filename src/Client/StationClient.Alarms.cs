@@ -13,7 +13,8 @@ public sealed partial class StationClient
         PagesAsync<Alarm>("alarms/history", [("from", from), ("to", to), .. filter?.Query ?? []], cancellation);
 
     /// <summary>Acknowledges alarms.</summary>
-    public Task<IReadOnlyList<Alarm>> AcknowledgeAsync(IEnumerable<long> ids, string comment = "", CancellationToken cancellation = default) =>
+    public Task<IReadOnlyList<Alarm>> AcknowledgeAsync(
+        IEnumerable<long> ids, string comment = "", CancellationToken cancellation = default) =>
         ChangeAlarmsAsync("acknowledge", new { ids = ids.ToArray(), comment }, cancellation);
 
     /// <summary>Shelves alarms for a while.</summary>

@@ -23,8 +23,11 @@ public sealed partial class StationClient : IDisposable
     /// <summary>The station that the next request goes to first.</summary>
     public string CurrentStation => profile.Stations[link.Current].Address;
 
-    /// <summary>The tags with some text in their address, alias or description, or that fit a pattern with <c>*</c> and <c>?</c>.</summary>
-    public IAsyncEnumerable<TagDescription> FindTagsAsync(string search = "", string group = "", CancellationToken cancellation = default) =>
+    /// <summary>
+    /// The tags with some text in their address, alias or description, or that fit a pattern with <c>*</c> and <c>?</c>.
+    /// </summary>
+    public IAsyncEnumerable<TagDescription> FindTagsAsync(
+        string search = "", string group = "", CancellationToken cancellation = default) =>
         PagesAsync<TagDescription>("tags", [("search", search), ("group", group)], cancellation);
 
     /// <summary>A tag's current value.</summary>
@@ -32,8 +35,10 @@ public sealed partial class StationClient : IDisposable
         (await ReadAsync([tag], fromDevice: false, cancellation).ConfigureAwait(false))[0];
 
     /// <summary>The current values of tags, in the order given; with <paramref name="fromDevice"/>, after a fresh poll.</summary>
-    public Task<IReadOnlyList<Reading>> ReadAsync(IEnumerable<string> tags, bool fromDevice = false, CancellationToken cancellation = default) =>
-        link.ReadAsync<IReadOnlyList<Reading>>(new(HttpMethod.Post, "values/read", new { tags = tags.ToArray(), fromDevice }), cancellation);
+    public Task<IReadOnlyList<Reading>> ReadAsync(
+        IEnumerable<string> tags, bool fromDevice = false, CancellationToken cancellation = default) =>
+        link.ReadAsync<IReadOnlyList<Reading>>(
+            new(HttpMethod.Post, "values/read", new { tags = tags.ToArray(), fromDevice }), cancellation);
 
     /// <summary>Writes a number, a bool or a string. It returns once the device has accepted it, and throws if not.</summary>
     public async Task WriteAsync(string tag, object value, CancellationToken cancellation = default)
@@ -45,7 +50,8 @@ public sealed partial class StationClient : IDisposable
     }
 
     /// <summary>Writes tags in order, going on after a failure, and gives a result for each.</summary>
-    public Task<IReadOnlyList<WriteResult>> WriteAsync(IEnumerable<(string Tag, object Value)> writes, CancellationToken cancellation = default) =>
+    public Task<IReadOnlyList<WriteResult>> WriteAsync(
+        IEnumerable<(string Tag, object Value)> writes, CancellationToken cancellation = default) =>
         link.ReadAsync<IReadOnlyList<WriteResult>>(
             Call.Change("values/write", writes.Select(each => new { each.Tag, each.Value }).ToArray()), cancellation);
 
@@ -54,7 +60,9 @@ public sealed partial class StationClient : IDisposable
     /// the cause <see cref="Reading.LinkLost"/>; on reconnecting, all values come again. Only a refusal ends it.
     /// </summary>
     public async IAsyncEnumerable<Reading> SubscribeAsync(
-        IEnumerable<string> tags, SubscriptionOptions? options = null, [EnumeratorCancellation] CancellationToken cancellation = default)
+        IEnumerable<string> tags,
+        SubscriptionOptions? options = null,
+        [EnumeratorCancellation] CancellationToken cancellation = default)
     {
         options ??= new();
         var names = tags.ToArray();
@@ -90,7 +98,9 @@ public sealed partial class StationClient : IDisposable
             Changes = request.Name.LocalName is not ("get" or "info"),
         };
         return link.SendAsync(
-            call, async (reply, token) => WireXml.Parse(await reply.Content.ReadAsStringAsync(token).ConfigureAwait(false)), cancellation);
+            call,
+            async (reply, token) => WireXml.Parse(await reply.Content.ReadAsStringAsync(token).ConfigureAwait(false)),
+            cancellation);
     }
 
     /// <summary>Closes the connections. Subscriptions end with <see cref="ObjectDisposedException"/>.</summary>

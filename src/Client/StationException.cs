@@ -19,6 +19,8 @@ public class StationException(string message, HttpStatusCode? status = null, Exc
 public sealed class StationUnreachableException(string message, bool mayHaveActed = false, Exception? cause = null)
     : StationException(message, null, cause)
 {
-    /// <summary>Whether a change was sent and not answered. It is never sent twice, so read the value to learn what happened.</summary>
+    /// <summary>
+    /// Whether a change was sent and not answered. It is never sent twice, so read the value to learn what happened.
+    /// </summary>
     public bool MayHaveActed => mayHaveActed;
 }

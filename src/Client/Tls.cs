@@ -6,7 +6,9 @@ namespace Ferrule.Client;
 
 internal static class Tls
 {
-    /// <summary>Trusts the system's authorities, or only the certificates in a PEM file. Names and dates are always checked.</summary>
+    /// <summary>
+    /// Trusts the system's authorities, or only the certificates in a PEM file. Names and dates are always checked.
+    /// </summary>
     public static SslClientAuthenticationOptions Options(string? trustedFile)
     {
         if (trustedFile is null)
@@ -14,7 +16,8 @@ internal static class Tls
             return new();
         }
 
-        var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+        var policy =
+            new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
         try
         {
             policy.CustomTrustStore.ImportFromPemFile(trustedFile);

@@ -18,11 +18,19 @@ public enum Quality
 /// <param name="Value">A bool, a string, a long for a whole number or a double for any other; null if the quality is bad.</param>
 /// <param name="Time">When the value was read.</param>
 /// <param name="Quality">How far it can be trusted.</param>
-/// <param name="Cause">What refines the quality, such as <c>CommunicationFailure</c>, <c>NoSuchTag</c> or <see cref="LinkLost"/>.</param>
+/// <param name="Cause">
+/// What refines the quality, such as <c>CommunicationFailure</c>, <c>NoSuchTag</c> or <see cref="LinkLost"/>.
+/// </param>
 /// <param name="Limit"><c>low</c> or <c>high</c> while the value is past one of its limits.</param>
 /// <param name="Partial">For an aggregate, whether history covers only a part of its interval.</param>
 public sealed record Reading(
-    string Tag, object? Value, DateTimeOffset Time, Quality Quality, string? Cause = null, string? Limit = null, bool Partial = false)
+    string Tag,
+    object? Value,
+    DateTimeOffset Time,
+    Quality Quality,
+    string? Cause = null,
+    string? Limit = null,
+    bool Partial = false)
 {
     /// <summary>The cause that a subscription gives its tags while it reaches no station.</summary>
     public const string LinkLost = "LinkLost";
@@ -58,7 +66,9 @@ public sealed record SubscriptionOptions
 /// <param name="Name">Its name in its parameter.</param>
 /// <param name="Description">What it measures.</param>
 /// <param name="Unit">Its engineering unit.</param>
-/// <param name="Type"><c>boolean</c>, <c>integer</c>, <c>real</c>, <c>string</c> or <c>object</c>; null while the tag is absent.</param>
+/// <param name="Type">
+/// <c>boolean</c>, <c>integer</c>, <c>real</c>, <c>string</c> or <c>object</c>; null while the tag is absent.
+/// </param>
 /// <param name="Writable">Whether it takes writes.</param>
 /// <param name="Archived">Whether it is recorded.</param>
 /// <param name="Min">The lower end of its range.</param>

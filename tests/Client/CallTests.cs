@@ -23,13 +23,15 @@ public sealed class CallTests : IDisposable
     [Fact]
     public async Task Tags_are_found_written_and_read()
     {
-        Assert.Equal([SetPoint], await client.FindTagsAsync("value").Where(tag => tag.Writable).Select(tag => tag.Tag).ToListAsync());
+        Assert.Equal(
+            [SetPoint], await client.FindTagsAsync("value").Where(tag => tag.Writable).Select(tag => tag.Tag).ToListAsync());
         await client.WriteAsync(SetPoint, 12.5f);
         Assert.Equal(12.5, (await client.ReadAsync(SetPoint)).Value);
         Assert.Equal([true, false], (await client.WriteAsync([(SetPoint, 7), (Noise, true)])).Select(result => result.Ok));
         var read = await client.ReadAsync([SetPoint, "absent"], fromDevice: true);
         Assert.Equal([(7, Quality.Good), (null, Quality.Bad)], read.Select(each => (each.Number, each.Quality)));
-        Assert.Contains("from 0 to 100", (await Assert.ThrowsAsync<StationException>(() => client.WriteAsync(SetPoint, 500))).Message);
+        Assert.Contains(
+            "from 0 to 100", (await Assert.ThrowsAsync<StationException>(() => client.WriteAsync(SetPoint, 500))).Message);
         Assert.Contains("= 500 failed", (await client.ReadMessagesAsync("NOW-1H", "NOW", "audit:*").FirstAsync()).Text);
         Assert.Equal("St", (await client.ControlAsync(AskId)).Value);
     }
@@ -39,7 +41,8 @@ public sealed class CallTests : IDisposable
     {
         var start = new DateTimeOffset(DateTime.UtcNow.Date.AddDays(-1)).ToOffset(TimeSpan.FromHours(2));
         var end = start.AddHours(4);
-        var samples = Enumerable.Range(0, 12_000).Select(second => ((StationTime)start.AddSeconds(second), (object)(second + 0.5)));
+        var samples =
+            Enumerable.Range(0, 12_000).Select(second => ((StationTime)start.AddSeconds(second), (object)(second + 0.5)));
         Assert.All(await client.WriteHistoryAsync("past", samples), Assert.True);
         Assert.Equal([false], await client.WriteHistoryAsync("past", [(start, 1)]));
 
@@ -47,7 +50,8 @@ public sealed class CallTests : IDisposable
         var highest = await client.ReadProcessedAsync("past", start, start.AddHours(2), "Maximum", "1h").ToListAsync();
         Assert.Equal([(start, 3599.5), (start.AddHours(1), 7199.5)], highest.Select(each => (each.Time, each.Number)));
         Assert.Equal(2499.5, (await client.ReadAtAsync("past", samples.Take(2500).Select(each => each.Item1)).LastAsync()).Value);
-        var rows = await client.QueryAsync($"SELECT Value FROM past WHERE Timestamp BETWEEN '{start:O}' AND '{end:O}'").ToListAsync();
+        var rows =
+            await client.QueryAsync($"SELECT Value FROM past WHERE Timestamp BETWEEN '{start:O}' AND '{end:O}'").ToListAsync();
         Assert.Equal(11_999.5, rows[11_999]["value"]);
         await client.AnnotateAsync("past", start, "Cleaned & checked");
         Assert.Equal("Cleaned & checked", (await client.ReadAnnotationsAsync("past", start, end).SingleAsync()).Text);
@@ -70,7 +74,8 @@ public sealed class CallTests : IDisposable
     public async Task Refusals_throw_and_end_a_subscription()
     {
         using var viewer = new StationClient(profile with { User = "viewer", Password = Password });
-        Assert.Equal(HttpStatusCode.Forbidden, (await Assert.ThrowsAsync<StationException>(() => viewer.WriteAsync(SetPoint, 1))).Status);
+        Assert.Equal(
+            HttpStatusCode.Forbidden, (await Assert.ThrowsAsync<StationException>(() => viewer.WriteAsync(SetPoint, 1))).Status);
         using var stranger = new StationClient(profile with { Token = "none" });
         var refusal = await Assert.ThrowsAsync<StationException>(async () => await stranger.SubscribeAsync([Noise]).FirstAsync());
         Assert.Equal(HttpStatusCode.Unauthorized, refusal.Status);
@@ -85,7 +90,8 @@ public sealed class CallTests : IDisposable
         web.Test.Restart();
         Assert.Equal("St", (await connection.RequestAsync(AskId)).Value);
         using var stranger = new SelfSystemConnection("127.0.0.1", web.Port, "root", "wrong");
-        Assert.Equal(HttpStatusCode.Unauthorized, (await Assert.ThrowsAsync<StationException>(() => stranger.RequestAsync(AskId))).Status);
+        Assert.Equal(
+            HttpStatusCode.Unauthorized, (await Assert.ThrowsAsync<StationException>(() => stranger.RequestAsync(AskId))).Status);
     }
 
     [Fact]
@@ -102,9 +108,11 @@ public sealed class CallTests : IDisposable
 
         using var wary = new StationClient(profile with { Stations = [$"https://127.0.0.1:{port}"] });
         Assert.False((await Assert.ThrowsAsync<StationUnreachableException>(() => wary.WriteAsync(SetPoint, 1))).MayHaveActed);
-        using var trusting = new StationClient(profile with { Stations = [$"https://127.0.0.1:{port}"], TrustedCertificates = trusted });
+        using var trusting =
+            new StationClient(profile with { Stations = [$"https://127.0.0.1:{port}"], TrustedCertificates = trusted });
         Assert.Equal("St", (await trusting.ControlAsync(AskId)).Value);
-        using var self = new SelfSystemConnection("127.0.0.1", port, "op", Password) { UseTls = true, TrustedCertificates = trusted };
+        using var self =
+            new SelfSystemConnection("127.0.0.1", port, "op", Password) { UseTls = true, TrustedCertificates = trusted };
         Assert.Equal("St", (await self.RequestAsync(AskId)).Value);
     }
 }

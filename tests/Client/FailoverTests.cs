@@ -19,7 +19,8 @@ public sealed class FailoverTests : IDisposable
         standby.Test.Reads(SetPoint, "0");
         standby.Test.Write(SetPoint, 2);
         using var client = Connect(web.Address, standby.Address);
-        await using var readings = client.SubscribeAsync([SetPoint]).Select(each => each.Value ?? each.Cause).GetAsyncEnumerator();
+        await using var readings =
+            client.SubscribeAsync([SetPoint]).Select(each => each.Value ?? each.Cause).GetAsyncEnumerator();
         await ExpectAsync(0L);
         web.Test.Set(Listening, 0);
         await ExpectAsync(Reading.LinkLost);
@@ -29,18 +30,21 @@ public sealed class FailoverTests : IDisposable
         standby.Test.Set(Listening, 0);
         await ExpectAsync(Reading.LinkLost);
         var waiting = ExpectAsync(0L);
-        Assert.Contains("No station answers", (await Assert.ThrowsAsync<StationUnreachableException>(() => client.ReadAsync(Noise))).Message);
+        Assert.Contains(
+            "No station answers", (await Assert.ThrowsAsync<StationUnreachableException>(() => client.ReadAsync(Noise))).Message);
         web.Test.Set(Listening, 1);
         await waiting;
 
-        async Task ExpectAsync(object expected) => Assert.Equal((true, expected), (await readings.MoveNextAsync(), readings.Current));
+        async Task ExpectAsync(object expected) =>
+            Assert.Equal((true, expected), (await readings.MoveNextAsync(), readings.Current));
     }
 
     [Fact]
     public async Task A_station_that_falls_silent_is_left()
     {
         using var silent = Listen();
-        using var client = new StationClient(Profile($"http://{silent.LocalEndpoint}", web.Address) with { LinkTimeoutSeconds = 2 });
+        using var client =
+            new StationClient(Profile($"http://{silent.LocalEndpoint}", web.Address) with { LinkTimeoutSeconds = 2 });
         var reading = client.SubscribeAsync([SetPoint]).FirstAsync(each => each.Quality == Quality.Good);
         using var accepted = await silent.AcceptSocketAsync();
         accepted.Send("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n"u8);
@@ -76,7 +80,9 @@ public sealed class FailoverTests : IDisposable
     {
         var file = Path.Combine(web.Test.Folder, "profiles.json");
         var token = (string)(await web.As("op").JsonAsync("POST tokens", new { name = "test" }))["token"]!;
-        var text = $$"""{ "version": 1, "profiles": { "plant": { "stations": [{ "address": "{{web.Address}}/", "token": "{{token}}" }] } } }""";
+        var text = $$"""
+            { "version": 1, "profiles": { "plant": { "stations": [{ "address": "{{web.Address}}/", "token": "{{token}}" }] } } }
+            """;
         File.WriteAllText(file, text, System.Text.Encoding.UTF8);
         var profile = ConnectionProfile.Load("plant", file);
         using var client = new StationClient(profile);

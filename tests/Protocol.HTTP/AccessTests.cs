@@ -78,7 +78,8 @@ public sealed class AccessTests : IDisposable
     public async Task A_token_acts_as_its_user_survives_a_restart_and_is_not_stored()
     {
         var token = await IssueAsync();
-        web.Test.Restart(() => Assert.All(Directory.GetFiles(web.Test.Folder), file => Assert.DoesNotContain(token, File.ReadAllText(file))));
+        web.Test.Restart(
+            () => Assert.All(Directory.GetFiles(web.Test.Folder), file => Assert.DoesNotContain(token, File.ReadAllText(file))));
         Assert.Equal("op", (string?)(await web.With("Bearer", token).JsonAsync("GET session"))["user"]);
         Assert.Equal("op", (string?)(await web.As("root", token).JsonAsync("GET session"))["user"]);
         await web.With("Bearer", token).ProblemAsync(403, "POST tokens", new { name = "another" });

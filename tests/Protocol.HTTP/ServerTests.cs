@@ -38,7 +38,8 @@ public sealed class ServerTests : IDisposable
     }
 
     [Theory]
-    [InlineData("POST /api/v1/session HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\nContent-Length: 99999999\r\n\r\n", 413)]
+    [InlineData(
+        "POST /api/v1/session HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\nContent-Length: 99999999\r\n\r\n", 413)]
     [InlineData("GET /healthz HTTP/1.1\r\nHost: x\r\nBig: {0}\r\n\r\n", 431)]
     [InlineData("GET /{0} HTTP/1.1\r\nHost: x\r\n\r\n", 414)]
     [InlineData("GET / HTTP/1.1\r\nNo colon\r\n\r\n", 400)]

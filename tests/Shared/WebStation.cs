@@ -31,12 +31,15 @@ internal sealed class WebStation : IDisposable
             + Project.Node(
                 "DAQ/Simulator",
                 Project.Table("DAQ", new { ID = "gen", SCHEDULE = "0.05", ENABLE = 1, START = 1 }),
-                Project.Table("SimulatorPrm_gen", new { SHIFR = "set", SHAPE = 4, EN = 1 }, new { SHIFR = "noise", SHAPE = 3, EN = 1 }));
+                Project.Table(
+                    "SimulatorPrm_gen", new { SHIFR = "set", SHAPE = 4, EN = 1 }, new { SHIFR = "noise", SHAPE = 3, EN = 1 }));
         Test = new TestStation($"{Modules};{modules}", plant + config, adjust);
         Root = As("root", TestStation.RootPassword);
     }
 
-    /// <summary>An archiver and the archive <c>past</c>, which takes what is written to it. It needs Archive.FSArch built.</summary>
+    /// <summary>
+    /// An archiver and the archive <c>past</c>, which takes what is written to it. It needs Archive.FSArch built.
+    /// </summary>
     public static string Archives { get; } = Project.Node(
         "Archive",
         Project.Table("Archive_val_proc", new { ID = "1s", MODUL = "FSArch", ADDR = "values", V_PER = 1, START = 1 }),
@@ -117,7 +120,9 @@ internal static class HttpCalls
     public static async Task<string> ProblemAsync(this HttpClient client, int status, string call, object? body = null)
     {
         using var reply = await client.CallAsync(call, body);
-        Assert.Equal((call, status, "application/problem+json"), (call, (int)reply.StatusCode, reply.Content.Headers.ContentType?.MediaType));
+        Assert.Equal(
+            (call, status, "application/problem+json"),
+            (call, (int)reply.StatusCode, reply.Content.Headers.ContentType?.MediaType));
         return (string)(await reply.Content.ReadFromJsonAsync<JsonNode>())!["detail"]!;
     }
 

@@ -18,12 +18,21 @@ public sealed class TlsTests : IDisposable
 
     public TlsTests()
     {
-        var options = new XElement("prms", new XAttribute("MaxClients", 5), new XElement("CertKey", Pem(Certificate("localhost", authority))));
+        var options = new XElement(
+            "prms", new XAttribute("MaxClients", 5), new XElement("CertKey", Pem(Certificate("localhost", authority))));
         web = new WebStation(Project.Node(
             "Transport",
             Project.Table(
                 "Transport_in",
-                new { ID = "secure", MODULE = "SSL", ADDR = $"127.0.0.1:{port}:SSLv23", PROT = "HTTP;SelfSystem", START = 1, A_PRMS = $"{options}" }),
+                new
+                {
+                    ID = "secure",
+                    MODULE = "SSL",
+                    ADDR = $"127.0.0.1:{port}:SSLv23",
+                    PROT = "HTTP;SelfSystem",
+                    START = 1,
+                    A_PRMS = $"{options}"
+                }),
             Project.Table("Transport_out", new { ID = "peer", MODULE = "SSL", ADDR = $"localhost:{port}:TLSv1_2" })));
     }
 
@@ -78,7 +87,8 @@ public sealed class TlsTests : IDisposable
         })!;
         openssl.StandardInput.WriteLine(own.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
         openssl.StandardInput.Close();
-        File.WriteAllText(Path.Combine(web.Test.Folder, "own.pem"), $"{own.ExportCertificatePem()}\n{openssl.StandardOutput.ReadToEnd()}");
+        File.WriteAllText(
+            Path.Combine(web.Test.Folder, "own.pem"), $"{own.ExportCertificatePem()}\n{openssl.StandardOutput.ReadToEnd()}");
 
         Assert.Contains("password", web.Test.Refused("set", $"{In}:/prm/cfg/certKeyFile", "own.pem"));
         Set(In, "pkey_pass", "Key-word");
@@ -130,11 +140,13 @@ public sealed class TlsTests : IDisposable
         using var silent = new TcpClient("127.0.0.1", port);
         await Assert.ThrowsAsync<HttpRequestException>(() => web.Anonymous().GetAsync($"http://127.0.0.1:{port}/healthz"));
 
-        var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+        var policy =
+            new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
         policy.CustomTrustStore.Add(authority);
         var options = new SslClientAuthenticationOptions { CertificateChainPolicy = policy };
         using var browser = new HttpClient(new SocketsHttpHandler { SslOptions = options, UseProxy = false });
-        using var login = await browser.CallAsync($"POST https://localhost:{port}/api/v1/session", new { user = "op", password = WebStation.Password });
+        using var login = await browser.CallAsync(
+            $"POST https://localhost:{port}/api/v1/session", new { user = "op", password = WebStation.Password });
         Assert.Contains("; secure;", Assert.Single(login.Headers.GetValues("Set-Cookie")));
     }
 
@@ -154,10 +166,12 @@ public sealed class TlsTests : IDisposable
         var now = DateTimeOffset.UtcNow;
         return issuer is null
             ? request.CreateSelfSigned(now.AddDays(-10), now.AddDays(365))
-            : request.Create(issuer, now.AddDays(-5), now.AddDays(days), RandomNumberGenerator.GetBytes(8)).CopyWithPrivateKey(key);
+            : request.Create(issuer, now.AddDays(-5), now.AddDays(days), RandomNumberGenerator.GetBytes(8))
+                .CopyWithPrivateKey(key);
     }
 
-    private static string Pem(X509Certificate2 own) => $"{own.ExportCertificatePem()}\n{own.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem()}";
+    private static string Pem(X509Certificate2 own) =>
+        $"{own.ExportCertificatePem()}\n{own.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem()}";
 
     private void Set(string node, string field, string value) => web.Test.Set($"{node}:/prm/cfg/{field}", value);
 
@@ -173,7 +187,8 @@ public sealed class TlsTests : IDisposable
     {
         var request = XElement.Parse($"""<get path="/%2fgen%2fid" rqUser="root" rqPass="{TestStation.RootPassword}"/>""");
         var station = web.Test.Station;
-        await station.Protocols.Modules.Find("SelfSystem")!.RequestAsync(request, station.Transports.GetOutput("SSL.peer"), default);
+        await station.Protocols.Modules.Find(
+            "SelfSystem")!.RequestAsync(request, station.Transports.GetOutput("SSL.peer"), default);
         return request.Value;
     }
 }

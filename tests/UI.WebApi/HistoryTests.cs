@@ -15,7 +15,9 @@ public sealed class HistoryTests(HistoryTests.Filled filled) : IClassFixture<His
         var csv = (await Client.TextAsync($"GET history/raw?{Yesterday}&to=DAY-1D%2B2H&format=csv")).TrimEnd().Split("\r\n");
         Assert.Equal(all.AsArray().Count + 1, csv.Length);
         Assert.Equal($"past,1,{TimeText.Format(filled.Start + UnixTime.Second, TimeZoneInfo.Utc)},good,,,false", csv[2]);
-        Assert.Equal(["5999", "5998"], (await Client.JsonAsync($"GET history/raw?{Yesterday}&to=DAY-1D%2B2H&newestFirst=true&limit=2")).Each("value"));
+        Assert.Equal(
+            ["5999", "5998"], (await Client.JsonAsync($"GET history/raw?{Yesterday}&to=DAY-1D%2B2H&newestFirst=true&limit=2"))
+                .Each("value"));
     }
 
     [Fact]
@@ -33,7 +35,8 @@ public sealed class HistoryTests(HistoryTests.Filled filled) : IClassFixture<His
     {
         var series = (await Client.JsonAsync($"GET history/trend?{Yesterday}&to=DAY-1D%2B36M&buckets=8&tag=absent"))["series"]!;
         Assert.Equal("--  ----", string.Concat(series[0]!["avg"]!.AsArray().Select(each => each is null ? ' ' : '-')));
-        Assert.Equal((0, 270, 599), ((double)series[0]!["min"]![0]!, (double)series[0]!["max"]![0]!, (double)series[0]!["max"]![2]!));
+        Assert.Equal(
+            (0, 270, 599), ((double)series[0]!["min"]![0]!, (double)series[0]!["max"]![0]!, (double)series[0]!["max"]![2]!));
         Assert.Null(series[0]!["max"]![3]);
         Assert.Contains("absent", (string?)series[1]!["error"]);
 
@@ -46,9 +49,11 @@ public sealed class HistoryTests(HistoryTests.Filled filled) : IClassFixture<His
     {
         const string text = "SELECT Timestamp, Value FROM past WHERE Timestamp BETWEEN 'DAY-1D' AND 'DAY-1D+2S'";
         var first = await Client.JsonAsync("POST query", new { text, zone = "UTC", pageSize = 2 });
-        var second = await Client.JsonAsync("POST query", new { text, zone = "UTC", continuation = (string?)first["continuation"] });
+        var second =
+            await Client.JsonAsync("POST query", new { text, zone = "UTC", continuation = (string?)first["continuation"] });
         Assert.Equal([0, 1, 2], first["rows"]!.AsArray().Concat(second["rows"]!.AsArray()).Select(row => (int)row![1]!));
-        Assert.Equal(4, (await Client.TextAsync("POST query?format=csv", new { text, zone = "UTC", pageSize = 2 })).AsSpan().Count('\n'));
+        Assert.Equal(
+            4, (await Client.TextAsync("POST query?format=csv", new { text, zone = "UTC", pageSize = 2 })).AsSpan().Count('\n'));
         var delete = Uri.EscapeDataString(text.Replace("SELECT Timestamp, Value", "DELETE"));
         Assert.Equal("Only SELECT is allowed here.", await Client.ProblemAsync(400, $"GET query?text={delete}"));
     }
@@ -56,7 +61,8 @@ public sealed class HistoryTests(HistoryTests.Filled filled) : IClassFixture<His
     [Fact]
     public async Task Samples_and_notes_are_written_to_the_past()
     {
-        var write = new { tag = "past", zone = "UTC", values = new[] { new { time = "DAY-1D", value = 9.5 }, new { time = "DAY-1D+5H", value = 9.5 } } };
+        object[] values = [new { time = "DAY-1D", value = 9.5 }, new { time = "DAY-1D+5H", value = 9.5 }];
+        var write = new { tag = "past", zone = "UTC", values };
         Assert.Equal("""["none","inserted"]""", await Client.TextAsync("POST history/write", write));
         await filled.Web.As("op").TextAsync("POST annotations", new { tag = "past", time = "DAY-1D", text = "Cleaned" });
         Assert.Equal(["op"], (await Client.JsonAsync("GET annotations?tag=past")).Each("user"));
@@ -79,7 +85,9 @@ public sealed class HistoryTests(HistoryTests.Filled filled) : IClassFixture<His
         {
             Start = Web.Test.Station.History.ParseTime("DAY-1D", TimeZoneInfo.Utc);
             Web.Test.Station.History.Open(TestStation.Root, "past")
-                .Write(WriteMode.Insert, [.. Seconds.Select(second => new Sample(Start + (second * UnixTime.Second), (double)second))]);
+                .Write(
+                    WriteMode.Insert, [.. Seconds.Select(
+                        second => new Sample(Start + (second * UnixTime.Second), (double)second))]);
         }
 
         public static IEnumerable<int> Seconds => Enumerable.Range(0, 6000).Where(second => second is < 600 or >= 1200);

@@ -7,9 +7,14 @@ public sealed partial class RightsTests : IDisposable
 {
     private static readonly string[] Public = ["POST /api/v1/session", "GET /healthz"];
 
-    /// <summary>Routes that are not GET, yet change nothing but the caller's own credentials, or answer in a form of their own.</summary>
+    /// <summary>
+    /// Routes that are not GET, yet change nothing but the caller's own credentials, or answer in a form of their own.
+    /// </summary>
     private static readonly string[] ForEveryUser =
-        ["DELETE session", "POST session", "POST tokens", "DELETE tokens/x", "POST values/read", "POST subscriptions", "POST control"];
+    [
+        "DELETE session", "POST session", "POST tokens", "DELETE tokens/x",
+        "POST values/read", "POST subscriptions", "POST control"
+    ];
 
     private static readonly Dictionary<string, object?> Changes = new()
     {

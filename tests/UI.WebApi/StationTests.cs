@@ -6,7 +6,8 @@ public sealed class StationTests
     public async Task Control_requests_run_as_the_caller_and_bad_XML_is_a_problem()
     {
         using var web = new WebStation();
-        var group = XElement.Parse("""<CntrReqs><set path="/%2fgen%2fstat">Kessel &lt;ä&gt;</set><get path="/%2fgen%2fstat"/></CntrReqs>""");
+        var group = XElement.Parse(
+            """<CntrReqs><set path="/%2fgen%2fstat">Kessel &lt;ä&gt;</set><get path="/%2fgen%2fstat"/></CntrReqs>""");
         Assert.Equal("Kessel <ä>", XElement.Parse(await web.Root.TextAsync("POST control", group)).Element("get")!.Value);
         await web.Root.ProblemAsync(400, "POST control", new StringContent("<get"));
         await web.Root.ProblemAsync(400, "POST control", new ByteArrayContent([0xFF, 0xFE]));
@@ -21,10 +22,12 @@ public sealed class StationTests
         var now = web.Test.Station.Clock.Now();
         foreach (var days in new[] { 0, 9, 1, 3 })
         {
-            web.Test.Station.Messages.Post(new Message(now - (days * 86400 * UnixTime.Second), "boiler", days % 8, $"Day {days}"));
+            web.Test.Station.Messages.Post(
+                new Message(now - (days * 86400 * UnixTime.Second), "boiler", days % 8, $"Day {days}"));
         }
 
-        Assert.Equal(["Day 0", "Day 1", "Day 3", "Day 9"], (await web.Root.JsonAsync("GET messages?category=boil*")).Each("text"));
+        Assert.Equal(
+            ["Day 0", "Day 1", "Day 3", "Day 9"], (await web.Root.JsonAsync("GET messages?category=boil*")).Each("text"));
         Assert.Equal(["Day 1"], (await web.Root.JsonAsync("GET messages?search=DAY&level=1&limit=1")).Each("text"));
         Assert.Equal(["Day 3"], (await web.Root.JsonAsync("GET messages?from=NOW-5D&to=NOW-2D")).Each("text"));
         Assert.Contains("NOW, SECOND", await web.Root.ProblemAsync(400, "GET messages?from=yesterday"));

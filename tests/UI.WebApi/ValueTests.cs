@@ -35,7 +35,8 @@ public sealed class ValueTests : IDisposable
     public async Task A_malformed_request_writes_nothing()
     {
         var good = new { tag = SetPoint, value = 1 };
-        foreach (var bad in new object?[] { null, new { tag = SetPoint }, new { tag = SetPoint, value = (int?)null }, new { value = 1 } })
+        object?[] bads = [null, new { tag = SetPoint }, new { tag = SetPoint, value = (int?)null }, new { value = 1 }];
+        foreach (var bad in bads)
         {
             await web.Root.ProblemAsync(400, "POST values/write", new[] { good, bad });
         }
@@ -96,7 +97,8 @@ public sealed class ValueTests : IDisposable
     [Fact]
     public async Task The_catalogue_is_searched_paged_and_changed()
     {
-        var change = new { tag = SetPoint, properties = new { Unit = "°C", Description = "=1+1, \"hot\"", Groups = "Plant/Boiler" } };
+        var change =
+            new { tag = SetPoint, properties = new { Unit = "°C", Description = "=1+1, \"hot\"", Groups = "Plant/Boiler" } };
         await web.As("op").TextAsync("PATCH tags", change);
         var second = await web.Root.JsonAsync("GET tags?search=VALUE&offset=1&limit=1");
         Assert.Equal((2, false), ((int)second["total"]!, (bool)second["more"]!));
@@ -131,12 +133,15 @@ public sealed class ValueTests : IDisposable
         Sandbox.Until(0, () => web.Test.Station.Alarms.Count());
 
         var past = (await op.JsonAsync("GET alarms/history?from=NOW-1H"))["items"]![0]!;
-        Assert.Equal((false, "op", "Seen"), ((bool)past["isActive"]!, (string?)past["acknowledged"]!["user"], (string?)past["acknowledged"]!["comment"]));
+        Assert.Equal(
+            (false, "op", "Seen"),
+            ((bool)past["isActive"]!, (string?)past["acknowledged"]!["user"], (string?)past["acknowledged"]!["comment"]));
         Assert.Equal(["Valve stuck"], (await op.JsonAsync($"GET alarms/notes?alarmId={ids[0]}")).Each("text"));
         await op.ProblemAsync(400, "GET alarms?state=sleepy");
     }
 
-    private static async Task<JsonArray> NextAsync(StreamReader stream) => JsonNode.Parse((await stream.ReadLineAsync())!)!["values"]!.AsArray();
+    private static async Task<JsonArray> NextAsync(StreamReader stream) =>
+        JsonNode.Parse((await stream.ReadLineAsync())!)!["values"]!.AsArray();
 
     private static async Task<JsonArray> NextChangeAsync(StreamReader stream) =>
         await NextAsync(stream) is { Count: > 0 } changes ? changes : await NextChangeAsync(stream);

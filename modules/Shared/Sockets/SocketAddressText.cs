@@ -62,7 +62,8 @@ internal sealed record SocketAddressText(SocketKind Kind, string Host, int Port,
         var type = Kind == SocketKind.Udp ? SocketType.Dgram : SocketType.Stream;
 
         // Only a socket that is declared as TCP may bind a port that the connections of the last run still linger on.
-        var socket = new Socket(endPoint.AddressFamily, type, Kind == SocketKind.Tcp ? ProtocolType.Tcp : ProtocolType.Unspecified);
+        var socket =
+            new Socket(endPoint.AddressFamily, type, Kind == SocketKind.Tcp ? ProtocolType.Tcp : ProtocolType.Unspecified);
         if (endPoint is IPEndPoint { Address: var address } && address.Equals(IPAddress.IPv6Any))
         {
             socket.DualMode = true;
@@ -80,11 +81,15 @@ internal sealed record SocketAddressText(SocketKind Kind, string Host, int Port,
         }
 
         var any = Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any;
-        var address = Host is "" or "*" ? any : IPAddress.TryParse(Host, out var literal) ? literal : Prefer(Dns.GetHostAddresses(Host)).First();
+        var address = Host is "" or "*" ? any
+            : IPAddress.TryParse(Host, out var literal) ? literal
+            : Prefer(Dns.GetHostAddresses(Host)).First();
         return new IPEndPoint(address, Port);
     }
 
-    /// <summary>Connects to each of the host's addresses in turn. A failure is an <see cref="IOException"/> that names the cause.</summary>
+    /// <summary>
+    /// Connects to each of the host's addresses in turn. A failure is an <see cref="IOException"/> that names the cause.
+    /// </summary>
     public async Task<Socket> ConnectAsync(Station station, TimeSpan timeout, CancellationToken cancellation)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -104,7 +109,8 @@ internal sealed record SocketAddressText(SocketKind Kind, string Host, int Port,
                 }
             }
         }
-        catch (Exception error) when (error is SocketException or OperationCanceledException && !cancellation.IsCancellationRequested)
+        catch (Exception error)
+            when (error is SocketException or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
             var cause = error is SocketException ? error.Message : $"no answer within {timeout.TotalSeconds} s";
             throw new IOException($"Cannot connect to {this}: {cause}.", error);
@@ -124,7 +130,8 @@ internal sealed record SocketAddressText(SocketKind Kind, string Host, int Port,
         _ => throw Bad(text, "the mode is 0, 1 or 2"),
     };
 
-    private static FerruleException Bad(string text, string why) => new($"'{text}' is not an address such as TCP:127.0.0.1:502: {why}.");
+    private static FerruleException Bad(string text, string why) =>
+        new($"'{text}' is not an address such as TCP:127.0.0.1:502: {why}.");
 
     private async Task<EndPoint[]> ResolveAsync(Station station, CancellationToken cancellation)
     {

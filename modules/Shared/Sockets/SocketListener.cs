@@ -30,12 +30,12 @@ internal abstract class SocketListener : InputTransport
         Help = "Kept for OpenSCADA. The buffer grows with the request.")]
     private int BufferKilobytes { get; set; } = 5;
 
-    [Setting("KeepAliveReqs", "Requests for each connection", Field = "keepAliveReqs", Place = SettingPlace.Option, Min = 0, Live = true,
-        Help = "0 is no limit.")]
+    [Setting("KeepAliveReqs", "Requests for each connection", Field = "keepAliveReqs", Place = SettingPlace.Option,
+        Min = 0, Live = true, Help = "0 is no limit.")]
     private int KeepAliveRequests { get; set; }
 
-    [Setting("KeepAliveTm", "Close when idle for, s", Field = "keepAliveTm", Place = SettingPlace.Option, Min = 0, Max = 86400, Live = true,
-        Help = "0 is never.")]
+    [Setting("KeepAliveTm", "Close when idle for, s", Field = "keepAliveTm", Place = SettingPlace.Option, Min = 0,
+        Max = 86400, Live = true, Help = "0 is never.")]
     private int KeepAliveSeconds { get; set; } = 60;
 
     private TimeSpan IdleTimeout => KeepAliveSeconds == 0 ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(KeepAliveSeconds);
@@ -110,7 +110,8 @@ internal abstract class SocketListener : InputTransport
                 if (Admits(SocketConnection.OriginOf(client.RemoteEndPoint)))
                 {
                     var requests = maxRequests ?? KeepAliveRequests;
-                    _ = ServeAsync(new SocketConnection(client, Open(client)) { IdleTimeout = IdleTimeout, MaxRequests = requests });
+                    _ = ServeAsync(
+                        new SocketConnection(client, Open(client)) { IdleTimeout = IdleTimeout, MaxRequests = requests });
                     client = null;
                 }
             }
