@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Ferrule.Shared;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Ferrule.Modules.WebApi;
@@ -28,12 +29,7 @@ internal sealed class Csv(HttpContext context)
     public void WriteRow(IEnumerable<object?> cells) =>
         Encoding.UTF8.GetBytes($"{string.Join(',', cells.Select(Format))}\r\n", context.Response.BodyWriter);
 
-    // A spreadsheet would run text that starts like a formula.
-    private static string Quote(string text)
-    {
-        text = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{text}" : text;
-        return text.AsSpan().ContainsAny(",;\"\r\n") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
-    }
+    private static string Quote(string text) => text.Length == 0 ? "" : CsvText.Quote(text);
 
     private string Format(object? cell) => cell switch
     {

@@ -20,6 +20,8 @@ internal static class CommandLine
             ValueCommands.Watch(),
             HistoryCommand.Create(),
             QueryCommand.Create(),
+            ExchangeCommands.Import(),
+            ExchangeCommands.Export(),
             TagsCommand.Create(),
             AlarmsCommand.Create(),
             TreeCommands.Request(),

@@ -1,16 +1,15 @@
-using System.Buffers;
 using System.CommandLine;
 using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using Ferrule.Shared;
 
 namespace Ferrule.Host;
 
 /// <summary>The command <c>query</c>. It prints each page as it comes, so an answer of any length takes little memory.</summary>
 internal static class QueryCommand
 {
-    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\t\r\n");
     private static readonly JsonSerializerOptions JsonStyle = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public static Command Create()
@@ -107,20 +106,13 @@ internal static class QueryCommand
         var isFirst = true;
         await foreach (var (headings, rows) in pages)
         {
-            var lines = rows.Select(row => row.Select(cell => cell.Name == "str" ? Quote(cell.Value) : cell.Value));
-            foreach (var line in isFirst ? lines.Prepend(headings.Select(Quote)) : lines)
+            var lines = rows.Select(row => row.Select(cell => cell.Name == "str" ? CsvText.Quote(cell.Value) : cell.Value));
+            foreach (var line in isFirst ? lines.Prepend(headings.Select(CsvText.Quote)) : lines)
             {
                 await output.WriteLineAsync(string.Join(',', line));
             }
 
             isFirst = false;
-        }
-
-        // The apostrophe keeps a spreadsheet from taking text for a formula.
-        static string Quote(string text)
-        {
-            text = text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{text}" : text;
-            return text.Length == 0 || text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
         }
     }
 

@@ -31,14 +31,17 @@ public sealed class Historian
     /// <param name="caller">Who is asking.</param>
     /// <param name="name">The address or an alias of a tag, or the id of a value archive.</param>
     /// <exception cref="FerruleException">Nothing of that name is archived.</exception>
-    public TagHistory Open(Caller caller, string name)
+    public TagHistory Open(Caller caller, string name) => Open(caller, Find(name));
+
+    /// <summary>The history that an archive holds, with the caller's rights.</summary>
+    public TagHistory Open(Caller caller, ValueArchive archive)
     {
         if (caller.User != SecuritySubsystem.Root && station.Security.Users.Find(caller.User) is null)
         {
             throw new AccessDeniedException($"There is no user '{FieldText.Shorten(caller.User)}'.");
         }
 
-        return new TagHistory(Find(name), caller, "");
+        return new TagHistory(archive, caller, "");
     }
 
     /// <summary>Runs a statement of the query language, and returns one page of the answer.</summary>

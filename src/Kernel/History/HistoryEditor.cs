@@ -21,6 +21,9 @@ internal sealed class HistoryEditor
         others = [.. recordings.Where(each => each != finest)];
     }
 
+    /// <summary>Whether new samples go to the logbook too, and not only those that they replace.</summary>
+    public bool LogsInserts { get; init; } = true;
+
     public ChangeKind[] Write(WriteMode mode, IReadOnlyList<Sample> given, Func<int, string, FerruleException>? refusal)
     {
         var fail = refusal ?? ((index, reason) => new FerruleException($"Sample {index + 1}: {reason}"));
@@ -152,7 +155,8 @@ internal sealed class HistoryEditor
         {
             Log(
                 recording,
-                changes.Select(change => change.Old is { } old ? (old, ChangeKind.Replaced) : (change.New, ChangeKind.Inserted)));
+                changes.Where(change => LogsInserts || change.Old is not null)
+                    .Select(change => change.Old is { } old ? (old, ChangeKind.Replaced) : (change.New, ChangeKind.Inserted)));
             recording.Series.Write([.. changes.Select(change => change.New)]);
         }
     }
@@ -172,7 +176,7 @@ internal sealed class HistoryEditor
 
     private void Log(Recording recording, IEnumerable<(Sample Sample, ChangeKind Kind)> changes)
     {
-        if (recording.Archiver is not null)
+        if (recording.Archiver is not null && changes.Any())
         {
             var now = archive.Station.Clock.Now();
             Logbook.Changes(archive, recording).Add(

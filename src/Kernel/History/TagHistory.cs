@@ -113,6 +113,9 @@ public sealed class TagHistory
     /// <exception cref="FerruleException">A value does not fit the tag, or two have one time. Nothing is written.</exception>
     public IReadOnlyList<ChangeKind> Write(WriteMode mode, IReadOnlyList<Sample> samples) => Write(mode, samples, null);
 
+    /// <summary>Inserts or replaces many samples at less cost: only those that are replaced are kept as modifications.</summary>
+    public void Import(IReadOnlyList<Sample> samples) => Write(WriteMode.InsertOrReplace, samples, null, logsInserts: false);
+
     /// <summary>Removes the samples of a range, keeping them as modifications, and returns how many there were.</summary>
     public long Delete(TimeRange range) => Audited(MayChange, $"delete history {Describe(Checked(range))}", () =>
         new HistoryEditor(Archive, Recordings, caller).Delete(Checked(range)));
@@ -137,11 +140,11 @@ public sealed class TagHistory
     /// With <paramref name="refusal"/>, any sample that cannot be written makes that the error of the whole write.
     /// </summary>
     internal IReadOnlyList<ChangeKind> Write(
-        WriteMode mode, IReadOnlyList<Sample> samples, Func<int, string, FerruleException>? refusal)
+        WriteMode mode, IReadOnlyList<Sample> samples, Func<int, string, FerruleException>? refusal, bool logsInserts = true)
     {
         var range = samples.Count == 0 ? default : new TimeRange(samples.Min(each => each.Time), samples.Max(each => each.Time));
         return Audited(MayChange, $"write {samples.Count} samples of history {Describe(Checked(range))}", () =>
-            new HistoryEditor(Archive, Recordings, caller).Write(mode, samples, refusal));
+            new HistoryEditor(Archive, Recordings, caller) { LogsInserts = logsInserts }.Write(mode, samples, refusal));
     }
 
     private static TimeRange Checked(TimeRange range) => range.From <= range.To
