@@ -276,5 +276,23 @@ else if(!rawCommand.isEVal()) demand = rawCommand/100;
         <fld ID="cpu" Source="System.host.CPULoad.load" SrcMode="1" VTYPE="4" BPER="1" ArchS="FSArch.1s;FSArch.1m;" START="1"/>
       </tbl>
     </node>
+
+    <node id="sub_Special">
+      <node id="mod_Reports">
+        <!-- A column is: tag; aggregate; heading; factor. A total is in unit-seconds, so m³/h takes 1/3600. -->
+        <tbl id="Reports">
+          <fld ID="daily" NAME="Daily water balance" DESCR="The tank, hour by hour." GRP="Tank" PERIOD="day" FORMAT="html" START="1">
+            <COLS>
+              level; Average
+              level; Min
+              level; Max
+              inflow; Total; Water in (m³); 1/3600
+              outflow; Total; Water out (m³); 1/3600
+              pump; Total; Pump running (min); 1/60
+            </COLS>
+          </fld>
+        </tbl>
+      </node>
+    </node>
   </station>
 </OpenSCADA>

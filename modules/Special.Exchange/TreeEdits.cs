@@ -43,24 +43,20 @@ internal sealed class TreeEdits(Station station, Caller caller)
     /// <summary>Takes all back, and says how that went.</summary>
     public string Undo()
     {
-        try
+        string? failure = null;
+        foreach (var step in hasSaved ? undo.Append(Save) : undo)
         {
-            while (undo.TryPop(out var step))
+            try
             {
                 step();
             }
-
-            if (hasSaved)
+            catch (FerruleException error)
             {
-                Save();
+                failure ??= error.Message;
             }
+        }
 
-            return "Nothing was imported.";
-        }
-        catch (FerruleException error)
-        {
-            return $"Taking the import back failed too: {error.Message}";
-        }
+        return failure is null ? "Nothing was imported." : $"Taking the import back failed in part: {failure}";
     }
 
     private void Touch(Node node, string action)

@@ -52,8 +52,8 @@ internal static class ReportRoutes
 
     private static async Task<KeptReport> KeepAsync(string id, ReportOrder? order, Station station, Caller caller)
     {
+        station.Security.Demand(caller, station.Specials.Group);
         var report = Find(station, id);
-        station.Security.Demand(caller, report.Group);
         return ToKept((await AskAsync(report, caller, "set", "produce", ("at", order?.At), ("format", order?.Format))).Elements().Single());
     }
 

@@ -25,6 +25,9 @@ public sealed partial class RightsTests : IDisposable
         ["POST alarms/unshelve"] = new { ids = new[] { 1 } },
         ["POST alarms/notes"] = new { text = "Seen" },
         ["POST history/write"] = new { tag = "past", values = new[] { new { time = "NOW", value = 1 } } },
+        ["POST import/tags"] = "Tag",
+        ["POST import/history"] = "Time",
+        ["POST reports/x/files"] = new { at = "NOW" },
         ["POST annotations"] = new { tag = "past", time = "NOW", text = "Seen" },
         ["POST query"] = new { text = "DELETE FROM past WHERE Timestamp BETWEEN 'NOW-1H' AND 'NOW'" },
     };

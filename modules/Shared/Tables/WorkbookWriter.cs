@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using SpreadCheetah;
 using SpreadCheetah.Styling;
 using SpreadCheetah.Worksheets;
@@ -5,7 +6,7 @@ using SpreadCheetah.Worksheets;
 namespace Ferrule.Modules.Tables;
 
 /// <summary>Writes a workbook of one sheet. Text is stored as text, so none of it can be a formula.</summary>
-internal static class WorkbookWriter
+internal static partial class WorkbookWriter
 {
     private const int MaxRows = 1_048_576;
     private const int MaxColumns = 16_384;
@@ -30,7 +31,7 @@ internal static class WorkbookWriter
         var bold = book.AddStyle(new Style { Font = { Bold = true } });
         var seconds = book.AddStyle(new Style { Format = NumberFormat.Custom("yyyy-mm-dd hh:mm:ss") });
         var milliseconds = book.AddStyle(new Style { Format = NumberFormat.Custom("yyyy-mm-dd hh:mm:ss.000") });
-        await book.AddHeaderRowAsync(headings, bold);
+        await book.AddHeaderRowAsync(Array.ConvertAll(headings, Escape), bold);
         foreach (var (index, row) in rows.Index())
         {
             if (index + 1 == MaxRows)
@@ -52,7 +53,14 @@ internal static class WorkbookWriter
             Moment moment when moment.Time % 1000 == 0 && !moment.Zone.IsAmbiguousTime(UnixTime.ToMoment(moment.Time)) =>
                 new(moment.Wall.ToOADate(), moment.Time % UnixTime.Second == 0 ? seconds : milliseconds),
             string { Length: > MaxText } => throw new FerruleException($"A cell holds {MaxText} characters. Use CSV."),
-            _ => new(Convert.ToString(cell, CultureInfo.InvariantCulture), null),
+            _ => new(Escape(Convert.ToString(cell, CultureInfo.InvariantCulture)!), null),
         };
     }
+
+    private static string Escape(string text) =>
+        Unfit().Replace(text, match => string.Create(CultureInfo.InvariantCulture, $"_x{(int)match.Value[0]:X4}_"));
+
+    // What XML would drop or change, and text that reads like the format's own escape for that.
+    [GeneratedRegex(@"[\x00-\x08\x0B-\x1F\uFFFE\uFFFF]|_(?=x[0-9A-Fa-f]{4}_)")]
+    private static partial Regex Unfit();
 }

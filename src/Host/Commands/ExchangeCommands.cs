@@ -120,7 +120,7 @@ internal static class ExchangeCommands
             {
                 Console.Out.WriteLine(parsed.GetValue(CommandLine.Json)
                     ? new JsonObject { ["rows"] = rows }.ToJsonString()
-                    : $"{rows} rows {(isDryRun ? "would be " : "")}written to {path}.");
+                    : $"{rows} row{(rows == 1 ? "" : "s")} {(isDryRun ? "would be " : "")}written to {path}.");
             }
 
             return ExitCode.Done;
