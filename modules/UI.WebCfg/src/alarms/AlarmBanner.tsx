@@ -33,6 +33,7 @@ export function AlarmBanner() {
             <span class="muted optional">{formatClock(first.started)}</span>
             <span class="banner-text" aria-live="polite">
               {first.text}
+              {first.finished && <span class="muted"> (over)</span>}
             </span>
             <strong>
               {plural(total, 'alarm')}

@@ -29,8 +29,9 @@ export function Severity({ level, isOver }: { level: number; isOver?: boolean })
   );
 }
 
-/** What needs an operator comes first: the unacknowledged, then the graver, then the newer. */
+/** What needs an operator comes first: the unacknowledged, then the active, then the graver, then the newer. */
 export const byUrgency = (a: Alarm, b: Alarm) =>
   Number(Boolean(a.acknowledged)) - Number(Boolean(b.acknowledged)) ||
+  Number(Boolean(a.finished)) - Number(Boolean(b.finished)) ||
   b.severity - a.severity ||
   Date.parse(b.started) - Date.parse(a.started);

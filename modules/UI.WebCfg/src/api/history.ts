@@ -7,10 +7,12 @@ export type Points = (number | null)[];
 
 export interface Series {
   tag: string;
+  /** Whether a value holds until the next, rather than sloping towards it. */
+  stepped: boolean;
   avg: Points;
   min?: Points;
   max?: Points;
-  error?: string;
+  error?: string | null;
 }
 
 export interface Trend {
@@ -18,6 +20,8 @@ export interface Trend {
   to: string;
   times: number[];
   series: Series[];
+  /** For an aggregate, the request that gave it. */
+  source?: Query & { interval: string };
 }
 
 export interface Annotation {
@@ -36,24 +40,5 @@ export interface Selection extends Query {
 
 export const readTrend = (selection: Selection, buckets: number, signal: AbortSignal) =>
   get<Trend>('history/trend', { ...selection, buckets: String(buckets) }, signal);
-
-/** One aggregate of each tag, in the form of a trend. */
-export async function readAggregate(
-  selection: Selection,
-  aggregate: string,
-  interval: string,
-  signal: AbortSignal,
-): Promise<Trend> {
-  const { from, to } = await readTrend(selection, 1, signal);
-  const samples = await get<Sample[]>('history/processed', { ...selection, from, to, aggregate, interval }, signal);
-  const times = [...new Set(samples.map((sample) => Date.parse(sample.time)))].sort((a, b) => a - b);
-  const series = selection.tag.map((tag) => {
-    const own = new Map(
-      samples.filter((sample) => sample.tag === tag).map((sample) => [Date.parse(sample.time), numberOf(sample)]),
-    );
-    return { tag, avg: times.map((time) => own.get(time) ?? null) };
-  });
-  return { from, to, times, series };
-}
 
 export const numberOf = ({ value }: Sample) => (value === null || typeof value === 'string' ? null : Number(value));

@@ -1,5 +1,6 @@
 import type { Query } from '../ui/router';
 import { get, post } from './http';
+import { isOnline } from './link';
 
 export type Value = number | string | boolean;
 
@@ -42,7 +43,9 @@ export const findTags = (filter: { search?: string; group?: string }, offset: nu
 export const describeTags = async (tag: readonly string[], signal: AbortSignal) => (await listTags({ tag }, signal)).items;
 
 export async function writeTag(tag: string, value: Value) {
-  const [result] = await post<{ ok: boolean; error?: string }[]>('values/write', [{ tag, value }]);
+  const [result] = await post<{ ok: boolean; error?: string }[]>('values/write', [{ tag, value }]).catch((error: unknown) => {
+    throw isOnline.peek() ? error : new Error('The link was lost, so the value may or may not have been written.');
+  });
   if (!result?.ok) {
     throw new Error(result?.error ?? 'The station did not confirm the write.');
   }

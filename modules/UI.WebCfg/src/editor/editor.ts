@@ -28,6 +28,17 @@ const colouring = (rules: readonly Rule[]) =>
     ),
   );
 
+// Left to replace coloured text, the browser would carry the colour over in a style attribute, which the security policy refuses.
+const typingOverSelection = EditorView.domEventHandlers({
+  beforeinput(event, view) {
+    if (event.inputType !== 'insertText' || event.data === null || view.state.selection.main.empty || view.state.readOnly) {
+      return false;
+    }
+    view.dispatch(view.state.replaceSelection(event.data), { userEvent: 'input.type' });
+    return true;
+  },
+});
+
 /** The station's errors name their place as "Line 3, column 7" or "line 3". */
 function diagnosticsOf(error: string, doc: Text): Diagnostic[] {
   return [...error.matchAll(/\bline (\d+)(?:, column (\d+))?/gi)].map(([, number, column]) => {
@@ -52,6 +63,7 @@ export function createEditor(host: HTMLElement, { label, isReadOnly, onText, onS
     parent: root,
     extensions: [
       theme,
+      typingOverSelection,
       colours.of([]),
       lintGutter(),
       lineNumbers(),

@@ -13,9 +13,9 @@ export interface Span {
   style: string;
 }
 
-/** The theme lightens the colour on a dark ground. */
+/** The theme blends the colour with black or white, to suit its ground. */
 export function styleOf(colour: string, isBold = false, isItalic = false) {
-  const ink = /^#?\w+$/.test(colour) ? `color: color-mix(in oklab, ${colour}, white var(--ink-lift));` : '';
+  const ink = /^#?\w+$/.test(colour) ? `color: color-mix(in oklab, ${colour}, var(--ink-blend));` : '';
   return `${ink}${isBold ? 'font-weight: 600;' : ''}${isItalic ? 'font-style: italic;' : ''}`;
 }
 

@@ -25,6 +25,7 @@ export function LiveRow({ tag, index, live, recent }: Props) {
     <div class="live-row" role="row" aria-rowindex={index + 2}>
       <span role="cell" title={tag.name}>
         {tag.name}
+        <small class="compact">{tag.tag}</small>
       </span>
       <span role="cell" class="optional">
         <a class="address" href={tag.path ? configHref(tag.path, 'val') : undefined} title={tag.tag}>

@@ -1,3 +1,4 @@
+import { signal } from '@preact/signals';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { numberOf } from '../api/history';
 import { isOnline } from '../api/link';
@@ -21,11 +22,15 @@ export interface LiveValues {
 
 export const RECENT_SPAN = 5 * 60_000;
 
-/** Follows the given tags. A browser has few connections to spare, so a page calls this once. */
+const isHidden = signal(document.hidden);
+document.addEventListener('visibilitychange', () => (isHidden.value = document.hidden));
+
+/** Follows the given tags. A browser has few connections to spare, so a page calls this once, and a hidden one lets go. */
 export function useLiveValues(tags: readonly string[]): LiveValues {
   const readings = useRef(new Map<string, Reading>()).current;
   const [state, setState] = useState({ now: 0, isLost: false });
   const list = JSON.stringify(tags);
+  const isPaused = isHidden.value;
 
   useEffect(() => {
     const wanted = JSON.parse(list) as string[];
@@ -49,8 +54,11 @@ export function useLiveValues(tags: readonly string[]): LiveValues {
       setState((last) => ({ ...last, isLost: true }));
     }
 
-    return wanted.length > 0 ? subscribe(wanted, onUpdate, onLost) : undefined;
-  }, [list, readings]);
+    if (isPaused) {
+      onLost();
+    }
+    return wanted.length > 0 && !isPaused ? subscribe(wanted, onUpdate, onLost) : undefined;
+  }, [list, isPaused, readings]);
 
   return { readings, now: state.now, isStale: state.isLost || !isOnline.value };
 }

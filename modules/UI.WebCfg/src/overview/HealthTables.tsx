@@ -2,7 +2,7 @@ import { formatCount, formatNumber } from '../ui/format';
 import { Card } from '../ui/Layout';
 import { configHref } from '../ui/router';
 import { type Column, Table } from '../ui/Table';
-import { type Archiver, type Device, type Health, isFaulty, type Task } from './health';
+import { type Archiver, type Device, type Health, isFaulty, isOftenLate, type Task } from './health';
 
 const STATE_NAMES = { down: 'Down', up: 'Up', stopped: 'Stopped', disabled: 'Disabled' };
 const LATE_TASKS_SHOWN = 5;
@@ -40,7 +40,7 @@ const ARCHIVER_COLUMNS = nodeColumns<Archiver>((archiver) =>
 );
 
 const TASK_COLUMNS: Column<Task>[] = [
-  { title: 'Task', kind: 'wide', cell: (task) => task.name },
+  { title: 'Task', kind: 'wide', cell: (task) => <span class="address">{task.name}</span> },
   { title: 'Schedule', kind: 'number', cell: (task) => task.schedule },
   { title: 'Skipped', kind: 'number', cell: (task) => formatCount(task.overruns) },
   { title: 'Longest, ms', kind: 'number', cell: (task) => formatNumber(Math.round(task.longestMs)) },
@@ -58,7 +58,7 @@ export function DeviceCard({ devices }: { devices: Device[] }) {
 
 export function UpkeepCards({ health: { archivers, jobs } }: { health: Health }) {
   const late = jobs
-    .filter((task) => task.overruns > 0)
+    .filter(isOftenLate)
     .sort((a, b) => b.overruns - a.overruns)
     .slice(0, LATE_TASKS_SHOWN);
   return (
@@ -72,7 +72,7 @@ export function UpkeepCards({ health: { archivers, jobs } }: { health: Health })
         />
       </Card>
       {late.length > 0 && (
-        <Card title="Tasks that have overrun">
+        <Card title="Tasks that often overrun">
           <Table label="Late tasks" rows={late} columns={TASK_COLUMNS} />
         </Card>
       )}

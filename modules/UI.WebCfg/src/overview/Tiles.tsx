@@ -2,7 +2,7 @@ import { priorityOf } from '../alarms/Severity';
 import type { useOpenAlarms } from '../alarms/useOpenAlarms';
 import { classes, formatCount, plural } from '../ui/format';
 import { configHref, href } from '../ui/router';
-import { type Health, isFaulty } from './health';
+import { type Health, isFaulty, isOftenLate } from './health';
 
 interface TileProps {
   title: string;
@@ -56,7 +56,7 @@ export function Tiles({
       <Tile
         title="Task overruns"
         figure={formatCount(overruns)}
-        concern={late > 0 && 'low'}
+        concern={jobs.some(isOftenLate) && 'medium'}
         href={configHref('', 'tasks')}
         remark={late > 0 ? `In ${late} of ${plural(jobs.length, 'task')}` : `${plural(jobs.length, 'task')} on time`}
       />

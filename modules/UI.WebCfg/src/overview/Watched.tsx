@@ -6,6 +6,7 @@ import { useRecent } from '../live/useRecent';
 import { watched } from '../live/watched';
 import { useLoad } from '../ui/hooks';
 import { href } from '../ui/router';
+import { WatchedTrend } from './WatchedTrend';
 
 const SUGGESTED = 8;
 const CONSIDERED = 200;
@@ -25,21 +26,24 @@ export function Watched() {
   const live = useLiveValues(tags.map((each) => each.tag));
   const recentOf = useRecent(tags, live);
   return tags.length === 0 ? null : (
-    <div class="tiles">
-      {tags.map((tag) => {
-        const shown = { sample: live.readings.get(tag.tag)?.sample, isStale: live.isStale };
-        return (
-          <a key={tag.tag} class="card tile" href={href('trends', { tag: tag.tag })} title={tag.tag}>
-            <span class="muted one-line">{tag.name}</span>
-            <span class="reading">
-              <SampleValue {...shown} tag={tag} />
-              <span class="muted spacer">{tag.unit}</span>
-              {(shown.isStale || shown.sample?.quality !== 'good' || shown.sample.limit) && <SampleQuality {...shown} />}
-            </span>
-            <Sparkline points={recentOf(tag.tag)} />
-          </a>
-        );
-      })}
-    </div>
+    <>
+      <div class="tiles">
+        {tags.map((tag) => {
+          const shown = { sample: live.readings.get(tag.tag)?.sample, isStale: live.isStale };
+          return (
+            <a key={tag.tag} class="card tile" href={href('trends', { tag: tag.tag })} title={tag.tag}>
+              <span class="muted one-line">{tag.name}</span>
+              <span class="reading">
+                <SampleValue {...shown} tag={tag} />
+                <span class="muted spacer">{tag.unit}</span>
+                {(shown.isStale || shown.sample?.quality !== 'good' || shown.sample.limit) && <SampleQuality {...shown} />}
+              </span>
+              <Sparkline points={recentOf(tag.tag)} />
+            </a>
+          );
+        })}
+      </div>
+      <WatchedTrend tags={tags} />
+    </>
   );
 }

@@ -32,3 +32,6 @@ export interface Health {
 }
 
 export const isFaulty = (archiver: Archiver) => !archiver.healthy || archiver.lost > 0;
+
+/** The count only grows, so a run skipped at start-up must not colour the page for ever. */
+export const isOftenLate = (task: Task) => task.overruns > 10 && task.overruns > task.runs / 100;

@@ -55,7 +55,18 @@ export function QueryPage() {
     run(async () => download('query.csv', await (await sendJson('query?format=csv', { text })).blob()));
 
   return (
-    <Page title="Query" fills>
+    <Page
+      title="Query"
+      fills
+      tools={
+        answer &&
+        !changesHistory(answer.text) && (
+          <Button icon={Download} onClick={() => save(answer.text)}>
+            Export
+          </Button>
+        )
+      }
+    >
       <div class="console">
         <CodeEditor
           label="Query"
@@ -93,15 +104,12 @@ export function QueryPage() {
             Read on
           </Button>
         )}
-        {answer && !changesHistory(answer.text) && (
-          <Button icon={Download} onClick={() => save(answer.text)}>
-            Export
-          </Button>
-        )}
       </div>
-      <div class="mono">
-        <ErrorText error={error} />
-      </div>
+      {error && (
+        <div class="mono">
+          <ErrorText error={error} />
+        </div>
+      )}
       {answer && (
         <div class="card scrolls">
           <Table label="Result" rows={answer.rows} columns={columnsOf(answer)} />

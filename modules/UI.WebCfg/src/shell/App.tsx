@@ -1,7 +1,7 @@
 import { useEffect, useErrorBoundary } from 'preact/hooks';
 import { session } from '../api/session';
 import { isOnline } from '../api/link';
-import { DialogHost } from '../ui/Dialog';
+import { closeDialog, DialogHost } from '../ui/Dialog';
 import { classes, messageOf } from '../ui/format';
 import { ErrorText, Toast } from '../ui/Notices';
 import { route } from '../ui/router';
@@ -33,6 +33,8 @@ function Content() {
 
 function Shell() {
   useShortcuts();
+  // Whoever logs in next must not find a half-made write waiting.
+  useEffect(() => closeDialog, []);
   return (
     <div class={classes('shell', !isOnline.value && 'outdated')}>
       <Navigation />

@@ -3,6 +3,7 @@ import { AlarmBanner } from '../alarms/AlarmBanner';
 import { ask, fieldPath, request, revision } from '../api/control';
 import { send } from '../api/http';
 import { session } from '../api/session';
+import { dropDraftsBelow } from '../config/drafts';
 import { saveNode } from '../config/NodeTools';
 import { Button } from '../ui/Button';
 import { Dialog, openDialog } from '../ui/Dialog';
@@ -26,11 +27,10 @@ function UnsavedChanges() {
   ) : null;
 }
 
-function logOut() {
-  send('session', { method: 'DELETE' }).then(
-    () => (session.value = null),
-    (error: unknown) => toast(messageOf(error)),
-  );
+async function logOut() {
+  await send('session', { method: 'DELETE' });
+  dropDraftsBelow('');
+  session.value = null;
 }
 
 export function TopBar() {
@@ -48,7 +48,12 @@ export function TopBar() {
       <span class="muted user" title={session.value?.fullName}>
         {session.value?.user}
       </span>
-      <Button kind="quiet" icon={LogOut} label="Log out" onClick={logOut} />
+      <Button
+        kind="quiet"
+        icon={LogOut}
+        label="Log out"
+        onClick={() => void logOut().catch((error: unknown) => toast(messageOf(error)))}
+      />
     </header>
   );
 }

@@ -1,6 +1,8 @@
 import {
   Bell,
   ChartLine,
+  FileText,
+  FileUp,
   Gauge,
   LayoutDashboard,
   type LucideIcon,
@@ -16,7 +18,9 @@ import { LivePage } from '../live/LivePage';
 import { MessagesPage } from '../messages/MessagesPage';
 import { OverviewPage } from '../overview/OverviewPage';
 import { QueryPage } from '../query/QueryPage';
+import { ReportsPage } from '../reports/ReportsPage';
 import { AddDevicePage } from '../setup/AddDevicePage';
+import { ImportPage } from '../setup/ImportPage';
 import { TrendsPage } from '../trends/TrendsPage';
 
 interface PageEntry {
@@ -36,6 +40,8 @@ export const PAGES: readonly PageEntry[] = [
   { id: 'alarms', title: 'Alarms', section: 'Operate', key: 'a', icon: Bell, View: AlarmsPage },
   { id: 'messages', title: 'Messages', section: 'Review', key: 'm', icon: ScrollText, View: MessagesPage },
   { id: 'query', title: 'Query', section: 'Review', key: 'q', icon: SquareTerminal, View: QueryPage },
+  { id: 'reports', title: 'Reports', section: 'Review', key: 'r', icon: FileText, View: ReportsPage },
   { id: 'config', title: 'Configurator', section: 'Set up', key: 'c', icon: Settings2, View: ConfigPage },
   { id: 'add-device', title: 'Add a device', section: 'Set up', key: 'd', icon: PlugZap, View: AddDevicePage },
+  { id: 'import', title: 'Import tags', section: 'Set up', key: 'i', icon: FileUp, View: ImportPage },
 ];

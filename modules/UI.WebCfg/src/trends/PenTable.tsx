@@ -1,5 +1,4 @@
 import { X } from 'lucide-preact';
-import type { Points } from '../api/history';
 import { formatValue, SampleQuality, SampleValue } from '../live/SampleText';
 import { useLiveValues } from '../live/useLiveValues';
 import { recordTag } from '../setup/recording';
@@ -17,10 +16,17 @@ interface Props {
   onRemove: (pen: Pen) => void;
 }
 
-function extreme(points: Points | undefined, pick: (a: number, b: number) => number) {
-  const values = points?.filter((value) => value !== null) ?? [];
-  return formatValue(values.length > 0 ? values.reduce((a, b) => pick(a, b)) : null);
+function extreme({ tag, series }: Pen, which: 'min' | 'max') {
+  const values = (series?.[which] ?? series?.avg)?.filter((value) => value !== null) ?? [];
+  return formatValue(values.length > 0 ? values.reduce((a, b) => Math[which](a, b)) : null, tag);
 }
+
+export const PenName = ({ pen }: { pen: Pen }) => (
+  <span>
+    <span class="swatch" style={{ background: `var(--${pen.colour})` }} />
+    {nameOf(pen)}
+  </span>
+);
 
 /** The chart's legend, with each pen's present value and its extremes in the range. */
 export function PenTable({ pens, cursor, onRemove }: Props) {
@@ -34,26 +40,21 @@ export function PenTable({ pens, cursor, onRemove }: Props) {
         Not recorded. Start recording
       </Button>
     ) : (
-      <ErrorText error={series?.error} />
+      <ErrorText error={series?.error ?? undefined} />
     );
 
   const columns: Column<Pen>[] = [
     {
       title: 'Name',
       kind: 'tight',
-      cell: (pen) => (
-        <>
-          <span class="swatch" style={{ background: `var(--${pen.colour})` }} />
-          {nameOf(pen)}
-        </>
-      ),
+      cell: (pen) => <PenName pen={pen} />,
     },
     {
       title: 'Tag',
       kind: 'wide',
       cell: (pen) => (
         <div class="row">
-          <span class="address">{pen.address}</span>
+          <span class="address optional">{pen.address}</span>
           {remark(pen)}
         </div>
       ),
@@ -61,10 +62,10 @@ export function PenTable({ pens, cursor, onRemove }: Props) {
     {
       title: cursor ? formatTime(cursor.time) : 'At the pointer',
       kind: 'number',
-      cell: (pen) => cursor && formatValue(pen.series?.avg[cursor.index]),
+      cell: (pen) => cursor && formatValue(pen.series?.avg[cursor.index], pen.tag),
     },
-    { title: 'Minimum', kind: 'number', cell: ({ series }) => extreme(series?.min ?? series?.avg, Math.min) },
-    { title: 'Maximum', kind: 'number', cell: ({ series }) => extreme(series?.max ?? series?.avg, Math.max) },
+    { title: 'Minimum', kind: 'number', cell: (pen) => extreme(pen, 'min') },
+    { title: 'Maximum', kind: 'number', cell: (pen) => extreme(pen, 'max') },
     { title: 'Now', kind: 'number', cell: (pen) => <SampleValue sample={sampleOf(pen)} tag={pen.tag} isStale={isStale} /> },
     { title: 'Unit', kind: 'tight', cell: (pen) => <span class="muted">{pen.tag?.unit}</span> },
     { title: 'Quality', kind: 'tight', cell: (pen) => <SampleQuality sample={sampleOf(pen)} isStale={isStale} /> },

@@ -5,22 +5,24 @@ import { SearchBox } from '../ui/Inputs';
 import { arrowsAmong } from '../ui/keys';
 import { ErrorText } from '../ui/Notices';
 
-const SHOWN = 50;
+const SHOWN = 200;
 
 function Matches({ search, onPick }: { search: string; onPick: (tag: string) => void }) {
   const { data, error } = useLoad(search, (signal) => findTags({ search }, 0, SHOWN, signal));
   return (
     <div class="matches popup" onMouseDown={(event) => event.preventDefault()}>
       <ErrorText error={error} />
-      {data?.items.map((tag) => (
-        <button key={tag.tag} type="button" onClick={() => onPick(tag.tag)}>
-          {tag.name}
-          <small>
-            {tag.tag}
-            {!tag.archived && ' · not recorded'}
-          </small>
-        </button>
-      ))}
+      {data?.items
+        .toSorted((a, b) => Number(b.archived) - Number(a.archived))
+        .map((tag) => (
+          <button key={tag.tag} type="button" onClick={() => onPick(tag.tag)}>
+            {tag.name}
+            <small>
+              {tag.tag}
+              {!tag.archived && ' · not recorded'}
+            </small>
+          </button>
+        ))}
       {data?.total === 0 && <p class="none">No tag matches</p>}
       {data && data.total > SHOWN && <p class="none">There are more. Type more of the name.</p>}
     </div>

@@ -14,15 +14,15 @@ interface Props {
   times: number[];
   span: Span;
   notes: readonly Annotation[];
-  /** Whether each value holds for its whole interval, as an aggregate does. */
-  isStepped: boolean;
+  /** Whether the chart only shows, and leaves the pointer to the page. */
+  isStill?: boolean;
   /** The index of the time under the pointer. */
-  onCursor: (index: number | undefined) => void;
-  onDoubleClick: (time: number) => void;
+  onCursor?: (index: number | undefined) => void;
+  onDoubleClick?: (time: number) => void;
 }
 
 const LINES_PER_PEN = 3;
-/** Left and right. */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- uPlot names left and right only in its types
 const SIDES = [3, 1] as uPlot.Axis.Side[];
 
 const isSwitch = (pen: Pen) => pen.tag?.type === 'boolean';
@@ -31,11 +31,12 @@ const isSwitch = (pen: Pen) => pen.tag?.type === 'boolean';
 const scaleOf = (pen: Pen) => `y ${pen.tag?.unit || pen.address}`;
 
 /** The mean as a line, inside a band from the minimum to the maximum, so that no spike is lost. */
-function linesOf(pen: Pen, isStepped: boolean): uPlot.Series[] {
+function linesOf(pen: Pen): uPlot.Series[] {
   const colour = colourOf(pen.colour);
   const shared = {
     scale: scaleOf(pen),
-    paths: isStepped || isSwitch(pen) ? uPlot.paths.stepped?.({ align: 1 }) : uPlot.paths.linear?.(),
+    pxAlign: 0,
+    paths: pen.series?.stepped ? uPlot.paths.stepped?.({ align: 1 }) : uPlot.paths.linear?.(),
   };
   const edge = { ...shared, stroke: `${colour}55`, width: 0.75, points: { show: false } };
   const alone = (plot: uPlot, line: number) => {
@@ -64,7 +65,7 @@ function axesOf(pens: readonly Pen[]) {
 }
 
 function optionsOf(latest: { current: Props }): PlotOptions {
-  const { pens, isStepped } = latest.current;
+  const { pens, isStill } = latest.current;
   function zoomToSelection(plot: uPlot) {
     const { left, width } = plot.select;
     if (width > 4) {
@@ -74,35 +75,35 @@ function optionsOf(latest: { current: Props }): PlotOptions {
   }
   function listen(plot: uPlot) {
     attachGestures(plot, () => latest.current.span);
-    plot.over.addEventListener('dblclick', (event) => latest.current.onDoubleClick(plot.posToVal(event.offsetX, 'x')));
+    plot.over.addEventListener('dblclick', (event) => latest.current.onDoubleClick?.(plot.posToVal(event.offsetX, 'x')));
   }
   return {
     ms: 1,
     legend: { show: false },
     padding: [10, 12, 0, 0],
-    cursor: { y: false, points: { show: false }, drag: { setScale: false }, bind: { dblclick: () => null } },
+    cursor: { show: !isStill, y: false, points: { show: false }, drag: { setScale: false }, bind: { dblclick: () => null } },
     scales: {
       x: { range: () => [...latest.current.span] },
       ...Object.fromEntries(pens.filter(isSwitch).map((pen) => [scaleOf(pen), { range: [-0.1, 1.1] as uPlot.Range.MinMax }])),
     },
     axes: [timeAxis(), ...axesOf(pens)],
-    series: [{}, ...pens.flatMap((pen) => linesOf(pen, isStepped))],
+    series: [{}, ...pens.flatMap(linesOf)],
     bands: pens.map((pen, index) => ({
       series: [index * LINES_PER_PEN + 1, index * LINES_PER_PEN + 2],
       fill: `${colourOf(pen.colour)}30`,
     })),
     hooks: {
-      init: [listen],
+      init: isStill ? [] : [listen],
       drawAxes: [(plot) => drawGaps(plot, latest.current.pens)],
       draw: [(plot) => drawAnnotations(plot, latest.current.notes)],
-      setCursor: [(plot) => latest.current.onCursor(plot.cursor.idx ?? undefined)],
+      setCursor: [(plot) => latest.current.onCursor?.(plot.cursor.idx ?? undefined)],
       setSelect: [zoomToSelection],
     },
   };
 }
 
 export function TimeChart(props: Props) {
-  const { pens, times, span, notes, isStepped } = props;
+  const { pens, times, span, notes } = props;
   const latest = useLatest(props);
   // The range and the notes are not data, but new data is what makes the chart draw again.
   const { data } = useMemo(() => {
@@ -112,7 +113,7 @@ export function TimeChart(props: Props) {
     );
     return { data: [times, ...lines] as uPlot.AlignedData, span, notes };
   }, [pens, times, span, notes]);
-  const shape = [isStepped, pens.map((pen) => [pen.colour, nameOf(pen), scaleOf(pen), isSwitch(pen)])];
+  const shape = pens.map((pen) => [pen.colour, nameOf(pen), scaleOf(pen), isSwitch(pen), pen.series?.stepped]);
   const ref = usePlot(shape, () => optionsOf(latest), data);
   return <div class="chart live" ref={ref} role="img" aria-label={`Trend of ${pens.map(nameOf).join(', ')}`} />;
 }

@@ -1,10 +1,12 @@
 import { MessageSquarePlus } from 'lucide-preact';
 import { useState } from 'preact/hooks';
+import { get } from '../api/http';
 import { Button } from '../ui/Button';
 import { openDialog } from '../ui/Dialog';
 import { Export } from '../ui/Export';
 import { classes, formatTime } from '../ui/format';
-import { choicesOf, Select } from '../ui/Inputs';
+import { useLoad } from '../ui/hooks';
+import { Select } from '../ui/Inputs';
 import { ErrorText } from '../ui/Notices';
 import { currentRange, QueryInput, RangePicker } from '../ui/RangePicker';
 import { param, setQuery } from '../ui/router';
@@ -14,25 +16,12 @@ import { SpanTools } from './SpanTools';
 import { TrendView } from './TrendView';
 import { useTrend } from './useTrend';
 
-const AGGREGATES = choicesOf({
-  '': 'Mean and extremes',
-  TimeAverage: 'Time average',
-  Average: 'Average',
-  Minimum: 'Minimum',
-  Maximum: 'Maximum',
-  Range: 'Range',
-  Total: 'Total',
-  Delta: 'Change',
-  Count: 'Count',
-  Interpolative: 'Interpolated',
-  StandardDeviationSample: 'Standard deviation',
-  PercentGood: 'Percent good',
-});
-
 export function TrendPanel({ tags }: { tags: readonly string[] }) {
   const selection = { tag: tags, ...currentRange('NOW-15M') };
-  const [aggregate, interval] = [param('aggregate'), param('interval', '1m')];
+  const [aggregate, interval] = [param('aggregate'), param('interval')];
   const trend = useTrend({ selection, aggregate, interval });
+  const { data: names = [] } = useLoad('aggregates', (signal) => get<string[]>('history/aggregates', {}, signal));
+  const aggregates = [{ id: '', label: 'Mean and extremes' }, ...names.map((id) => ({ id, label: id }))];
   const [index, setIndex] = useState<number>();
   const time = trend.times?.[index ?? -1];
   const annotate = (at: number) => openDialog(<AnnotateDialog pens={trend.pens} time={at} onAdded={trend.reloadNotes} />);
@@ -46,24 +35,24 @@ export function TrendPanel({ tags }: { tags: readonly string[] }) {
       <ErrorText error={trend.error} />
       <div class={classes('card charts', trend.error && 'outdated')}>
         <div class="row chart-tools">
-          <Select label="Aggregate" choices={AGGREGATES} value={aggregate} onValue={(id) => setQuery({ aggregate: id }, true)} />
+          <Select label="Aggregate" choices={aggregates} value={aggregate} onValue={(id) => setQuery({ aggregate: id }, true)} />
           {aggregate && (
             <>
               <span class="muted">of each</span>
-              <QueryInput name="interval" label="Interval, such as 5m, 1h or 1d" value={interval} />
+              <QueryInput
+                name="interval"
+                label="Interval, such as 5m, 1h or 1d"
+                value={interval || (trend.source?.interval ?? '')}
+              />
             </>
           )}
           <small class="spacer optional">Drag to zoom, Shift and drag to pan, double-click to annotate</small>
           <Button icon={MessageSquarePlus} onClick={() => annotate(Math.min(trend.span?.[1] ?? Infinity, Date.now()))}>
             Annotate
           </Button>
-          <Export
-            name="trend"
-            route={aggregate ? 'history/processed' : 'history/raw'}
-            query={aggregate ? { ...selection, aggregate, interval } : selection}
-          />
+          <Export name="trend" route={trend.source ? 'history/processed' : 'history/raw'} query={trend.source ?? selection} />
         </div>
-        <TrendView view={param('view')} trend={trend} isStepped={aggregate !== ''} onCursor={setIndex} onDoubleClick={annotate} />
+        <TrendView view={param('view')} trend={trend} onCursor={setIndex} onDoubleClick={annotate} />
         {trend.notes.length > 0 && (
           <ul class="notes" aria-label="Annotations">
             {trend.notes.map((note, place) => (

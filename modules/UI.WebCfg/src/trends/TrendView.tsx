@@ -12,7 +12,6 @@ import { XyChart } from './XyChart';
 interface Props {
   view: string;
   trend: TrendState;
-  isStepped: boolean;
   onCursor: (index: number | undefined) => void;
   onDoubleClick: (time: number) => void;
 }
@@ -23,7 +22,7 @@ function ValueTable({ pens, times }: { pens: readonly Pen[]; times: number[] }) 
     ...pens.map((pen): Column<number> => ({
       title: nameOf(pen),
       kind: 'number',
-      cell: (index) => formatValue(pen.series?.avg[index]),
+      cell: (index) => formatValue(pen.series?.avg[index], pen.tag),
     })),
   ];
   return <Table label="Values" rows={[...times.keys()].reverse()} columns={columns} />;

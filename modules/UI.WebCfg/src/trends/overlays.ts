@@ -34,19 +34,19 @@ export function drawGaps(plot: uPlot, pens: readonly Pen[]) {
   const { ctx, bbox } = plot;
   const xOf = (index: number) => plot.valToPos(plot.data[0][index] ?? 0, 'x', true);
   const strip = 3 * devicePixelRatio;
-  const shade = colourOf('gap');
-  clipped(plot, () =>
-    pens.forEach((pen, place) => {
-      const colour = colourOf(pen.colour);
+  const shaded = new Path2D();
+  clipped(plot, () => {
+    for (const [place, pen] of pens.entries()) {
+      ctx.fillStyle = colourOf(pen.colour);
       for (const [start, end] of gapsOf(pen.series?.avg ?? [])) {
         const width = Math.max(xOf(end) - xOf(start), 2);
-        ctx.fillStyle = shade;
-        ctx.fillRect(xOf(start), bbox.top, width, bbox.height);
-        ctx.fillStyle = colour;
+        shaded.rect(xOf(start), bbox.top, width, bbox.height);
         ctx.fillRect(xOf(start), bbox.top + bbox.height - strip * (place + 1), width, strip);
       }
-    }),
-  );
+    }
+    ctx.fillStyle = colourOf('gap');
+    ctx.fill(shaded);
+  });
 }
 
 export function drawAnnotations(plot: uPlot, notes: readonly Annotation[]) {

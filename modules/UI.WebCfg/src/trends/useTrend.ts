@@ -1,10 +1,11 @@
 import { useMemo, useRef } from 'preact/hooks';
 import { revision } from '../api/control';
-import { type Annotation, readAggregate, readTrend, type Selection } from '../api/history';
+import { type Annotation, readTrend, type Selection } from '../api/history';
 import { get } from '../api/http';
 import { describeTags } from '../api/tags';
 import { useLoad, useSettled } from '../ui/hooks';
 import { fixedTime } from '../ui/times';
+import { readAggregate } from './aggregate';
 import type { Pen, Span } from './model';
 
 const BUCKETS = 900;
@@ -37,7 +38,12 @@ export function useTrend(asked: Wanted) {
     period,
   );
   const tags = useLoad([selection.tag, revision.value], (signal) => describeTags(selection.tag, signal));
-  const notes = useLoad(selection, (signal) => get<Annotation[]>('annotations', selection, signal), isLive ? 10_000 : undefined);
+  const annotated = { ...selection, tag: trend.data?.series.filter((series) => !series.error).map((series) => series.tag) ?? [] };
+  const notes = useLoad(
+    annotated,
+    async (signal) => (annotated.tag.length > 0 ? get<Annotation[]>('annotations', annotated, signal) : NO_NOTES),
+    isLive ? 10_000 : undefined,
+  );
 
   const pens = useMemo(
     () =>
@@ -58,6 +64,7 @@ export function useTrend(asked: Wanted) {
     span,
     isLive,
     times: trend.data?.times,
+    source: trend.data?.source,
     error: trend.error,
     notes: notes.data ?? NO_NOTES,
     reloadNotes: notes.reload,

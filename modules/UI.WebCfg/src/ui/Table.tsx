@@ -6,8 +6,8 @@ import { formatCount } from './format';
 export interface Column<Row> {
   title: string;
   cell: (row: Row, index: number) => ComponentChildren;
-  /** `number` aligns right, `tight` never wraps, `wide` takes the spare width. */
-  kind?: 'number' | 'tight' | 'wide' | 'mono';
+  /** `number` aligns right, `tight` never wraps, `roomy` never gets narrow, `wide` takes the spare width. */
+  kind?: 'number' | 'tight' | 'roomy' | 'wide';
   help?: string;
 }
 

@@ -15,12 +15,12 @@ export function CodeElement({ info, reply }: ElementProps) {
     parseRules(await ask(request('SnthHgl', { path: info.path }), signal)),
   );
   return (
-    <Row info={info} reply={reply} layout="block" error={field.error}>
+    <Row info={info} reply={reply} layout="block" error={field.error ?? field.remark}>
       <CodeEditor
         label={info.label}
         text={field.text}
         rules={rules.data}
-        error={field.error}
+        error={field.error ?? field.remark}
         isReadOnly={!info.isWritable}
         onText={field.edit}
         onSubmit={field.apply}

@@ -14,6 +14,7 @@ import { ValueText } from './ValueInput';
 type Cells = ReadonlyMap<string, string>;
 
 const STANDARD_COMMANDS = ['add', 'ins', 'del', 'move'];
+const SHORT_TEXT = 16;
 
 /** The station sends a table column by column. */
 function rowsOf(reply: Element | undefined): Cells[] {
@@ -33,11 +34,12 @@ export function TableElement({ info, reply }: ElementProps) {
 
   const columns = info.children.map((column): Column<Cells> => {
     const isWritable = info.isWritable && column.isWritable;
+    const isRoomy = rows.some((cells) => (cells.get(column.id)?.length ?? 0) > SHORT_TEXT);
     const shared = { column, choices: choices.get(column.path) };
     return {
       title: column.label,
       help: column.help,
-      kind: !isWritable && ['dec', 'real'].includes(column.type) ? 'number' : undefined,
+      kind: !isWritable && ['dec', 'real'].includes(column.type) ? 'number' : isRoomy ? 'roomy' : undefined,
       cell: (cells, row) =>
         isWritable ? (
           <TableCell

@@ -9,14 +9,14 @@ import { toShown, toStored } from '../valueText';
 export function useField({ info, reply }: ElementProps) {
   const { run, isBusy, error, clear } = useAction();
   // What was applied stays in view until the next reply, so that the old value does not flash by.
-  const [applied, setApplied] = useState<{ text: string; over: Element | undefined }>();
+  const [applied, setApplied] = useState<{ text: string; over: Element | undefined; remark: string | undefined }>();
   const latestReply = useLatest(reply);
   const current = applied && applied.over === reply ? applied.text : toShown(info.type, valueOf(reply));
   const draft = drafts.value.get(info.path);
 
   async function write(text: string) {
-    await change(request('set', { path: info.path }, toStored(info.type, text)));
-    setApplied({ text, over: latestReply.current });
+    const result = await change(request('set', { path: info.path }, toStored(info.type, text)));
+    setApplied({ text, over: latestReply.current, remark: result.getAttribute('mtxt') ?? undefined });
     if (drafts.peek().get(info.path) === text) {
       setDraft(info.path, undefined);
     }
@@ -27,6 +27,8 @@ export function useField({ info, reply }: ElementProps) {
     isDirty: draft !== undefined,
     isBusy,
     error,
+    /** What the station said of a text that it took all the same. */
+    remark: applied?.remark,
     edit: (text: string) => setDraft(info.path, text),
     apply: () => {
       const typed = drafts.peek().get(info.path);
