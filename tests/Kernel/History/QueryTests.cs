@@ -42,6 +42,7 @@ public sealed class QueryTests(QueryTests.Recorded recorded) : IClassFixture<Que
     [Theory]
     [InlineData("Value = 68", 5)]
     [InlineData("Value <> 68", 16)]
+    [InlineData("Value > 0 -- a comment\rAND Value = 68 -- another", 5)]
     [InlineData("Value ! = 68", 16)]
     [InlineData("NOT Value = 68", 16)]
     [InlineData("Value !< 71", 7)]

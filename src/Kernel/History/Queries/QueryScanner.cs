@@ -76,7 +76,7 @@ internal sealed partial class QueryScanner(string text)
         }
     }
 
-    [GeneratedRegex(@"\G(?:[\s\uFEFF]|--[^\n]*)*")]
+    [GeneratedRegex(@"\G(?:[\s\uFEFF]|--[^\r\n]*)*")]
     private static partial Regex Blank();
 
     [GeneratedRegex(@"\G\w[\w.]*")]
