@@ -20,9 +20,7 @@ internal static class QueryCommand
                 + "or - to read it from standard input.",
             Arity = ArgumentArity.OneOrMore,
         };
-        var zone = new Option<string>(
-            "--zone")
-        { Description = "The time zone, such as Europe/Berlin. The default is the station's." };
+        var zone = new Option<string>("--zone") { Description = "The time zone, such as Europe/Berlin, if not the station's." };
         var csv = new Option<bool>("--csv") { Description = "Print CSV instead of a table." };
         var command = new Command("query", "Read, aggregate, correct or annotate the history of a tag.") { statement, zone, csv };
         return Remote.Command(command, async (remote, parsed, cancellation) =>
