@@ -37,6 +37,7 @@ internal sealed class SqliteDatabase : Database
         try
         {
             connection.Open();
+            SQLitePCL.raw.sqlite3_set_authorizer(connection.Handle, (SQLitePCL.strdelegate_authorizer)Authorize, null);
 
             // The rollback journal keeps a project in one file, which can be copied and which OpenSCADA can open.
             using var command = connection.CreateCommand();
@@ -50,6 +51,10 @@ internal sealed class SqliteDatabase : Database
             throw;
         }
     }
+
+    /// <summary>ATTACH and VACUUM INTO would let a statement read or create any file. A plain VACUUM attaches no named one.</summary>
+    private static int Authorize(object state, int action, string? file, string? second, string? database, string? trigger) =>
+        action == SQLitePCL.raw.SQLITE_ATTACH && file is not ("" or InMemory) ? SQLitePCL.raw.SQLITE_DENY : SQLitePCL.raw.SQLITE_OK;
 
     protected override void OnEnable()
     {

@@ -135,6 +135,18 @@ public sealed class StorageTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("ATTACH 'FILE' AS other")]
+    [InlineData("ATTACH 'FILE' || '' AS other")]
+    [InlineData("VACUUM INTO 'FILE'")]
+    public void A_statement_cannot_reach_another_file(string sql)
+    {
+        var file = Path.Combine(station.Folder, "other.db");
+        Sql("VACUUM");
+        Assert.Throws<FerruleException>(() => Sql(sql.Replace("FILE", file)));
+        Assert.False(File.Exists(file));
+    }
+
     public void Dispose() => station.Dispose();
 
     private void AddGenerator()
