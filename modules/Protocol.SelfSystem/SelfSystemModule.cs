@@ -21,6 +21,8 @@ internal sealed class SelfSystemModule() : ProtocolModule("SelfSystem", "OpenSCA
 
     public Sessions Sessions => field ??= new Sessions(this);
 
+    public override bool ReachesStations => true;
+
     public override bool Recognises(ReadOnlySpan<byte> firstBytes) => firstBytes.StartsWith("SES_"u8) || firstBytes.StartsWith("REQ"u8);
 
     public override Task ServeAsync(Connection connection, string option) => new Conversation(this, connection).RunAsync();

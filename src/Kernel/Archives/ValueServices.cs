@@ -43,12 +43,13 @@ internal static class ValueServices
         request.Text = sample.ToText();
     }
 
-    /// <summary>Fills an <c>ael</c> element with the values from its time on. The client asks again for the rest.</summary>
+    /// <summary>Fills an <c>ael</c> element with the values after its time. The client asks again for the rest.</summary>
     public static void FillSince(ValueArchive archive, XElement asked)
     {
         var range = new TimeRange(Math.Clamp(Request.Number(asked, "tm"), 0, UnixTime.Max), UnixTime.Max);
         var recording = archive.Choose(range, 0, "");
-        var (first, step, count) = Grid(archive, recording, range, 0);
+        var period = recording.Period == 0 ? archive.Period : recording.Period;
+        var (first, step, count) = Grid(archive, recording, range with { From = range.From + period }, 0);
         asked.RemoveNodes();
         asked.SetAttributeValue("tm", count == 0 ? range.From : first);
         asked.SetAttributeValue("per", step);

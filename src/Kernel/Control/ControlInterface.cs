@@ -34,9 +34,9 @@ public sealed class ControlInterface
         Node node = station;
         try
         {
-            if (request["reforwardHost"].Length > 0)
+            if (request["reforwardHost"] is { Length: > 0 } host)
             {
-                throw new FerruleException("This station does not pass requests on to other hosts.");
+                return mayBlock && Forward(request, host, path);
             }
 
             var parsed = ControlPath.Parse(path);
@@ -64,6 +64,21 @@ public sealed class ControlInterface
             request.Text = error.Message;
         }
 
+        return true;
+    }
+
+    /// <summary>The other station checks the rights of the user in the host's entry; this one records who used the entry.</summary>
+    private bool Forward(Request request, string host, string path)
+    {
+        var changes = request.Xml.DescendantsAndSelf().Where(each => each.Attribute(PathName) is not null)
+            .Select(each => each.Name.LocalName).Except([Group, "get", "info", "list", "name", "st", "modify", "chlds", "SnthHgl"]).ToList();
+        if (changes.Count > 0)
+        {
+            station.Messages.Audit(request.Caller, station.Transports, FieldText.Shorten($"{string.Join(", ", changes)} {path} on host {host}"));
+        }
+
+        request["path"] = path;
+        station.Transports.Hosts.RequestAsync(host, request.Xml, request.Caller, Job.Current?.Cancellation ?? default).Wait();
         return true;
     }
 

@@ -3,6 +3,12 @@ namespace Ferrule.Kernel;
 /// <summary>A module that gives meaning to the bytes of a <see cref="Connection"/>, whatever carries them.</summary>
 public abstract class ProtocolModule(string id, string title) : Module(id, title)
 {
+    /// <summary>
+    /// Whether <see cref="RequestAsync"/> carries control requests to other stations, logging in with the request's
+    /// attributes <c>rqUser</c> and <c>rqPass</c>.
+    /// </summary>
+    public virtual bool ReachesStations => false;
+
     /// <summary>Whether a client's first bytes are this protocol's. Asked only when a transport lists several protocols.</summary>
     public virtual bool Recognises(ReadOnlySpan<byte> firstBytes) => true;
 

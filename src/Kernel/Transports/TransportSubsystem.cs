@@ -4,9 +4,10 @@ namespace Ferrule.Kernel;
 public sealed class TransportSubsystem : Subsystem<TransportModule>
 {
     internal TransportSubsystem()
-        : base("Transports")
-    {
-    }
+        : base("Transports") => Hosts = new ExternalHosts(this);
+
+    /// <summary>The other stations that this one can send requests to.</summary>
+    public ExternalHosts Hosts { get; }
 
     /// <summary>The addresses of all output transports, for a setting to suggest.</summary>
     public IEnumerable<Choice> OutputChoices => Modules.SelectMany(module => module.Outputs).Select(each => new Choice(each.TransportId));
@@ -25,6 +26,21 @@ public sealed class TransportSubsystem : Subsystem<TransportModule>
     /// <summary>The output transport at <c>Module.id</c>; if there is none, the error says so.</summary>
     public OutputTransport GetOutput(string address) => FindOutput(address) ?? throw new FerruleException(
         address.Length == 0 ? "No output transport is chosen." : $"There is no output transport '{address}'.");
+
+    /// <inheritdoc/>
+    protected internal override void Describe(Page page)
+    {
+        base.Describe(page);
+        page.Add(Hosts.Describe());
+    }
+
+    /// <inheritdoc/>
+    protected internal override void OnLoad() => Hosts.Load();
+
+    /// <inheritdoc/>
+    protected internal override void OnSave(StorageChanges changes) => Hosts.Save(changes);
+
+    private protected override void OnDisabling() => Hosts.CloseLines();
 }
 
 /// <summary>A module that carries bytes over one kind of medium, and knows no protocol.</summary>

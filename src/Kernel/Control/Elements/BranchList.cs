@@ -32,6 +32,18 @@ internal sealed record BranchList : ListField
             new XAttribute("idSz", Branch.MaxIdLength)));
     }
 
+    internal override void Execute(Request request)
+    {
+        if (request.Command == "get" && request.Number("recurs") != 0)
+        {
+            request.Xml.ReplaceNodes(Nested(Branch));
+        }
+        else
+        {
+            base.Execute(request);
+        }
+    }
+
     internal override XElement Info(string fullPath, bool mayWrite)
     {
         var info = base.Info(fullPath, mayWrite);
@@ -42,6 +54,10 @@ internal sealed record BranchList : ListField
     }
 
     private protected override void AddItem(Request request, Choice item) => request["id"] = Create(item).Id;
+
+    /// <summary>Each child with its own children of the same group inside it, as OpenSCADA's gateway asks for parameters.</summary>
+    private static IEnumerable<XElement> Nested(Branch branch) => branch.Nodes.Select(child => new XElement(
+        "get", new XAttribute("id", child.Id), child.Title, child.Branches.Where(each => each.Prefix == branch.Prefix).Select(Nested)));
 
     private Node Create(Choice item)
     {

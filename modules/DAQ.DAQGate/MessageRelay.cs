@@ -1,0 +1,91 @@
+namespace Ferrule.Modules.Gate;
+
+/// <summary>Repeats the messages and alarms of one far controller here, with the station's id before their categories.</summary>
+internal sealed class MessageRelay(GateController gate, string station, string controllerPath)
+{
+    /// <summary>What is here already and may be sent again, so that nothing is posted twice.</summary>
+    private readonly HashSet<Message> known = [];
+    private Dictionary<Message, long> goneSince = [];
+    private long? nextSecond;
+
+    /// <summary>The alarms that are active here for the controller; the second pattern is for those of its parameters.</summary>
+    private MessageFilter OwnAlarms
+    {
+        get
+        {
+            var category = $"{station}:al{Uri.UnescapeDataString(controllerPath.Replace('/', ':'))}";
+            return field ??= new MessageFilter($"{category}|{category}.*", 0);
+        }
+    }
+
+    private MessageArchive Archive => gate.Station.Archives.Messages;
+
+    /// <summary>Two requests: for the new messages, and for all that are active alarms.</summary>
+    public XElement[] Requests()
+    {
+        if (nextSecond is null)
+        {
+            nextSecond = gate.Horizon / UnixTime.Second;
+            known.UnionWith(Archive.Read(new TimeRange(nextSecond.Value * UnixTime.Second, UnixTime.Max), new MessageFilter($"{station}:*", 0)));
+        }
+
+        return [Get(nextSecond.Value, gate.MessageLevel, until: 0), Get(0, -Math.Max(1, gate.MessageLevel), until: uint.MaxValue)];
+    }
+
+    public void Take(XElement messages, XElement alarms)
+    {
+        if (FarStation.Succeeded(messages))
+        {
+            foreach (var message in Parse(messages))
+            {
+                Post(message);
+            }
+
+            // A reply that was cut short ends inside its last second, which is then asked for again.
+            var isCut = (string?)messages.Attribute("rez") == "1";
+            nextSecond = Math.Max(nextSecond!.Value, Request.Number(messages, "tm") + (isCut ? 0 : 1));
+            known.RemoveWhere(message => message.Time < nextSecond * UnixTime.Second);
+        }
+
+        if (FarStation.Succeeded(alarms))
+        {
+            Reconcile([.. Parse(alarms)]);
+        }
+    }
+
+    /// <summary>The message that raised or cleared an alarm may be too old, too new or too slight to have come.</summary>
+    private void Reconcile(List<Message> activeThere)
+    {
+        var activeHere = Archive.ActiveAlarms(OwnAlarms);
+        foreach (var alarm in activeThere.ExceptBy(activeHere.Select(each => each.Category), each => each.Category))
+        {
+            Post(alarm);
+        }
+
+        // The message that cleared an alarm comes once its second is over, and says more than ours would.
+        var gone = activeHere.ExceptBy(activeThere.Select(each => each.Category), each => each.Category).ToList();
+        goneSince = gone.ToDictionary(alarm => alarm, alarm => goneSince.GetValueOrDefault(alarm, gate.Station.Clock.GetTimestamp()));
+        foreach (var alarm in gone.Where(each => gate.Station.Clock.GetElapsedTime(goneSince[each]).TotalSeconds > 2))
+        {
+            var time = Math.Max(alarm.Time, gate.Station.Clock.Now());
+            gate.Station.Messages.Post(new Message(time, alarm.Category, (int)Severity.Info, $"No longer active on {station}."));
+        }
+    }
+
+    private void Post(Message message)
+    {
+        if (known.Add(message))
+        {
+            gate.Station.Messages.Post(message);
+        }
+    }
+
+    private XElement Get(long since, int level, long until) => FarStation.Request(
+        "get", controllerPath, "/serv/mess", new XAttribute("tm_grnd", since), new XAttribute("tm", until), new XAttribute("lev", level));
+
+    private IEnumerable<Message> Parse(XElement reply) => reply.Elements("el").Select(item => new Message(
+        (Request.Number(item, "time") * UnixTime.Second) + Request.Number(item, "utime"),
+        $"{station}:{(string?)item.Attribute("cat")}",
+        (int)Math.Clamp(Request.Number(item, "lev"), -7, 7),
+        item.Value));
+}
