@@ -146,8 +146,8 @@ def read_for(seconds, selector):
 
 def measure_subscribers(program, subscribers, seconds):
     with running(program, CONTROLLERS) as station, selectors.DefaultSelector() as selector:
-        station.polls()
         skipped_at_start = station.polls()[1]
+        before = station.megabytes()
         states = [{"rest": b"", "values": 0, "polls": set()} for _ in range(subscribers)]
         for number, state in enumerate(states):
             selector.register(station.subscribe(number % CONTROLLERS), selectors.EVENT_READ, state)
@@ -165,7 +165,8 @@ def measure_subscribers(program, subscribers, seconds):
                      for state in states)
         print(f"{subscribers} subscribers of {TAGS_EACH} tags for {seconds} s: "
               f"{sum(state['values'] for state in states) / elapsed:.0f} values a second, {load:.0%} of a core, "
-              f"{station.megabytes():.0f} MB; {skipped} of {runs} polls skipped, {missed} missed by a subscriber")
+              f"from {before:.0f} to {station.megabytes():.0f} MB; {skipped} of {runs} polls skipped, "
+              f"{missed} missed by a subscriber")
         return skipped + missed == 0
 
 

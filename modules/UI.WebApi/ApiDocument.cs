@@ -67,8 +67,8 @@ internal static class ApiDocument
             parameter.Description ??= CommonParameters.GetValueOrDefault(parameter.Name!);
         }
 
-        if (context.Description.SupportedResponseTypes.Any(
-            reply => reply.ApiResponseFormats.Any(each => each.MediaType == "text/csv")))
+        var formats = context.Description.SupportedResponseTypes.SelectMany(reply => reply.ApiResponseFormats);
+        if (formats.Any(each => each.MediaType == "text/csv") && operation.Parameters?.Any(each => each.Name == "format") != true)
         {
             (operation.Parameters ??= []).Add(new OpenApiParameter
             {

@@ -6,11 +6,15 @@ namespace Ferrule.Modules.WebApi;
 
 /// <summary>The part of an address that says how a file is to be read.</summary>
 internal sealed record UploadOptions(
-    [FromQuery(Name = "dryRun")][Description("Check everything and answer as usual, but change nothing.")] bool DryRun = false,
-    [FromQuery(Name = "name")][Description("The file's name, for problems and the audit trail.")] string? Name = null,
+    [FromQuery(Name = "dryRun")]
+    [property: Description("Check everything and answer as usual, but change nothing.")] bool DryRun = false,
+    [FromQuery(Name = "name")]
+    [property: Description("The file's name, for problems and the audit trail.")] string? Name = null,
     [FromQuery(Name = "sheet")] string? Sheet = null,
-    [FromQuery(Name = "encoding")][Description("The code page of text that is not Unicode, such as CP1252.")] string? Encoding = null,
-    [FromQuery(Name = "decimal")][Description("point or comma, for numbers such as 1,234.")] string? Decimal = null);
+    [FromQuery(Name = "encoding")]
+    [property: Description("The code page of text that is not Unicode, such as CP1252.")] string? Encoding = null,
+    [FromQuery(Name = "decimal")]
+    [property: Description("point or comma, for numbers such as 1,234.")] string? Decimal = null);
 
 /// <summary>The imports and exports of Special.Exchange.</summary>
 internal static class ExchangeRoutes

@@ -1,10 +1,15 @@
+using System.Text;
+
 namespace Ferrule.Tests.Client;
 
 public sealed class CallTests : IDisposable
 {
     private static readonly XElement AskId = XElement.Parse("""<get path="/%2fgen%2fid"/>""");
 
-    private readonly WebStation web = new(Archives);
+    private readonly WebStation web = new(
+        Archives + Project.Node("Special/Reports", Project.Table("Reports", new { ID = "day", COLS = "past; Max" })),
+        modules: "Special.Reports");
+
     private readonly ConnectionProfile profile;
     private readonly StationClient client;
 
@@ -68,6 +73,17 @@ public sealed class CallTests : IDisposable
         Assert.Equal("Seen", (await client.AcknowledgeAsync([alarm.Id], "Seen"))[0].Acknowledged!.Comment);
         Assert.Empty(await client.ReadAlarmsAsync(new() { State = "unacknowledged" }).ToListAsync());
         Assert.Equal("Too hot", (await client.ReadAlarmHistoryAsync("NOW-1H", "NOW").SingleAsync()).Text);
+    }
+
+    [Fact]
+    public async Task Reports_are_listed_produced_and_downloaded()
+    {
+        await client.WriteHistoryAsync("past", [("DAY-1D+1H", 17.25)]);
+        var report = await client.FindReportsAsync().SingleAsync();
+        Assert.Contains("17.25", Encoding.UTF8.GetString(await client.ProduceReportAsync(report.Id, "DAY-1D", "csv")));
+        await web.Root.TextAsync("POST reports/day/files", new { at = "DAY-1D" });
+        var kept = await client.FindKeptReportsAsync("day").FirstAsync();
+        Assert.Contains("17.25", Encoding.UTF8.GetString(await client.DownloadReportAsync(kept)));
     }
 
     [Fact]

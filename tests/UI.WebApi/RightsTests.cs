@@ -67,6 +67,17 @@ public sealed partial class RightsTests : IDisposable
         web.Test.Reads(WebStation.SetPoint, "0");
     }
 
+    [Fact]
+    public async Task Every_route_is_summarised_and_names_each_parameter_once()
+    {
+        var paths = (await web.Root.JsonAsync("GET openapi.json"))["paths"]!.AsObject();
+        Assert.All(paths.SelectMany(path => path.Value!.AsObject()), operation =>
+        {
+            Assert.NotNull(operation.Value!["summary"]);
+            Assert.Distinct(operation.Value["parameters"]?.Each("name") ?? []);
+        });
+    }
+
     [GeneratedRegex("{[^}]*}")]
     private static partial Regex Placeholder();
 
