@@ -42,6 +42,16 @@ public abstract partial class Calculation
     /// <summary>A port's link. Give the same object for as long as the address is the same: waiting writes go with it.</summary>
     protected abstract (PortLink? Link, LinkFlow Flow) Connect(Port port);
 
+    private protected void PrefetchWires() => Prefetch.Of(wires);
+
+    private protected void PrefetchLinks()
+    {
+        foreach (ref readonly var wire in wires.AsSpan())
+        {
+            Prefetch.Of(wire.Link);
+        }
+    }
+
     private protected bool Reads(PortLink link) => Array.Find(wires, wire => wire.Link == link).Flow.HasFlag(LinkFlow.In);
 
     private void Wire()

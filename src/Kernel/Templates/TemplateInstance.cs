@@ -33,6 +33,25 @@ internal sealed class TemplateInstance : Calculation
 
     protected override Procedure Latest => program.InForce;
 
+    /// <summary>Fetches what the instance refers to, some runs before it is needed.</summary>
+    public void PrefetchNear()
+    {
+        Prefetch.Of(Frame, lines: 3);
+        Prefetch.Of(shown);
+        PrefetchWires();
+    }
+
+    /// <summary>Fetches what those objects refer to in turn.</summary>
+    public void PrefetchFar()
+    {
+        Frame.PrefetchPorts();
+        PrefetchLinks();
+        foreach (ref readonly var each in shown.AsSpan())
+        {
+            Prefetch.Of(each.Tag, lines: 3);
+        }
+    }
+
     public void Publish(in Batch batch)
     {
         if (IsEnded)

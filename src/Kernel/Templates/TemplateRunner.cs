@@ -41,6 +41,13 @@ public sealed class TemplateRunner(Controller controller)
         var published = 0;
         for (var index = 0; index < all.Length && !tick.Cancellation.IsCancellationRequested; index++)
         {
+            if (index + 6 < all.Length)
+            {
+                Prefetch.Of(all[index + 6], lines: 4);
+                all[index + 4].PrefetchNear();
+                all[index + 2].PrefetchFar();
+            }
+
             var instance = all[index];
             if (publishes && instance.ReadsSibling)
             {
