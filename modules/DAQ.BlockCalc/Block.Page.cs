@@ -26,16 +26,19 @@ internal sealed partial class Block
         {
             var label = port.Name.Length > 0 ? port.Name : port.Id;
             var terminal = TerminalOf(port.Id);
-            page.Add(new Field($"/lio/io/{port.Id}", label, Field.TypeOf(port.Type), () => ShowValue(port), text => SetValue(port, text))
+            page.Add(new Field(
+                $"/lio/io/{port.Id}", label, Field.TypeOf(port.Type), () => ShowValue(port), text => SetValue(port, text))
             {
                 Hidden = port.Hidden,
             });
-            page.Add(Field.Of($"/lnk/io/1|{port.Id}", label, () => terminal.Kind, kind => Change(port, terminal with { Kind = kind })) with
+            page.Add(Field.Of(
+                $"/lnk/io/1|{port.Id}", label, () => terminal.Kind, kind => Change(port, terminal with { Kind = kind })) with
             {
                 Hidden = port.Hidden,
                 Choices = () => KindChoices,
             });
-            page.Add(Field.Of($"/lnk/io/2|{port.Id}", $"{label}: address", () => LinkOf(port.Id)?.Shown ?? terminal.Address, Connect) with
+            page.Add(Field.Of(
+                $"/lnk/io/2|{port.Id}", $"{label}: address", () => LinkOf(port.Id)?.Shown ?? terminal.Address, Connect) with
             {
                 Hidden = port.Hidden || terminal.Kind == LinkKind.None,
                 Suggestions = () => SuggestLinks(terminal),
@@ -45,13 +48,15 @@ internal sealed partial class Block
         }
     }
 
-    private static IEnumerable<string> PortsOf(Scheme scheme) => scheme.Blocks.SelectMany(block => block.Ports.Select(port => $"{block.Id}.{port.Id}"));
+    private static IEnumerable<string> PortsOf(Scheme scheme) =>
+        scheme.Blocks.SelectMany(block => block.Ports.Select(port => $"{block.Id}.{port.Id}"));
 
     private static IEnumerable<Node> FunctionsBelow(Node node, int depth) => node is Function ? [node]
         : depth == 0 || node is Controller ? []
         : node.Branches.SelectMany(branch => branch.Nodes).SelectMany(child => FunctionsBelow(child, depth - 1));
 
-    private IEnumerable<Choice> FunctionChoices() => FunctionsBelow(Station.Acquisition, 3).Concat(FunctionsBelow(Station.Specials, 2))
+    private IEnumerable<Choice> FunctionChoices() =>
+        FunctionsBelow(Station.Acquisition, 3).Concat(FunctionsBelow(Station.Specials, 2))
         .Select(found => new Choice(found.Path.Replace("/sub_", "").Replace("/mod_", ".").Replace('/', '.')));
 
     private IEnumerable<Choice> SuggestLinks(Terminal terminal) => terminal.Kind switch

@@ -33,12 +33,14 @@ internal sealed partial class Block : NamedNode
     /// <summary>Whether the latest run had to do with an old value, since a block that it reads is absent or stopped.</summary>
     public bool IsUncertain { get; private set; }
 
-    public IEnumerable<string> PriorIds => Prior.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    public IEnumerable<string> PriorIds =>
+        Prior.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     public IReadOnlyList<Port> Ports => Function.Find(Station, FunctionPath)?.Ports ?? [];
 
     public override string Status => Calculation is { } running
-        ? running.Fault ?? running.LinkTrouble ?? (!isProcessed ? "Not processed." : IsUncertain ? "An input's block is absent or stopped." : base.Status)
+        ? running.Fault ?? running.LinkTrouble
+            ?? (!isProcessed ? "Not processed." : IsUncertain ? "An input's block is absent or stopped." : base.Status)
         : base.Status;
 
     protected override bool EnablesAtStart => WantsEnabling;
@@ -64,7 +66,8 @@ internal sealed partial class Block : NamedNode
     [Setting("PRIOR", "Blocks to run first", Live = true, Help = "Their ids, with ; between them.")]
     private string Prior { get; set; } = "";
 
-    [Setting("LNK_OUT_WR_CH", "Write outputs only when they change", Live = true, Help = "Otherwise whenever the target differs.")]
+    [Setting(
+        "LNK_OUT_WR_CH", "Write outputs only when they change", Live = true, Help = "Otherwise whenever the target differs.")]
     private bool WritesOnChange { get; set; }
 
     [Setting("FUNC", "Function", Suggestions = nameof(FunctionChoices), Help = "Such as DAQ.JavaLikeCalc.lib_site.scale.")]
@@ -126,7 +129,8 @@ internal sealed partial class Block : NamedNode
         return PriorIds.Where(id => Scheme.Blocks.Find(id) is null).Select(id => $"PRIOR: There is no block '{id}'.");
     }
 
-    protected override void OnLoad() => terminals = ReadRows(TerminalRows, TerminalOwner).DistinctBy(row => row["ID"] ?? "").ToImmutableDictionary(
+    protected override void OnLoad() =>
+        terminals = ReadRows(TerminalRows, TerminalOwner).DistinctBy(row => row["ID"] ?? "").ToImmutableDictionary(
         row => row["ID"] ?? "",
         row => new Terminal((LinkKind)row.Integer("TLNK"), PortLink.Clean(row["LNK"] ?? ""), row["VAL"]));
 
@@ -136,18 +140,21 @@ internal sealed partial class Block : NamedNode
         from each in CurrentTerminals()
         orderby each.Key
         let terminal = each.Value
-        select new[] { Cell.Key("ID", each.Key), Cell.Integer("TLNK", (int)terminal.Kind), new("LNK", terminal.Address), new("VAL", terminal.Value ?? "") });
+        let kind = Cell.Integer("TLNK", (int)terminal.Kind)
+        select new[] { Cell.Key("ID", each.Key), kind, new("LNK", terminal.Address), new("VAL", terminal.Value ?? "") });
 
     protected override void OnDelete(StorageChanges changes) => changes.Delete(TerminalRows, TerminalOwner);
 
     protected override void OnCopy(Node source) => terminals = ((Block)source).CurrentTerminals();
 
-    private Function FindFunction() => Function.Find(Station, FunctionPath) ?? throw new FerruleException($"FUNC: There is no function '{FunctionPath}'.");
+    private Function FindFunction() =>
+        Function.Find(Station, FunctionPath) ?? throw new FerruleException($"FUNC: There is no function '{FunctionPath}'.");
 
     private Terminal TerminalOf(string port) => terminals.GetValueOrDefault(port, Unset);
 
     private ImmutableDictionary<string, Terminal> CurrentTerminals() => terminals.SetItems(
-        (Calculation?.StoredValues(_ => true) ?? []).Select(each => KeyValuePair.Create(each.Key, TerminalOf(each.Key) with { Value = each.Value })));
+        (Calculation?.StoredValues(_ => true) ?? [])
+            .Select(each => KeyValuePair.Create(each.Key, TerminalOf(each.Key) with { Value = each.Value })));
 
     private void SetProcessed(bool wanted)
     {
@@ -177,12 +184,15 @@ internal sealed partial class Block : NamedNode
     /// <summary>What is stored for one IO.</summary>
     private sealed record Terminal(LinkKind Kind, string Address, string? Value);
 
-    private sealed class Instance(Block block, Function function) : Calculation(block, function.Current, port => block.TerminalOf(port.Id).Value)
+    private sealed class Instance(Block block, Function function)
+        : Calculation(block, function.Current, port => block.TerminalOf(port.Id).Value)
     {
         protected override Procedure Latest => function.Current;
 
         protected override (PortLink? Link, LinkFlow Flow) Connect(Port port) => block.LinkOf(port.Id) is { } link
-            ? (link, block.TerminalOf(port.Id).Kind < LinkKind.ToAttribute ? LinkFlow.In : block.WritesOnChange ? LinkFlow.Out : LinkFlow.Enforce)
+            ? (link, block.TerminalOf(port.Id).Kind < LinkKind.ToAttribute
+                ? LinkFlow.In
+                : block.WritesOnChange ? LinkFlow.Out : LinkFlow.Enforce)
             : default;
     }
 }

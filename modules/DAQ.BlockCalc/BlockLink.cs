@@ -34,11 +34,13 @@ internal class BlockLink : PortLink
     public override ValueTask WriteAsync(Sample sample, CancellationToken cancellation)
     {
         var target = IsConnected ? Block?.Calculation : null;
-        (target ?? throw new FerruleException($"There is no enabled block with the IO {Address}.")).Write(PortId, ScriptValue.FromSample(sample));
+        (target ?? throw new FerruleException($"There is no enabled block with the IO {Address}."))
+            .Write(PortId, ScriptValue.FromSample(sample));
         return default;
     }
 
-    private Scheme? FindScheme() => controllerId is null ? scheme : (Scheme?)((Driver)scheme.Parent!).Controllers.Find(controllerId);
+    private Scheme? FindScheme() =>
+        controllerId is null ? scheme : (Scheme?)((Driver)scheme.Parent!).Controllers.Find(controllerId);
 }
 
 /// <summary>

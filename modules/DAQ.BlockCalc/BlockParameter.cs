@@ -10,7 +10,8 @@ internal sealed class BlockParameter : Parameter
 
     protected override bool IsInMemory => true;
 
-    [Setting("IO", "Attributes", Multiline = true, Help = "A line for each: block.io[:id[:name]], or the constant *s.text:id[:name], "
+    [Setting(
+        "IO", "Attributes", Multiline = true, Help = "A line for each: block.io[:id[:name]], or the constant *s.text:id[:name], "
         + "where s is a string, i an integer, r a real and b a boolean.")]
     private string Lines { get; set; } = "";
 
@@ -39,12 +40,14 @@ internal sealed class BlockParameter : Parameter
     {
         var (entries, errors) = Parse();
         errors.ForEach(error => Log(Severity.Warning, error));
-        shown = [.. entries.Select(each => (AddTag(each.Id, each.Name, each.Type, each.Link is not null), each.Link, each.Constant))];
+        shown = [.. entries.Select(
+            each => (AddTag(each.Id, each.Name, each.Type, each.Link is not null), each.Link, each.Constant))];
     }
 
     protected override ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
-        var link = Array.Find(shown, each => each.Tag == tag).Link ?? throw new FerruleException($"{tag.Address} has just been disabled.");
+        var link = Array.Find(shown, each => each.Tag == tag).Link
+            ?? throw new FerruleException($"{tag.Address} has just been disabled.");
         using var batch = Controller.Publish();
         link.WriteAsync(sample, cancellation).Wait();
         batch.Set(tag, link.Read() with { Time = sample.Time });
@@ -56,7 +59,8 @@ internal sealed class BlockParameter : Parameter
         List<Entry> entries = [];
         List<string> errors = [];
         HashSet<string> ids = ["SHIFR", "NAME", "DESCR", "err"];
-        foreach (var (index, line) in Lines.Split('\n', StringSplitOptions.TrimEntries).Index().Where(each => each.Item is not ("" or ['#', ..])))
+        var lines = Lines.Split('\n', StringSplitOptions.TrimEntries);
+        foreach (var (index, line) in lines.Index().Where(each => each.Item is not ("" or ['#', ..])))
         {
             try
             {
@@ -90,7 +94,8 @@ internal sealed class BlockParameter : Parameter
         }
 
         var link = new BlockLink((Scheme)Controller, parts[0], isFar: false);
-        var port = link.Block?.Ports.FirstOrDefault(each => each.Id == link.PortId) ?? throw new FerruleException($"There is no block's IO '{parts[0]}'.");
+        var port = link.Block?.Ports.FirstOrDefault(each => each.Id == link.PortId)
+            ?? throw new FerruleException($"There is no block's IO '{parts[0]}'.");
         return new Entry(Part(1, parts[0].Replace('.', '_')), Part(2, port.Name), port.Type, link, default);
     }
 

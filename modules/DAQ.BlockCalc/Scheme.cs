@@ -23,7 +23,9 @@ internal sealed class Scheme : Controller
 
     public Branch<Block> Blocks { get; }
 
-    /// <summary>The nominal rate, even when runs are skipped: a model's steps must not grow beyond what keeps it stable.</summary>
+    /// <summary>
+    /// The nominal rate, even when runs are skipped: a model's steps must not grow beyond what keeps it stable.
+    /// </summary>
     public double Frequency => Iterations * TemplateRunner.FrequencyOf(Schedule);
 
     protected override JobKind PollKind => JobKind.Blocking;
@@ -76,7 +78,8 @@ internal sealed class Scheme : Controller
         return default;
     }
 
-    protected override void OnStop() => Calculation.Stop(Sort().Select(block => block.Calculation).OfType<Calculation>(), Frequency);
+    protected override void OnStop() =>
+        Calculation.Stop(Sort().Select(block => block.Calculation).OfType<Calculation>(), Frequency);
 
     /// <summary>In the order of their ids, but each after those that it names as prior. A loop is cut where it closes.</summary>
     private Block[] Sort()

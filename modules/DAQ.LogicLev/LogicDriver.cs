@@ -8,7 +8,8 @@ internal sealed class LogicDriver() : Driver("LogicLev", "Logic level")
 {
     protected override Controller CreateController() => new LogicController();
 
-    protected override void OnLoad() => Station.Acquisition.OfferTemplates("ferrule", "Standard templates", ShippedTemplates.Read());
+    protected override void OnLoad() =>
+        Station.Acquisition.OfferTemplates("ferrule", "Standard templates", ShippedTemplates.Read());
 }
 
 /// <summary>A task that refreshes its reflections and then runs its templates.</summary>

@@ -40,7 +40,10 @@ internal sealed class Reflection : Parameter
             batch.Set(mirror.Tag, mirror.Link.Read() with { Time = batch.Time });
         }
 
-        ReportError(batch, source is { IsRemoved: false } found ? found.Status : $"{NoSourceCode}There is no parameter '{SourceAddress}'.");
+        var error = source is { IsRemoved: false } found
+            ? found.Status
+            : $"{NoSourceCode}There is no parameter '{SourceAddress}'.";
+        ReportError(batch, error);
     }
 
     protected override void OnEnable()
@@ -58,7 +61,8 @@ internal sealed class Reflection : Parameter
     }
 
     protected override ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation) =>
-        Array.Find(mirrors, mirror => mirror.Tag == tag)?.Link.WriteAsync(sample, cancellation) ?? base.WriteAsync(tag, sample, cancellation);
+        Array.Find(mirrors, mirror => mirror.Tag == tag)?.Link.WriteAsync(sample, cancellation)
+            ?? base.WriteAsync(tag, sample, cancellation);
 
     private static (string, DataType, bool) Shape(Tag tag) => (tag.Id, tag.Type, tag.IsWritable);
 

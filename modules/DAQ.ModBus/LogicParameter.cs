@@ -1,9 +1,12 @@
 namespace Ferrule.Modules.ModBus;
 
-/// <summary>A parameter made from a template, whose links are <c>space[_type]:address:access</c> in the controller's unit.</summary>
+/// <summary>
+/// A parameter made from a template, whose links are <c>space[_type]:address:access</c> in the controller's unit.
+/// </summary>
 internal sealed class LogicParameter : TemplateParameter
 {
-    [Setting("TMPL", "Template", Suggestions = nameof(TemplateChoices), Help = "library.template. Its links are registers, as in R_f:100:rw.")]
+    [Setting("TMPL", "Template", Suggestions = nameof(TemplateChoices),
+        Help = "library.template. Its links are registers, as in R_f:100:rw.")]
     protected override string TemplateAddress { get; set; } = "";
 
     protected override bool LinksToAttributes => false;
@@ -81,10 +84,14 @@ internal sealed class RegisterLink(ModbusController controller, string address, 
 
     public override async ValueTask WriteAsync(Sample sample, CancellationToken cancellation)
     {
-        var converted = point is { IsWritable: true } ? sample.ConvertTo(point.Type) : throw new FerruleException($"{Address} is read-only.");
+        var converted = point is { IsWritable: true }
+            ? sample.ConvertTo(point.Type)
+            : throw new FerruleException($"{Address} is read-only.");
         var writer = controller.Writer ?? throw new FerruleException($"{Address} cannot be written: the controller is stopped.");
-        await writer.WriteAsync(
-            point, converted.HasValue ? converted.Value : throw new FerruleException($"'{sample.ToText()}' does not fit {Address}."), cancellation);
+        var value = converted.HasValue
+            ? converted.Value
+            : throw new FerruleException($"'{sample.ToText()}' does not fit {Address}.");
+        await writer.WriteAsync(point, value, cancellation);
         if (!point.IsPolled)
         {
             Deliver(converted);

@@ -65,13 +65,16 @@ internal sealed class DataUnit(ServerNode node, StoredProgram program) : Calcula
     {
         var function = request[0];
         var number = request.Length >= HeadLength ? Word(request, 3) : 0;
-        var space = function is Pdu.WriteCoil or Pdu.WriteCoils ? Space.Coil : function > Pdu.WriteCoil ? Space.HoldingRegister : (Space)function;
+        var space = function is Pdu.WriteCoil or Pdu.WriteCoils
+            ? Space.Coil
+            : function > Pdu.WriteCoil ? Space.HoldingRegister : (Space)function;
         var isBare = request.Length == HeadLength;
         var dataLength = Pdu.DataLength(space, number);
         var hasData = request.Length == HeadLength + 1 + dataLength && request[HeadLength] == dataLength;
         return function switch
         {
-            >= 1 and <= 4 => (space, isBare && number <= (space.HoldsBits() ? Pdu.MaxReadBits : Pdu.MaxReadRegisters) ? number : 0),
+            >= 1 and <= 4 =>
+                (space, isBare && number <= (space.HoldsBits() ? Pdu.MaxReadBits : Pdu.MaxReadRegisters) ? number : 0),
             Pdu.WriteCoil => (space, isBare && number is 0 or CoilOn ? 1 : 0),
             Pdu.WriteRegister => (space, isBare ? 1 : 0),
             Pdu.WriteCoils => (space, hasData && number <= MaxWriteBits ? number : 0),
@@ -147,12 +150,14 @@ internal sealed class DataUnit(ServerNode node, StoredProgram program) : Calcula
         var changed = new OrderedDictionary<MappedValue, ushort[]>();
         foreach (var (offset, (value, word)) in places.Index())
         {
-            (changed.GetValueOrDefault(value) ?? (changed[value] = value.RegistersToChange()))[word] = (ushort)WrittenAt(request, offset);
+            (changed.GetValueOrDefault(value) ?? (changed[value] = value.RegistersToChange()))[word] =
+                (ushort)WrittenAt(request, offset);
         }
 
         // All are checked first, so that a refused request changes nothing.
         var now = node.Station.Clock.Now();
-        var samples = changed.Select(each => new Sample(now, each.Key.Point.Decode(each.Value)).ConvertTo(each.Key.Port.Type)).ToList();
+        var samples =
+            changed.Select(each => new Sample(now, each.Key.Point.Decode(each.Value)).ConvertTo(each.Key.Port.Type)).ToList();
         if (samples.Exists(sample => !sample.HasValue))
         {
             return Refusal.IllegalValue;

@@ -48,7 +48,9 @@ internal sealed class ModbusProtocol : ProtocolModule
         }
     }
 
-    /// <summary>Sends <c>&lt;TCP node="1" reqTm="ms" reqTry="1"&gt;PDU&lt;/TCP&gt;</c>. The text becomes the reply, or <c>err</c> is set.</summary>
+    /// <summary>
+    /// Sends <c>&lt;TCP node="1" reqTm="ms" reqTry="1"&gt;PDU&lt;/TCP&gt;</c>. The text becomes the reply, or <c>err</c> is set.
+    /// </summary>
     public override async ValueTask RequestAsync(XElement request, OutputTransport transport, CancellationToken cancellation)
     {
         var pdu = Encoding.Latin1.GetBytes(request.Value);
@@ -87,7 +89,9 @@ internal sealed class ModbusProtocol : ProtocolModule
         request.SetAttributeValue("err", error is null ? null : ByteText.Encode(error));
     }
 
-    /// <summary>The unit's own node, or else a gateway to a network. Over TCP, 0 and 255 stand for the only node there is.</summary>
+    /// <summary>
+    /// The unit's own node, or else a gateway to a network. Over TCP, 0 and 255 stand for the only node there is.
+    /// </summary>
     private ServerNode? Choose(byte unit, string transport, ServerFraming framing)
     {
         ServerNode? network = null;

@@ -102,7 +102,9 @@ internal sealed partial class RegisterMap
         return found;
     }
 
-    [GeneratedRegex(@"\A(?<kind>[RC]I?(_\w+)?):(?<address>[^:]*)(:(?<access>.*))?\z|\A(?<kind>[RC]I?(_[a-z])?)(?<address>\d[\dxXa-fA-F,]*)(?<access>[wW]?)\z")]
+    [GeneratedRegex(
+        @"\A(?<kind>[RC]I?(_\w+)?):(?<address>[^:]*)(:(?<access>.*))?\z"
+        + @"|\A(?<kind>[RC]I?(_[a-z])?)(?<address>\d[\dxXa-fA-F,]*)(?<access>[wW]?)\z")]
     private static partial Regex AddressForm();
 
     private static Point? Parse(string id)
@@ -114,8 +116,11 @@ internal sealed partial class RegisterMap
 
         var kind = parts["kind"].Value;
         var access = parts["access"].Value.ToLowerInvariant();
-        var point = Point.Parse(kind.EndsWith("_i", StringComparison.Ordinal) ? $"{kind}4" : kind, parts["address"].Value, access);
-        return point.Layout != Layout.Bit && !point.SwapsBytes ? point : throw new FerruleException("A server has no single bits or swapped bytes.");
+        var point =
+            Point.Parse(kind.EndsWith("_i", StringComparison.Ordinal) ? $"{kind}4" : kind, parts["address"].Value, access);
+        return point.Layout != Layout.Bit && !point.SwapsBytes
+            ? point
+            : throw new FerruleException("A server has no single bits or swapped bytes.");
     }
 
     private void Add(MappedValue value)

@@ -36,7 +36,7 @@ internal sealed class ServerNode : NamedNode
     public NodeMode Mode { get; set; }
 
     public override string Status => IsEnabled
-        ? $"Running. Requests: {requests}. {data?.Fault ?? data?.LinkTrouble ?? data?.WriteTrouble ?? program.Staleness}".TrimEnd()
+        ? $"Running. Requests: {requests}. {Trouble}".TrimEnd()
         : base.Status;
 
     protected override bool EnablesAtStart => WantsEnabling;
@@ -49,6 +49,8 @@ internal sealed class ServerNode : NamedNode
 
     protected override string StateArea => "/nd/st";
 
+    private string? Trouble => data?.Fault ?? data?.LinkTrouble ?? data?.WriteTrouble ?? program.Staleness;
+
     private StoredTable PortRows => new("ModBus_node_io", Parent!.Path);
 
     private Cell PortOwner => Cell.Key("NODE_ID", Id);
@@ -56,7 +58,8 @@ internal sealed class ServerNode : NamedNode
     [Setting("EN", "Enable at start", Live = true)]
     private bool WantsEnabling { get; set; }
 
-    [Setting("InTR", "Input transport", Live = true, Suggestions = nameof(InputChoices), Help = "Such as Sockets.modbus; * is any.")]
+    [Setting(
+        "InTR", "Input transport", Live = true, Suggestions = nameof(InputChoices), Help = "Such as Sockets.modbus; * is any.")]
     private string InputId { get; set => field = value.Trim() is { Length: > 0 } id ? id : Any; } = Any;
 
     [Setting("PRT", "Framing", Live = true, Choices = "*=Any;TCP;RTU;ASCII")]
@@ -79,7 +82,8 @@ internal sealed class ServerNode : NamedNode
 
     public static bool IsLink(Port port) => port.Modes.HasFlag(LinkMode);
 
-    public PortLink? LinkOf(Port port) => IsLink(port) ? links.Get(port.Id, port.Default, address => PortLink.ToAttribute(this, address)) : null;
+    public PortLink? LinkOf(Port port) =>
+        IsLink(port) ? links.Get(port.Id, port.Default, address => PortLink.ToAttribute(this, address)) : null;
 
     public bool Listens(string transport, string framing) =>
         IsEnabled && (InputId == Any || InputId == transport) && (InputFraming == Any || InputFraming == framing);
@@ -134,7 +138,9 @@ internal sealed class ServerNode : NamedNode
         }
 
         page.Area("/dt", "Data");
-        var ports = table.Describe("/dt/io", "id", "nm", "tp") with { Help = "An id such as R5, RI_f10 or C0w is an address; w allows writes." };
+        var ports = table.Describe(
+            "/dt/io", "id", "nm", "tp") with
+        { Help = "An id such as R5, RI_f10 or C0w is an address; w allows writes." };
         page.Add(ports.Column("lnk", "Link", IsLink, SetLinked).Column("vl", "Value or link", Show, SetValue));
         program.Describe(page, "/dt/progLang", "/dt/prog");
         page.Area("/lnk", "Links");
@@ -188,7 +194,8 @@ internal sealed class ServerNode : NamedNode
     private Port[] CurrentPorts()
     {
         var values = data?.StoredValues(port => !IsLink(port)).ToDictionary() ?? [];
-        return [.. table.Ports.Select(port => !IsLink(port) && values.TryGetValue(port.Id, out var value) ? port with { Default = value } : port)];
+        return [.. table.Ports.Select(
+            port => !IsLink(port) && values.TryGetValue(port.Id, out var value) ? port with { Default = value } : port)];
     }
 
     private string Show(Port port) => IsLink(port) ? LinkOf(port)?.Shown ?? "" : data?.Read(port).ToString() ?? port.Default;
@@ -218,7 +225,8 @@ internal sealed class ServerNode : NamedNode
     }
 
     private IEnumerable<Choice> InputChoices() =>
-        Station.Transports.Modules.SelectMany(module => module.Inputs).Select(each => new Choice(each.TransportId)).Prepend(new(Any));
+        Station.Transports.Modules.SelectMany(module => module.Inputs).Select(each => new Choice(each.TransportId))
+            .Prepend(new(Any));
 
     private IEnumerable<Choice> OutputChoices() => Station.Transports.OutputChoices;
 }

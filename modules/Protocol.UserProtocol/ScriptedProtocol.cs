@@ -41,7 +41,8 @@ internal sealed class ScriptedProtocol : NamedNode
     }
 
     public override string Status => IsEnabled
-        ? input.Staleness ?? output.Staleness ?? $"Running. Requests served: {served}, sent: {sent}, failed: {failed}. {lastFailure}".TrimEnd()
+        ? input.Staleness ?? output.Staleness
+            ?? $"Running. Requests served: {served}, sent: {sent}, failed: {failed}. {lastFailure}".TrimEnd()
         : base.Status;
 
     protected override bool EnablesAtStart => WantsEnabling;
@@ -56,7 +57,7 @@ internal sealed class ScriptedProtocol : NamedNode
     private bool WantsEnabling { get; set; }
 
     [Setting("WaitReqTm", "Run after a silence of, ms", Field = "/in/WaitReqTm", Min = 0, Max = 86_400_000, Live = true,
-        Help = "The input program also runs, with nothing new in its request, when a client has been silent for so long. 0 is never.")]
+        Help = "The input program also runs when a client has been silent for so long. 0 is never.")]
     private int SilenceMilliseconds { get; set; }
 
     [Setting("InPROG", "Input program", Hidden = true, Private = true, Live = true)]
@@ -95,7 +96,9 @@ internal sealed class ScriptedProtocol : NamedNode
     /// <summary>Runs the output program, which has the transport to itself meanwhile.</summary>
     public async ValueTask RequestAsync(XElement request, OutputTransport transport, CancellationToken cancellation)
     {
-        var frame = output.IsEmpty ? throw new FerruleException($"The user protocol {Id} has no output program.") : output.InForce.CreateFrame();
+        var frame = output.IsEmpty
+            ? throw new FerruleException($"The user protocol {Id} has no output program.")
+            : output.InForce.CreateFrame();
         var xml = new ScriptXml().Load(request, asBytes: true);
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation, disabled);
         using (var turn = await transport.TakeTurnAsync(urgent: false, ending.Token))

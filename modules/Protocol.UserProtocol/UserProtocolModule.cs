@@ -10,7 +10,8 @@ internal sealed class UserProtocolModule : ProtocolModule
 
     public UserProtocolModule()
         : base("UserProtocol", "Protocols written as procedures") =>
-        protocols = AddBranch("up_", "User protocol", () => new ScriptedProtocol(), () => new(new("UserProtocol_uPrt", Path)), ownStorage: true);
+        protocols = AddBranch(
+            "up_", "User protocol", () => new ScriptedProtocol(), () => new(new("UserProtocol_uPrt", Path)), ownStorage: true);
 
     public override Task ServeAsync(Connection connection, string option) => Find(option).ServeAsync(connection);
 

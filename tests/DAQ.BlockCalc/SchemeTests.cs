@@ -15,7 +15,8 @@ public sealed class SchemeTests : IDisposable
     [InlineData("z;a", "5")]
     public void PriorBlocksRunFirst(string prior, string afterOneRun)
     {
-        Start(Scheme("s", "a.y", Yearly), Block("s", "a", prior), Block("s", "z", "a"), Io("s", "a", "x", 1, "z.y"), Io("s", "z", "x", value: 3));
+        Start(Scheme("s", "a.y", Yearly), Block(
+            "s", "a", prior), Block("s", "z", "a"), Io("s", "a", "x", 1, "z.y"), Io("s", "z", "x", value: 3));
         station.Reads("BlockCalc.s.p.a_y", afterOneRun);
     }
 
@@ -66,13 +67,16 @@ public sealed class SchemeTests : IDisposable
     }
 
     private static string Scheme(string id, string attributes, string schedule = "0.02") => Node(
-        "DAQ/BlockCalc", Table("DAQ", new { ID = id, START = 1, SCHEDULE = schedule }), Table($"BlckCalcPrm_{id}", new { SHIFR = "p", EN = 1, IO = attributes }));
+        "DAQ/BlockCalc", Table("DAQ", new { ID = id, START = 1, SCHEDULE = schedule }), Table(
+            $"BlckCalcPrm_{id}", new { SHIFR = "p", EN = 1, IO = attributes }));
 
     private static string Block(string scheme, string id, string prior = "") => Node(
-        "DAQ/BlockCalc", Table($"BlckCalcBlcks_{scheme}", new { ID = id, EN = 1, PROC = 1, PRIOR = prior, FUNC = "DAQ.JavaLikeCalc.lib_own.next" }));
+        "DAQ/BlockCalc", Table(
+            $"BlckCalcBlcks_{scheme}", new { ID = id, EN = 1, PROC = 1, PRIOR = prior, FUNC = "DAQ.JavaLikeCalc.lib_own.next" }));
 
     private static string Io(string scheme, string block, string id, int kind = 0, string link = "", double value = 0) => Node(
-        "DAQ/BlockCalc", Table($"BlckCalcBlcks_{scheme}_io", new { BLK_ID = block, ID = id, TLNK = kind, LNK = link, VAL = value }));
+        "DAQ/BlockCalc", Table(
+            $"BlckCalcBlcks_{scheme}_io", new { BLK_ID = block, ID = id, TLNK = kind, LNK = link, VAL = value }));
 
     private void Start(params string[] config) => station = new TestStation(
         "DAQ.BlockCalc;DAQ.JavaLikeCalc",
@@ -80,5 +84,6 @@ public sealed class SchemeTests : IDisposable
             "DAQ/JavaLikeCalc",
             Table("lib", new { ID = "own" }),
             Table("flb_own", new { ID = "next", FORMULA = "y = x + 1; if(x == -1) { o = new Object(); y = o + 1; }" }),
-            Table("flb_own_io", new { F_ID = "next", ID = "x", TYPE = 2, POS = 0 }, new { F_ID = "next", ID = "y", TYPE = 2, MODE = 1, POS = 1 })));
+            Table("flb_own_io", new { F_ID = "next", ID = "x", TYPE = 2, POS = 0 },
+                new { F_ID = "next", ID = "y", TYPE = 2, MODE = 1, POS = 1 })));
 }

@@ -34,7 +34,15 @@ public abstract class Bench : IDisposable
         "DAQ",
         Table("tmplib_own", new { ID = id, PROGRAM = program, MAXCALCTM = 1 }),
         Table("tmplib_own_io", [.. ports.Select((port, POS) =>
-            new { TMPL_ID = id, ID = port.Id, TYPE = port.Id == "this" ? 4 : 2, FLAGS = port.Flags, VALUE = port.Default, POS })]));
+            new
+            {
+                TMPL_ID = id,
+                ID = port.Id,
+                TYPE = port.Id == "this" ? 4 : 2,
+                FLAGS = port.Flags,
+                VALUE = port.Default,
+                POS,
+            })]));
 
     /// <summary>A parameter, with its links and constants as the properties of an object.</summary>
     protected static string Parameter(string id, string template, object? values = null) => Node(
@@ -93,7 +101,8 @@ public abstract class Bench : IDisposable
     protected int AlarmLevel(string parameter) =>
         Station.Station.Alarms.Find($"alLogicLev:c.{parameter}") is { IsActive: true } alarm ? (int)alarm.Severity : 0;
 
-    private IEnumerable<Job> Controllers() => Station.Station.Scheduler.Jobs.Where(job => job.Name.Contains("/cntr_", StringComparison.Ordinal));
+    private IEnumerable<Job> Controllers() =>
+        Station.Station.Scheduler.Jobs.Where(job => job.Name.Contains("/cntr_", StringComparison.Ordinal));
 
     private void AwaitRuns(Func<Job, long> beyond) =>
         Assert.True(SpinWait.SpinUntil(() => Controllers().All(job => job.Runs > beyond(job)), TimeSpan.FromSeconds(60)));

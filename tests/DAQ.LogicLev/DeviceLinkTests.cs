@@ -84,7 +84,8 @@ public sealed class DeviceLinkTests : Bench
         device.Registers[3] = 20;
         Start(
             Plc(),
-            Template("t", "y = x/2; echo = x + 1;", ("x", Link, ""), ("y", Output | Shown, "0"), ("echo", Link, ""), ("set", Link | Writable, "")),
+            Template("t", "y = x/2; echo = x + 1;", ("x", Link, ""), ("y", Output | Shown, "0"), ("echo", Link, ""),
+                ("set", Link | Writable, "")),
             Node(
                 "DAQ/ModBus",
                 Table("ModBusPrmL_plc", new { SHIFR = "l", EN = 1, TMPL = "own.t" }),
@@ -112,5 +113,6 @@ public sealed class DeviceLinkTests : Bench
         Table("ModBusPrm_plc", new { SHIFR = "io", EN = 1, ATTR_LS = "R:0:rw:x" }));
 
     private void StartWithOutput(string program) => Start(
-        Plc(), Template("t", program, ("out", Output | Link, ""), ("go", Writable, "0")), Parameter("p", "own.t", new { @out = "ModBus.plc.io.x" }));
+        Plc(), Template("t", program, ("out", Output | Link, ""), ("go", Writable, "0")), Parameter(
+            "p", "own.t", new { @out = "ModBus.plc.io.x" }));
 }

@@ -30,10 +30,12 @@ public sealed class ShippedTemplateTests : Bench
     [InlineData(-1)]
     public void LimitsWaitForTheDelayAndClearPastTheHysteresis(int side)
     {
-        Start(Parameter("p", "ferrule.analog", new { @in = Field("a"), aMin = -90, wMin = -70, wMax = 70, aMax = 90, hysteresis = 5, delay = 2 }));
+        Start(Parameter("p", "ferrule.analog",
+            new { @in = Field("a"), aMin = -90, wMin = -70, wMax = 70, aMax = 90, hysteresis = 5, delay = 2 }));
         (int Value, int Seconds, int Limit, int Level)[] course =
         [
-            (71, 2, 0, 0), (69, 1, 0, 0), (71, 2, 0, 0), (71, 1, 1, 3), (66, 3, 1, 3), (91, 2, 1, 3), (91, 1, 2, 5), (86, 1, 2, 5),
+            (71, 2, 0, 0), (69, 1, 0, 0), (71, 2, 0, 0), (71, 1, 1, 3), (66, 3, 1, 3), (91, 2, 1, 3), (91, 1, 2, 5),
+            (86, 1, 2, 5),
             (85, 1, 1, 3), (65, 1, 0, 0),
         ];
         foreach (var (value, seconds, limit, level) in course)

@@ -6,12 +6,14 @@ public sealed class TemplateTests : Bench
 {
     private const string ScalePath = "/DAQ/tmplb_own/tmpl_scale";
 
-    private static readonly string Scale = Template("scale", "y = x*k;", ("x", Link, "Signal|a"), ("k", Constant, "2"), ("y", Output | Shown, "0"));
+    private static readonly string Scale =
+        Template("scale", "y = x*k;", ("x", Link, "Signal|a"), ("k", Constant, "2"), ("y", Output | Shown, "0"));
 
     [Fact]
     public void AChainInOneControllerSettlesInOneRun()
     {
-        Start(Scale, Parameter("p", "own.scale", new { x = Field("a") }), Parameter("q", "own.scale", new { x = "prm:../p/y", k = 5 }));
+        Start(Scale, Parameter(
+            "p", "own.scale", new { x = Field("a") }), Parameter("q", "own.scale", new { x = "prm:../p/y", k = 5 }));
         Put("field.a", 3);
         Step();
         Assert.Equal(30, Number("q.y"));
@@ -20,7 +22,8 @@ public sealed class TemplateTests : Bench
     [Fact]
     public void AResultOfNoValueHasNoValueAndKeepsTheCause()
     {
-        Start(Scale, Parameter("p", "own.scale", new { x = Field("a"), k = 0.005 }), Parameter("q", "own.scale", new { x = "LogicLev.c.p.y" }));
+        Start(Scale, Parameter(
+            "p", "own.scale", new { x = Field("a"), k = 0.005 }), Parameter("q", "own.scale", new { x = "LogicLev.c.p.y" }));
         Station.Set($"{Controller}/prm_field:/prm/st/en", 0);
         Step();
         Assert.Equal(Quality.OutOfService, Station.Tag("LogicLev.c.q.y").Read().Quality);
@@ -35,7 +38,8 @@ public sealed class TemplateTests : Bench
     public void AFailedRunLeavesNoOutputLookingGood(string fault)
     {
         Start(
-            Template("t", $"{fault}\ny = 5; if(f_start) z = 6;", ("x", Link, ""), ("y", Output | Shown, "0"), ("z", Output | Link, "")),
+            Template("t", $"{fault}\ny = 5; if(f_start) z = 6;", ("x", Link, ""), ("y", Output | Shown, "0"),
+                ("z", Output | Link, "")),
             Parameter("p", "own.t", new { x = Field("a"), z = Field("b") }));
         Step();
         Assert.Equal(("5", "6", "0"), (Text("p.y"), Text("field.b"), Code("p")));
@@ -51,7 +55,8 @@ public sealed class TemplateTests : Bench
     public void AnEditThatDoesNotCompileLeavesTheRunningVersion()
     {
         Start(Scale, Parameter("p", "own.scale", new { x = "val:4" }));
-        Assert.Contains("Line 2, column", Station.Refused("set", $"{ScalePath}:/io/prog", "y = 1;\ny = (x + ;"), StringComparison.Ordinal);
+        Assert.Contains(
+            "Line 2, column", Station.Refused("set", $"{ScalePath}:/io/prog", "y = 1;\ny = (x + ;"), StringComparison.Ordinal);
         Step();
         Assert.Equal(8, Number("p.y"));
         Station.Set($"{ScalePath}:/io/prog", "y = x + k;");
@@ -74,7 +79,8 @@ public sealed class TemplateTests : Bench
     [Fact]
     public void LinksConstantsAndStateSurviveASaveAndARestart()
     {
-        Start(Template("sum", "if(!f_start) y += x*k;", ("x", Link, "Signal|a"), ("k", Constant, "1"), ("y", Output | Shown, "0")));
+        Start(Template(
+            "sum", "if(!f_start) y += x*k;", ("x", Link, "Signal|a"), ("k", Constant, "1"), ("y", Output | Shown, "0")));
         Station.Do("add", $"{Controller}:/br/prm_", attributes: new { id = "p" });
         Station.Set($"{Controller}/prm_p:/prm/cfg/PRM", "own.sum");
         Station.Set($"{Controller}/prm_p:/prm/cfg/EN", 1);
@@ -108,7 +114,8 @@ public sealed class TemplateTests : Bench
     [Fact]
     public void AProcedureAddsAttributes()
     {
-        const string program = "if(f_start) { this.attrAdd(\"extra\", \"Extra\", \"integer\"); this.extra.set(4); } y = this.extra.get()*2;";
+        const string program =
+            "if(f_start) { this.attrAdd(\"extra\", \"Extra\", \"integer\"); this.extra.set(4); } y = this.extra.get()*2;";
         Start(Template("t", program, ("this", 0, ""), ("y", Output | Shown, "0")), Parameter("p", "own.t"));
         Assert.Equal(8, Number("p.y"));
         Put("p.extra", 5);
@@ -143,14 +150,16 @@ public sealed class TemplateTests : Bench
     public void ATemplateInUseCannotBeDeleted()
     {
         Start(Scale, Parameter("p", "own.scale"));
-        Assert.Contains("prm_p", Station.Refused("del", "/DAQ/tmplb_own:/br/tmpl_", attributes: new { id = "scale" }), StringComparison.Ordinal);
+        Assert.Contains("prm_p", Station.Refused(
+            "del", "/DAQ/tmplb_own:/br/tmpl_", attributes: new { id = "scale" }), StringComparison.Ordinal);
     }
 
     [Fact]
     public void CheckingFindsMistakes()
     {
         Start(Scale, Template("bad", "y = ;"), Parameter("p", "own.scale", new { k = "two" }), Parameter("q", "own.absent"));
-        Assert.Equal(["prm_p", "prm_q", "tmpl_bad"], Station.Station.FindProblems().Select(problem => problem.Path.Split('/')[^1]).Order());
+        Assert.Equal(["prm_p", "prm_q", "tmpl_bad"], Station.Station.FindProblems().Select(
+            problem => problem.Path.Split('/')[^1]).Order());
         Assert.Equal(NoValue, Text("p.y"));
     }
 

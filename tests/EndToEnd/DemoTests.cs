@@ -11,7 +11,8 @@ public sealed class DemoTests : IDisposable
     public void TheLoopBringsTheLevelToItsSetPointAndHoldsIt()
     {
         var project = File.ReadAllText(Path.Combine(Sandbox.Repository, "oscada.xml"))
-            .Replace(":10005", $":{station.Port}").Replace(":10002", $":{Sandbox.FreePort()}").Replace(":10502", $":{Sandbox.FreePort()}");
+            .Replace(":10005", $":{station.Port}").Replace(":10002", $":{Sandbox.FreePort()}")
+                .Replace(":10502", $":{Sandbox.FreePort()}");
         File.WriteAllText(station.ConfigPath, project);
         Assert.Equal(0, station.Run("check").ExitCode);
         station.Start();
@@ -22,7 +23,8 @@ public sealed class DemoTests : IDisposable
         Sandbox.Until(() => Read("pump", "status") == 2, () => station.Log);
         Ask("<set path='/DAQ/LogicLev/tank/prm_loop/%2fval%2fsp'>53</set>");
 
-        // The level counts as held while the consumers draw a twentieth of the tank, which alone would take it far out of the band.
+        // The level counts as held while the consumers draw a twentieth of the tank, which alone would take it far out of the
+        // band.
         var enteredAt = double.NaN;
         Sandbox.Until(
             () =>

@@ -17,7 +17,8 @@ public sealed class ServerTests : IDisposable
     {
         (string Id, int Type, int Flags, string Value)[] ports =
         [
-            ("R0", 1, 0, "258"), ("R1w", 1, 0, "3"), ("R2", 1, 0, ""), ("RI0", 1, 0, "-2"), ("C0w", 3, 0, "0"), ("C1w", 3, 0, "1"), ("CI5", 3, 0, "1"),
+            ("R0", 1, 0, "258"), ("R1w", 1, 0, "3"), ("R2", 1, 0, ""), ("RI0", 1, 0, "-2"), ("C0w", 3, 0, "0"),
+            ("C1w", 3, 0, "1"), ("CI5", 3, 0, "1"),
             ("R_f10w", 2, 0, "1.5"), ("R_i:0x10:w", 1, 0, "-5"), ("R_s20,3w", 0, 0, "abc"),
             ("R30w", 1, 16, "LogicLev.c.p.var"), ("R_f32w", 2, 16, "LogicLev.c.p.var"),
         ];
@@ -30,12 +31,32 @@ public sealed class ServerTests : IDisposable
                 Table(
                     "ModBus_node",
                     new { ID = "data", EN = 1, ADDR = 1, InTR = "Sockets.near", DT_PER = 0.02, DT_PROG = "R2 = 2*R1w;" },
-                    new { ID = "one", EN = 1, ADDR = 2, InTR = "Sockets.near", MODE = 1, TO_TR = "Sockets.one", TO_PRT = "TCP", TO_ADDR = 1 },
-                    new { ID = "dead", EN = 1, ADDR = 3, InTR = "Sockets.near", MODE = 1, TO_TR = "Sockets.dead", TO_PRT = "TCP" },
+                    new
+                    {
+                        ID = "one",
+                        EN = 1,
+                        ADDR = 2,
+                        InTR = "Sockets.near",
+                        MODE = 1,
+                        TO_TR = "Sockets.one",
+                        TO_PRT = "TCP",
+                        TO_ADDR = 1
+                    },
+                    new
+                    {
+                        ID = "dead",
+                        EN = 1,
+                        ADDR = 3,
+                        InTR = "Sockets.near",
+                        MODE = 1,
+                        TO_TR = "Sockets.dead",
+                        TO_PRT = "TCP"
+                    },
                     new { ID = "all", EN = 1, InTR = "Sockets.far", MODE = 2, TO_TR = "Sockets.all", TO_PRT = "TCP" }),
                 Table("ModBus_node_io", [.. ports.Select((each, POS) =>
                     new { NODE_ID = "data", ID = each.Id, TYPE = each.Type, FLAGS = each.Flags, VALUE = each.Value, POS })]))
-            + Node("DAQ/LogicLev", Table("DAQ", new { ID = "c", START = 1, SCHEDULE = 0.02 }), Table("LogLevPrm_c", new { SHIFR = "p", EN = 1, PRM = "ferrule.total" })));
+            + Node("DAQ/LogicLev", Table("DAQ", new { ID = "c", START = 1, SCHEDULE = 0.02 }), Table(
+                "LogLevPrm_c", new { SHIFR = "p", EN = 1, PRM = "ferrule.total" })));
         Sandbox.Until("03 02 00 06", () => Ask("03 0002 0001"));
         station.Reads("LogicLev.c.p.var", "0");
     }
@@ -67,10 +88,14 @@ public sealed class ServerTests : IDisposable
         using var master = Connect(port);
         (string Request, string Reply)[] exchanges =
         [
-            ("03 0000 0000", "83 03"), ("03 0000 007E", "83 03"), ("03 0000 00C8", "83 03"), ("01 0000 07D1", "81 03"), ("03 0000", "83 03"),
-            ("03 0001 0003", "83 02"), ("03 FFFF 0002", "83 02"), ("06 0000 0001", "86 02"), ("10 0001 0002 04 0009 0009", "90 02"),
-            ("05 0000 0001", "85 03"), ("10 0001 0001 04 0009 0009", "90 03"), ("0F 0000 0002 01", "8F 03"), ("2B", "AB 01"), ("00", "80 01"),
-            ("10 000A 0002 04 0000 7FC0", "90 03"), ("03 0000 0002", "03 04 01 02 00 03"), ("03 0014 0003", "03 06 61 62 63 00 00 00"),
+            ("03 0000 0000", "83 03"), ("03 0000 007E", "83 03"), ("03 0000 00C8", "83 03"), ("01 0000 07D1", "81 03"),
+            ("03 0000", "83 03"),
+            ("03 0001 0003", "83 02"), ("03 FFFF 0002", "83 02"), ("06 0000 0001", "86 02"),
+            ("10 0001 0002 04 0009 0009", "90 02"),
+            ("05 0000 0001", "85 03"), ("10 0001 0001 04 0009 0009", "90 03"), ("0F 0000 0002 01", "8F 03"), ("2B", "AB 01"),
+            ("00", "80 01"),
+            ("10 000A 0002 04 0000 7FC0", "90 03"), ("03 0000 0002", "03 04 01 02 00 03"),
+            ("03 0014 0003", "03 06 61 62 63 00 00 00"),
         ];
         foreach (var (request, reply) in exchanges)
         {
@@ -144,10 +169,13 @@ public sealed class ServerTests : IDisposable
         Assert.Equal(expected, frame[0].ToString());
     }
 
-    private static NetworkStream Connect(int to) => new TcpClient("127.0.0.1", to) { NoDelay = true, ReceiveTimeout = 60_000 }.GetStream();
+    private static NetworkStream Connect(int to) =>
+        new TcpClient("127.0.0.1", to) { NoDelay = true, ReceiveTimeout = 60_000 }.GetStream();
 
     private static byte[] Frame(string pdu, byte unit = 1) =>
-        Convert.FromHexString(pdu.Replace(" ", "")) is var bytes ? [0x12, 0x34, 0, 0, 0, (byte)(bytes.Length + 1), unit, .. bytes] : [];
+        Convert.FromHexString(pdu.Replace(" ", "")) is var bytes
+            ? [0x12, 0x34, 0, 0, 0, (byte)(bytes.Length + 1), unit, .. bytes]
+            : [];
 
     private static string Reply(NetworkStream master)
     {
@@ -169,7 +197,9 @@ public sealed class ServerTests : IDisposable
     private string[] Mbpoll(string options, string written = "")
     {
         using var process = Process.Start(
-            new ProcessStartInfo("mbpoll", $"-0 -1 -q -o 10 -p {port} {options} 127.0.0.1 {written}") { RedirectStandardOutput = true })!;
+            new ProcessStartInfo(
+                "mbpoll", $"-0 -1 -q -o 10 -p {port} {options} 127.0.0.1 {written}")
+            { RedirectStandardOutput = true })!;
         var lines = process.StandardOutput.ReadToEnd().Split('\n');
         process.WaitForExit();
         Assert.Equal(0, process.ExitCode);

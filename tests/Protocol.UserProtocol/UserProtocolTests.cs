@@ -30,7 +30,8 @@ public sealed class UserProtocolTests : IDisposable
     public UserProtocolTests() => station = new TestStation(
         "Protocol.UserProtocol;DAQ.JavaLikeCalc;DAQ.Jint;Transport.Sockets",
         Listener("in", port, "UserProtocol.lines") + Line("out", port)
-        + Node("Protocol/UserProtocol", Table("UserProtocol_uPrt", new { ID = "lines", EN = 1, InPROG = Input, OutPROG = Output })));
+        + Node("Protocol/UserProtocol", Table(
+            "UserProtocol_uPrt", new { ID = "lines", EN = 1, InPROG = Input, OutPROG = Output })));
 
     public void Dispose() => station.Dispose();
 

@@ -9,7 +9,9 @@ public sealed partial class AcquisitionSubsystem
 
     internal Branch<TemplateLibrary> TemplateLibraries { get; }
 
-    /// <summary>Adds a read-only library that a module brings along, unless there is one of that id. Call it in <c>OnLoad</c>.</summary>
+    /// <summary>
+    /// Adds a read-only library that a module brings along, unless there is one of that id. Call it in <c>OnLoad</c>.
+    /// </summary>
     public void OfferTemplates(string id, string name, IEnumerable<TemplateDefinition> templates)
     {
         using var changing = Station.LockChanges();
@@ -26,8 +28,14 @@ public sealed partial class AcquisitionSubsystem
     }
 
     internal Template? FindTemplate(string address) =>
-        address.Split('.', StringSplitOptions.TrimEntries) is [var library, var id] ? TemplateLibraries.Find(library)?.Templates.Find(id) : null;
+        address.Split('.', StringSplitOptions.TrimEntries) is [var library, var id]
+            ? TemplateLibraries.Find(library)?.Templates.Find(id)
+            : null;
 
     private Branch<TemplateLibrary> AddTemplateLibraries() => AddBranch(
-        "tmplb_", "Template library", () => new TemplateLibrary(), () => new(new("ParamTemplLibs", Path, "tmplib")), ownStorage: true);
+        "tmplb_",
+        "Template library",
+        () => new TemplateLibrary(),
+        () => new(new("ParamTemplLibs", Path, "tmplib")),
+        ownStorage: true);
 }

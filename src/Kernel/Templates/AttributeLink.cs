@@ -51,7 +51,8 @@ internal sealed class AttributeLink : PortLink
         if (properties is not null)
         {
             var whole = tag.Read();
-            var holder = Descend(whole, properties.AsSpan(..^1)).Object ?? throw new FerruleException($"{Address} is in no object.");
+            var holder = Descend(whole, properties.AsSpan(..^1)).Object
+                ?? throw new FerruleException($"{Address} is in no object.");
             holder[properties[^1]] = ScriptValue.FromSample(sample);
             sample = whole with { Time = sample.Time };
         }

@@ -53,7 +53,9 @@ public abstract partial class Calculation
     public void GetValues(Request request, string element) => request.Xml.ReplaceNodes(
         Procedure.Ports.Select(port => new XElement(element, new XAttribute("id", port.Id), Read(port).ToString())));
 
-    /// <summary>Answers a service that sets ports. All are checked first, so that a misspelt one leaves the others alone.</summary>
+    /// <summary>
+    /// Answers a service that sets ports. All are checked first, so that a misspelt one leaves the others alone.
+    /// </summary>
     public void SetValues(Request request, string element)
     {
         var procedure = Procedure;

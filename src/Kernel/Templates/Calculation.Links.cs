@@ -101,7 +101,8 @@ public abstract partial class Calculation
             if (wire.Outbox is { } outbox)
             {
                 var value = current[wire.Port];
-                var isChanged = !value.IsSame(wire.Before) && (value.Kind != ScriptKind.String || value.AsBytes() != wire.Before.AsBytes());
+                var isChanged = !value.IsSame(wire.Before)
+                    && (value.Kind != ScriptKind.String || value.AsBytes() != wire.Before.AsBytes());
                 wire.Before = value;
                 outbox.Put(Judge(current.GetSample(wire.Port, 0)), isChanged || (wire.Flow & LinkFlow.Enforce) != 0);
             }

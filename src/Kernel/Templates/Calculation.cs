@@ -80,7 +80,9 @@ public abstract partial class Calculation
         started.ForEach(calculation => calculation.Flush(patience.Token));
     }
 
-    /// <summary>Reads the links, runs the procedure on this thread and hands its outputs to the links. It throws nothing.</summary>
+    /// <summary>
+    /// Reads the links, runs the procedure on this thread and hands its outputs to the links. It throws nothing.
+    /// </summary>
     /// <param name="frequency">The value of <c>f_frq</c>.</param>
     /// <param name="cancellation">Ends a run that is under way.</param>
     public void Run(double frequency, CancellationToken cancellation) => RunAlone(frequency, isLast: false, cancellation);
@@ -92,7 +94,9 @@ public abstract partial class Calculation
         Stop([this], frequency);
     }
 
-    /// <summary>A port's sample for others to see. It is bad after a failed run, and if it was computed from "no value".</summary>
+    /// <summary>
+    /// A port's sample for others to see. It is bad after a failed run, and if it was computed from "no value".
+    /// </summary>
     /// <param name="id">The port's id.</param>
     /// <param name="index">Where the port was the last time, which saves looking it up. Begin with any number.</param>
     /// <param name="time">The sample's time.</param>

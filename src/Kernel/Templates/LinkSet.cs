@@ -5,7 +5,9 @@ public sealed class LinkSet
 {
     private readonly Dictionary<string, PortLink> links = [];
 
-    /// <summary>A port's link to an address, made with <paramref name="create"/> if it is new; null if the address is empty.</summary>
+    /// <summary>
+    /// A port's link to an address, made with <paramref name="create"/> if it is new; null if the address is empty.
+    /// </summary>
     public PortLink? Get(string port, string address, Func<string, PortLink> create)
     {
         address = PortLink.Clean(address);

@@ -18,7 +18,9 @@ internal sealed class Outbox(PortLink link, TimeProvider clock)
     private Sample? accepted;
     private Value refused;
 
-    /// <summary>What the other end showed when it had accepted a write. While it shows no more, it has not been read since.</summary>
+    /// <summary>
+    /// What the other end showed when it had accepted a write. While it shows no more, it has not been read since.
+    /// </summary>
     private Sample? shownAtWrite;
     private bool isWithdrawn;
     private long failedAt;
@@ -83,7 +85,9 @@ internal sealed class Outbox(PortLink link, TimeProvider clock)
         SendIfDue();
     }
 
-    /// <summary>Forgets the waiting value, as when somebody else's write has overtaken it, and says whether there was one.</summary>
+    /// <summary>
+    /// Forgets the waiting value, as when somebody else's write has overtaken it, and says whether there was one.
+    /// </summary>
     public bool Clear()
     {
         lock (gate)

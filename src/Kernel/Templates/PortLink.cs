@@ -1,6 +1,8 @@
 namespace Ferrule.Kernel;
 
-/// <summary>What a port of a <see cref="Calculation"/> is connected to: an attribute, a device's register, another block.</summary>
+/// <summary>
+/// What a port of a <see cref="Calculation"/> is connected to: an attribute, a device's register, another block.
+/// </summary>
 /// <param name="address">The address as the user gave it.</param>
 public abstract class PortLink(string address)
 {
@@ -27,7 +29,9 @@ public abstract class PortLink(string address)
 
     /// <summary>An address as it is kept, without the mark of <see cref="Shown"/>.</summary>
     public static string Clean(string address) =>
-        address.Trim() is var text && text.EndsWith(LiveMark, StringComparison.Ordinal) ? text[..^LiveMark.Length].TrimEnd() : text;
+        address.Trim() is var text && text.EndsWith(LiveMark, StringComparison.Ordinal)
+            ? text[..^LiveMark.Length].TrimEnd()
+            : text;
 
     /// <summary>A link to <c>Module.controller.parameter.attribute[#property]</c>, or to the constant <c>val:text</c>.</summary>
     /// <param name="owner">The node in whose name the link writes.</param>

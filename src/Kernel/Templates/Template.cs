@@ -83,7 +83,8 @@ internal sealed class Template : NamedNode
 
     private Cell PortOwner => Cell.Key("TMPL_ID", Id);
 
-    [Setting("MAXCALCTM", "Time limit, s", Field = "m_calc_tm", Min = 0, Max = 3600, Live = true, Help = "0 is the default of 10 s.")]
+    [Setting(
+        "MAXCALCTM", "Time limit, s", Field = "m_calc_tm", Min = 0, Max = 3600, Live = true, Help = "0 is the default of 10 s.")]
     private int TimeLimit { get => Program.TimeLimit; set => Program.TimeLimit = value; }
 
     [Setting("PROGRAM", "Program", Hidden = true, Private = true, Live = true)]
@@ -97,7 +98,8 @@ internal sealed class Template : NamedNode
         table.AddModeColumn(ports, "3", "Mode", PortModes.Output | PortModes.Return, "0=Input;1=Output");
         table.AddModeColumn(ports, "4", "Attribute", TemplateModes.Attribute, "0=No;16=Read-only;32=Writable");
         table.AddModeColumn(ports, "5", "Set by the parameter", TemplateModes.Configured, "0=No;64=Constant;128=Link");
-        page.Add(ports.Column("6", "Default", port => port.Default, (port, text) => table.Update(port, port with { Default = text })));
+        page.Add(
+            ports.Column("6", "Default", port => port.Default, (port, text) => table.Update(port, port with { Default = text })));
         Program.Describe(page, "/io/prog_lang", "/io/prog", IsShipped);
         if (IsShipped)
         {

@@ -71,11 +71,16 @@ internal sealed class TemplateInstance : Calculation
         {
             foreach (ref readonly var each in shown.AsSpan())
             {
-                batch.Set(each.Tag, each.Link is null || showsFault ? Show(frame, each.Port, batch.Time) : each.Link.Read() with { Time = batch.Time });
+                var sample = each.Link is null || showsFault
+                    ? Show(frame, each.Port, batch.Time)
+                    : each.Link.Read() with { Time = batch.Time };
+                batch.Set(each.Tag, sample);
             }
         }
 
-        error = showsFault ? FailedCode + Fault : (error ?? Good) == Good && LinkTrouble is { } trouble ? NotWrittenCode + trouble : error ?? Good;
+        error = showsFault
+            ? FailedCode + Fault
+            : (error ?? Good) == Good && LinkTrouble is { } trouble ? NotWrittenCode + trouble : error ?? Good;
         if (error != Good || reported != Good)
         {
             parameter.ReportError(batch, reported = error);
@@ -121,7 +126,9 @@ internal sealed class TemplateInstance : Calculation
     }
 
     protected override (PortLink? Link, LinkFlow Flow) Connect(Port port) =>
-        parameter.LinkOf(port) is var link && port.Modes.HasFlag(TemplateModes.Link) ? (link, parameter.FlowOf(port, link)) : default;
+        parameter.LinkOf(port) is var link && port.Modes.HasFlag(TemplateModes.Link)
+            ? (link, parameter.FlowOf(port, link))
+            : default;
 
     protected override void OnBound()
     {
@@ -174,7 +181,8 @@ internal sealed class TemplateInstance : Calculation
     private static bool IsWritable(Port port) => !port.Modes.HasFlag(TemplateModes.ReadOnlyAttribute);
 
     private static bool Fits(Tag tag, Port port) =>
-        (tag.Id, tag.Name, tag.Type, tag.IsWritable) == (port.Id, port.Name.Length > 0 ? port.Name : port.Id, port.Type, IsWritable(port));
+        (tag.Id, tag.Type, tag.IsWritable) == (port.Id, port.Type, IsWritable(port))
+        && tag.Name == (port.Name.Length > 0 ? port.Name : port.Id);
 
     // A link that is only written never gives the port its value, so that is done here.
     private async ValueTask WriteLinkedAsync(Shown target, Sample sample, CancellationToken cancellation)
@@ -216,7 +224,8 @@ internal sealed class TemplateInstance : Calculation
         {
             var now = tag.Read();
             scriptTags[tag] = showsFault ? now : null;
-            batch.Set(tag, (showsFault ? Sample.Bad(0, Quality.DeviceFailure) : now.HasValue ? now : before ?? now) with { Time = batch.Time });
+            var next = showsFault ? Sample.Bad(0, Quality.DeviceFailure) : now.HasValue ? now : before ?? now;
+            batch.Set(tag, next with { Time = batch.Time });
         }
     }
 

@@ -20,17 +20,21 @@ public abstract partial class TemplateParameter
 
             var path = $"/cfg/prm/el_{index}";
             var label = port.Name.Length > 0 ? port.Name : port.Id;
-            page.Add(new Field(path, label, IsLink(port) ? FieldType.Text : Field.TypeOf(port.Type), () => Show(port), text => Configure(port, text))
+            var type = IsLink(port) ? FieldType.Text : Field.TypeOf(port.Type);
+            page.Add(new Field(path, label, type, () => Show(port), text => Configure(port, text))
             {
                 Multiline = port.Modes.HasFlag(PortModes.Multiline),
-                Suggestions = IsLink(port) && LinksToAttributes ? () => Station.Acquisition.Browse(LinkOf(port)?.Address ?? "") : null,
+                Suggestions = IsLink(port) && LinksToAttributes
+                    ? () => Station.Acquisition.Browse(LinkOf(port)?.Address ?? "")
+                    : null,
             });
         }
     }
 
     /// <summary>A link whose default is <c>group|attribute</c> is set together with its group, by choosing a parameter.</summary>
     private static (string Name, string Attribute)? GroupOf(Port port) =>
-        IsLink(port) && port.Default.Split('\n')[0].Split('|', StringSplitOptions.TrimEntries) is [{ Length: > 0 } group, var attribute, ..]
+        IsLink(port)
+        && port.Default.Split('\n')[0].Split('|', StringSplitOptions.TrimEntries) is [{ Length: > 0 } group, var attribute, ..]
             ? (group, attribute)
             : null;
 
@@ -42,7 +46,8 @@ public abstract partial class TemplateParameter
             Suggestions = () => Station.Acquisition.Browse(Source(), tags: false),
         };
 
-        string Source() => members.Select(LinkOf).OfType<AttributeLink>().FirstOrDefault(link => link.IsConnected)?.Tag?.Parameter.Address ?? "";
+        string Source() =>
+            members.Select(LinkOf).OfType<AttributeLink>().FirstOrDefault(link => link.IsConnected)?.Tag?.Parameter.Address ?? "";
 
         string? Connect(string text)
         {
@@ -61,7 +66,9 @@ public abstract partial class TemplateParameter
     }
 
     private string Show(Port port) =>
-        IsLink(port) ? LinkOf(port)?.Shown ?? "" : Instance?.Read(port).ToString() ?? stored.GetValueOrDefault(port.Id, port.Default);
+        IsLink(port)
+            ? LinkOf(port)?.Shown ?? ""
+            : Instance?.Read(port).ToString() ?? stored.GetValueOrDefault(port.Id, port.Default);
 
     private string? Configure(Port port, string text)
     {
@@ -75,7 +82,9 @@ public abstract partial class TemplateParameter
         if (IsLink(port))
         {
             Instance?.Rewire();
-            return LinkOf(port) is { IsConnected: false } link ? $"There is no attribute {FieldText.Shorten(link.Address)} yet." : null;
+            return LinkOf(port) is { IsConnected: false } link
+                ? $"There is no attribute {FieldText.Shorten(link.Address)} yet."
+                : null;
         }
 
         Instance?.Write(port.Id, ScriptValue.Parse(text, port.Type));

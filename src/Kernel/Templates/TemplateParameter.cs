@@ -53,7 +53,8 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
 
     /// <summary>A port's link. Without an address it is the port's default, if that is a constant.</summary>
     internal PortLink? LinkOf(Port port) => IsLink(port)
-        ? links.Get(port.Id, stored.GetValueOrDefault(port.Id, ""), address => PortLink.ToConstant(address) ?? CreateLink(address))
+        ? links.Get(
+            port.Id, stored.GetValueOrDefault(port.Id, ""), address => PortLink.ToConstant(address) ?? CreateLink(address))
             ?? PortLink.ToConstant(port.Default)
         : null;
 
@@ -61,10 +62,14 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
 
     internal void RemoveAttribute(Tag tag) => RemoveTag(tag);
 
-    /// <summary>Makes the link to an address that is not empty. For one that makes no sense it gives a link without a value.</summary>
+    /// <summary>
+    /// Makes the link to an address that is not empty. For one that makes no sense it gives a link without a value.
+    /// </summary>
     protected virtual PortLink CreateLink(string address) => PortLink.ToAttribute(this, address);
 
-    /// <summary>What is wrong with an address, whatever the rest of the project holds. Such an address cannot be entered.</summary>
+    /// <summary>
+    /// What is wrong with an address, whatever the rest of the project holds. Such an address cannot be entered.
+    /// </summary>
     protected virtual string? CheckLink(string address) => null;
 
     /// <summary>Called, on any thread, when <see cref="Links"/> may have changed.</summary>
@@ -73,7 +78,8 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
     }
 
     /// <summary>Which way values go through a port's link.</summary>
-    protected internal virtual LinkFlow FlowOf(Port port, PortLink? link) => port.IsOutput ? LinkFlow.In | LinkFlow.Out : LinkFlow.In;
+    protected internal virtual LinkFlow FlowOf(Port port, PortLink? link) =>
+        port.IsOutput ? LinkFlow.In | LinkFlow.Out : LinkFlow.In;
 
     /// <summary>The addresses of all templates, for the setting to suggest.</summary>
     protected IEnumerable<Choice> TemplateChoices() => Station.Acquisition.TemplateChoices;
@@ -91,7 +97,8 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
             throw new FerruleException($"The template {TemplateAddress} is not running. {found.Fault}".Trim());
         }
 
-        Instance = new TemplateInstance(this, found.Program, port => IsLink(port) ? Value.NoValueText : stored.GetValueOrDefault(port.Id));
+        Instance = new TemplateInstance(
+            this, found.Program, port => IsLink(port) ? Value.NoValueText : stored.GetValueOrDefault(port.Id));
         template = found.Lease(Path);
     }
 
@@ -110,12 +117,14 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
         Running().WriteAsync(tag, sample, cancellation);
 
     /// <inheritdoc/>
-    protected internal override void OnLoad() => stored = ReadRows(ValueRows, ValueOwner).DistinctBy(row => row["ID"]?.Trim() ?? "")
+    protected internal override void OnLoad() =>
+        stored = ReadRows(ValueRows, ValueOwner).DistinctBy(row => row["ID"]?.Trim() ?? "")
         .ToImmutableDictionary(row => row["ID"]?.Trim() ?? "", row => row["VALUE"] ?? "");
 
     /// <inheritdoc/>
     protected internal override void OnSave(StorageChanges changes) => changes.Replace(
-        ValueRows, [ValueOwner], CurrentValues().OrderBy(each => each.Key).Select(each => new[] { Cell.Key("ID", each.Key), new("VALUE", each.Value) }));
+        ValueRows, [ValueOwner], CurrentValues().OrderBy(each => each.Key)
+            .Select(each => new[] { Cell.Key("ID", each.Key), new("VALUE", each.Value) }));
 
     /// <inheritdoc/>
     protected internal override void OnDelete(StorageChanges changes) => changes.Delete(ValueRows, ValueOwner);
@@ -126,8 +135,10 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
     /// <inheritdoc/>
     protected internal override IEnumerable<string> Check()
     {
-        var ports = FindTemplate()?.Ports.Where(port => (port.Modes & TemplateModes.Configured) != 0 && stored.ContainsKey(port.Id));
-        return (ports ?? []).Select(port => FindMistake(port, stored[port.Id]) is { } mistake ? $"{port.Id}: {mistake}" : null).OfType<string>();
+        var ports =
+            FindTemplate()?.Ports.Where(port => (port.Modes & TemplateModes.Configured) != 0 && stored.ContainsKey(port.Id));
+        return (ports ?? []).Select(port => FindMistake(port, stored[port.Id]) is { } mistake ? $"{port.Id}: {mistake}" : null)
+            .OfType<string>();
     }
 
     private static bool IsLink(Port port) => port.Modes.HasFlag(TemplateModes.Link);
@@ -136,16 +147,19 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
     {
         if (IsLink(port))
         {
-            return PortLink.Clean(text) is { Length: > 0 } address && PortLink.ToConstant(address) is null ? CheckLink(address) : null;
+            return PortLink.Clean(text) is { Length: > 0 } address && PortLink.ToConstant(address) is null
+                ? CheckLink(address)
+                : null;
         }
 
-        return port.Type >= DataType.String || text.Trim() is "" or Value.NoValueText || ((Value)text).TryConvert(port.Type, out _)
-            ? null
-            : FieldText.NotANumber(text);
+        var needsNoNumber = port.Type >= DataType.String || text.Trim() is "" or Value.NoValueText;
+        return needsNoNumber || ((Value)text).TryConvert(port.Type, out _) ? null : FieldText.NotANumber(text);
     }
 
-    private Template? FindTemplate() => string.IsNullOrWhiteSpace(TemplateAddress) ? null : Station.Acquisition.FindTemplate(TemplateAddress)
-        ?? throw new FerruleException($"There is no template '{FieldText.Shorten(TemplateAddress)}'.");
+    private Template? FindTemplate() => string.IsNullOrWhiteSpace(TemplateAddress)
+        ? null
+        : Station.Acquisition.FindTemplate(TemplateAddress)
+            ?? throw new FerruleException($"There is no template '{FieldText.Shorten(TemplateAddress)}'.");
 
     private TemplateInstance Running() => Instance ?? throw new FerruleException($"{Address} is disabled, or has no template.");
 

@@ -1,10 +1,15 @@
 namespace Ferrule.Kernel;
 
-/// <summary>Runs the <see cref="TemplateParameter"/>s of a controller, in the order of their ids, and publishes their tags.</summary>
-/// <param name="controller">The controller. It calls <see cref="Run"/> where it may block, and <see cref="Stop"/> in <c>OnStop</c>.</param>
+/// <summary>
+/// Runs the <see cref="TemplateParameter"/>s of a controller, in the order of their ids, and publishes their tags.
+/// </summary>
+/// <param name="controller">The controller. It calls <see cref="Run"/> where it may block, and <see cref="Stop"/> in
+/// <c>OnStop</c>.</param>
 public sealed class TemplateRunner(Controller controller)
 {
-    /// <summary>How many parameters share a batch: enough to spread its cost, few enough to be still in the processor's cache.</summary>
+    /// <summary>
+    /// How many parameters share a batch: enough to spread its cost, few enough to be still in the processor's cache.
+    /// </summary>
     private const int BatchSize = 32;
 
     private IReadOnlyList<Parameter>? listed;
