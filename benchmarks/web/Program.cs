@@ -31,7 +31,8 @@ using var plant = new TestStation(
     + Project.Node(
         "Archive",
         Project.Table("Archive_val_proc", new { ID = "1s", MODUL = "FSArch", V_PER = 1, START = 1 }),
-        Project.Table("Archive_val", new { ID = "level", Source = Tag, SrcMode = 1, VTYPE = 4, BPER = 1, ArchS = "FSArch.1s;", START = 1 })));
+        Project.Table(
+            "Archive_val", new { ID = "level", Source = Tag, SrcMode = 1, VTYPE = 4, BPER = 1, ArchS = "FSArch.1s;", START = 1 })));
 WriteYear(plant.Station.Archives.Values.Find("level")!);
 plant.Restart();
 
@@ -67,8 +68,9 @@ static void WriteYear(ValueArchive archive)
         for (var second = 0; second < Day; second++)
         {
             var time = (start + (day * Day) + second) * UnixTime.Second;
-            var level = 50 + (25 * Math.Sin(Math.Tau * day / Days)) + (8 * Math.Sin(Math.Tau * second / Day)) + noise.NextDouble();
-            samples[second] = day is 100 or 101 ? Sample.Bad(time) : new(time, (day, second) is (200, 0) ? Spike : Math.Round(level, 2));
+            var level = 50 + (25 * Math.Sin(Math.Tau * day / Days)) + (8 * Math.Sin(Math.Tau * second / Day));
+            level = (day, second) is (200, 0) ? Spike : Math.Round(level + noise.NextDouble(), 2);
+            samples[second] = day is 100 or 101 ? Sample.Bad(time) : new(time, level);
         }
 
         archive.Write(samples);

@@ -4,11 +4,12 @@ using Ferrule.Modules.WebCfg;
 
 namespace Ferrule.Modules.WebCfg;
 
-/// <summary>Serves the pages. They hold nothing of the station, which they ask through the HTTP API once a user has logged in.</summary>
+/// <summary>Serves the pages. They hold nothing of the station, so they need no login; the HTTP API that they call does.</summary>
 internal sealed class WebCfgModule : InterfaceModule
 {
     private const string StartPage = "index.html";
-    private const string PagesMissing = "This station was built without its web pages. Install Node.js 20 or later and build it again.";
+    private const string PagesMissing =
+        "This station was built without its web pages. Install Node.js 20 or later and build it again.";
 
     private static readonly string[] Files = typeof(WebCfgModule).Assembly.GetManifestResourceNames();
 

@@ -6,12 +6,13 @@ using Ferrule.Tests.WebCfg;
 
 namespace Ferrule.Tests.WebCfg;
 
-/// <summary>A station of its own and a page that is logged in. A script error or a breach of the security policy fails the test.</summary>
+/// <summary>A station of its own and a page logged in to it. A script error or a refusal by the policy fails the test.</summary>
 public abstract class BrowserTest(Chromium chromium) : IAsyncLifetime
 {
     protected const string SetPoint = "Simulator.rig.set.value";
 
-    private const string Modules = "UI.*;Protocol.HTTP;Transport.Sockets;Archive.FSArch;DAQ.ModBus;DAQ.Simulator;DAQ.JavaLikeCalc;Special.*";
+    private const string Modules =
+        "UI.*;Protocol.HTTP;Transport.Sockets;Archive.FSArch;DAQ.ModBus;DAQ.Simulator;DAQ.JavaLikeCalc;Special.*";
 
     private readonly ConcurrentQueue<string> faults = [];
     private readonly int port = Sandbox.FreePort();
@@ -31,13 +32,15 @@ public abstract class BrowserTest(Chromium chromium) : IAsyncLifetime
         + Project.Node(
             "Archive",
             Project.Table("Archive_val_proc", new { ID = "1s", MODUL = "FSArch", ADDR = "history", V_PER = 1, START = 1 }),
-            Project.Table("Archive_mess_proc", new { ID = "all", MODUL = "FSArch", ADDR = "history", CATEG = "*", LEVEL = 1, START = 1 }),
-            Project.Table("Archive_val", new { ID = "set", Source = SetPoint, SrcMode = 1, VTYPE = 4, BPER = 1, ArchS = "FSArch.1s;", START = 1 }));
+            Project.Table("Archive_mess_proc", new { ID = "all", MODUL = "FSArch", CATEG = "*", LEVEL = 1, START = 1 }),
+            Project.Table(
+                "Archive_val", new { ID = "set", Source = SetPoint, SrcMode = 1, VTYPE = 4, BPER = 1, ArchS = "FSArch.1s;", START = 1 }));
 
     public async ValueTask InitializeAsync()
     {
         string[] folders = [Sandbox.Modules, Path.Combine(Sandbox.Repository, "artifacts", "web-test-modules")];
-        Plant = new TestStation(Modules, Project.Listener("web", port, "HTTP") + Config, options => options with { ModuleFolders = folders });
+        var config = Project.Listener("web", port, "HTTP") + Config;
+        Plant = new TestStation(Modules, config, options => options with { ModuleFolders = folders });
         Page = await chromium.LogInAsync(port, "root", TestStation.RootPassword, faults.Enqueue);
     }
 

@@ -46,5 +46,6 @@ public sealed class Chromium : IAsyncDisposable
         .SelectMany(folder => Names.Select(name => Path.Combine(folder, name))).FirstOrDefault(File.Exists)
         ?? throw new FileNotFoundException("There is no chromium on the PATH.");
 
-    private async Task<IBrowser> LaunchAsync() => await (await driver).Chromium.LaunchAsync(new() { ExecutablePath = FindProgram(), Args = Flags });
+    private async Task<IBrowser> LaunchAsync() =>
+        await (await driver).Chromium.LaunchAsync(new() { ExecutablePath = FindProgram(), Args = Flags });
 }

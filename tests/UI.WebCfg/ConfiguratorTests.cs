@@ -13,9 +13,11 @@ public sealed class ConfiguratorTests(Chromium chromium) : BrowserTest(chromium)
         await Page.Labelled("Find a node").FillAsync("TEST RIG");
         await Page.GetByRole(AriaRole.Link, new() { Name = "Test rig" }).ClickAsync();
         await Page.EnterAsync("Schedule", "soon");
-        await Expect(Page.Locator(".element", new() { HasText = "Schedule" }).GetByRole(AriaRole.Alert)).ToContainTextAsync("soon");
+        var field = Page.Locator(".element", new() { HasText = "Schedule" });
+        await Expect(field.GetByRole(AriaRole.Alert)).ToContainTextAsync("soon");
         await Page.EnterAsync("Schedule", "5");
-        await Expect(Page.Locator(".tree-row", new() { HasText = "Test rig" }).GetByTitle("Has unsaved changes")).ToBeVisibleAsync();
+        var inTree = Page.Locator(".tree-row", new() { HasText = "Test rig" });
+        await Expect(inTree.GetByTitle("Has unsaved changes")).ToBeVisibleAsync();
         await Page.PushAsync("Revert");
         await Page.ConfirmAsync("Revert");
         await Expect(Page.Labelled("Schedule")).ToHaveValueAsync("0.2");
@@ -78,7 +80,8 @@ public sealed class ConfiguratorTests(Chromium chromium) : BrowserTest(chromium)
         await Expect(Page.Labelled("Sum")).ToHaveTextAsync("1+5");
         Sandbox.Until(("31", "86460"), () => (Plant.Get($"{Showcase}:/all/mask"), Plant.Get($"{Showcase}:/all/due")));
 
-        await Page.Labelled("Photo").SetInputFilesAsync(new FilePayload { Name = "a.gif", MimeType = "image/gif", Buffer = Convert.FromBase64String(Pixel) });
+        await Page.Labelled("Photo").SetInputFilesAsync(
+            new FilePayload { Name = "a.gif", MimeType = "image/gif", Buffer = Convert.FromBase64String(Pixel) });
         await Expect(Page.Named(AriaRole.Img, "Photo")).ToHaveJSPropertyAsync("naturalWidth", 1);
 
         await Page.Row("Heat").PushAsync("Move up");

@@ -5,7 +5,8 @@ internal static class Locators
 {
     public static ILocator Labelled(this IPage page, string label) => page.GetByLabel(label, new() { Exact = true });
 
-    public static ILocator Named(this IPage page, AriaRole role, string name) => page.GetByRole(role, new() { Name = name, Exact = true });
+    public static ILocator Named(this IPage page, AriaRole role, string name) =>
+        page.GetByRole(role, new() { Name = name, Exact = true });
 
     public static ILocator Row(this IPage page, string text) => page.GetByRole(AriaRole.Row).Filter(new() { HasText = text });
 

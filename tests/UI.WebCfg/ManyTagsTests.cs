@@ -10,8 +10,10 @@ public sealed class ManyTagsTests(Chromium chromium) : BrowserTest(chromium)
         get
         {
             var registers = string.Join('\n', Enumerable.Range(0, TagsInEach).Select(index => $"R:{index}:r:r{index:000}"));
-            var rows = Enumerable.Range(0, Parameters).Select(index => new { SHIFR = $"p{index:00}", EN = 1, ATTR_LS = registers });
-            return Project.Node("DAQ/ModBus", Project.Table("DAQ", new { ID = "big", ENABLE = 1 }), Project.Table("ModBusPrm_big", [.. rows]));
+            var rows = Enumerable.Range(0, Parameters)
+                .Select(index => new { SHIFR = $"p{index:00}", EN = 1, ATTR_LS = registers });
+            return Project.Node(
+                "DAQ/ModBus", Project.Table("DAQ", new { ID = "big", ENABLE = 1 }), Project.Table("ModBusPrm_big", [.. rows]));
         }
     }
 

@@ -98,7 +98,8 @@ public sealed class NewProjectTests(Chromium chromium) : BrowserTest(chromium)
             var (first, count) = (request[2], request[4]);
             if (request[0] == 3)
             {
-                return [3, (byte)(count * 2), .. Registers.Skip(first).Take(count).SelectMany(each => new[] { (byte)(each >> 8), (byte)each })];
+                var data = Registers.Skip(first).Take(count).SelectMany(each => new[] { (byte)(each >> 8), (byte)each });
+                return [3, (byte)(count * 2), .. data];
             }
 
             Registers[first] = BinaryPrimitives.ReadUInt16BigEndian(request.AsSpan(^2));

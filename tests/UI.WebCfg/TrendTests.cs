@@ -28,7 +28,8 @@ public sealed partial class TrendTests(Chromium chromium) : BrowserTest(chromium
         await Page.PushAsync("Table");
         await Expect(Page.Named(AriaRole.Table, "Values").Locator("td.number")).ToHaveTextAsync(["30", "—", "10"]);
         var download = await Page.RunAndWaitForDownloadAsync(() => Page.Named(AriaRole.Link, "Export").ClickAsync());
-        Assert.Equal(3, File.ReadLines(await download.PathAsync()).Count(line => line.Contains(SetPoint, StringComparison.Ordinal)));
+        var lines = File.ReadLines(await download.PathAsync());
+        Assert.Equal(3, lines.Count(line => line.Contains(SetPoint, StringComparison.Ordinal)));
 
         await Page.PushAsync("Together");
         await Page.PushAsync("Zoom in");
@@ -38,7 +39,11 @@ public sealed partial class TrendTests(Chromium chromium) : BrowserTest(chromium
 
         var chart = Page.Locator(".u-over");
         var width = (await chart.BoundingBoxAsync())!.Width;
-        await chart.DragToAsync(chart, new() { SourcePosition = new() { X = width * 0.75f, Y = 50 }, TargetPosition = new() { X = width * 0.9f, Y = 50 } });
+        await chart.DragToAsync(chart, new()
+        {
+            SourcePosition = new() { X = width * 0.75f, Y = 50 },
+            TargetPosition = new() { X = width * 0.9f, Y = 50 },
+        });
         await Expect(Page.Labelled("From")).ToHaveValueAsync(AboutThreeQuarters());
     }
 

@@ -84,9 +84,7 @@ public sealed class Page
             root.Add(placed["/br"]);
         }
 
-        // The state comes first on its tab, whatever the order of declaration. Unsigned, "not found" sorts last.
-        var isState = (PageElement each) => each.Path.StartsWith($"{node.StateArea}/", StringComparison.Ordinal);
-        foreach (var element in elements.Values.OrderByDescending(isState).ThenBy(each => (uint)leading.IndexOf(each.Path)))
+        foreach (var element in elements.Values.OrderBy(Rank))
         {
             var mayWrite = node.Station.Security.Allows(caller, node.Group, element.Owner);
             if (!element.Hidden && (mayWrite || !element.Private))
@@ -116,6 +114,15 @@ public sealed class Page
     }
 
     internal static string ChoicesPath(string path) => path + ChoicesSuffix;
+
+    // The state comes first on its tab, whatever the order of declaration.
+    private int Rank(PageElement element) => element.Path switch
+    {
+        var path when path.StartsWith($"{node.StateArea}/", StringComparison.Ordinal) => -1,
+        var path when leading.Contains(path) => leading.IndexOf(path),
+        var path when path.StartsWith($"{Module.AboutTab}/", StringComparison.Ordinal) => int.MaxValue,
+        _ => leading.Count,
+    };
 
     private bool Lists(Branch branch) => elements.Values.Any(element => element is BranchList list && list.Branch == branch);
 }

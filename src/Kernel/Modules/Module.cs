@@ -7,6 +7,9 @@ namespace Ferrule.Kernel;
 /// </summary>
 public abstract class Module : ActiveNode
 {
+    /// <summary>The tab that comes last on a module's page.</summary>
+    internal const string AboutTab = "/module";
+
     private readonly Dictionary<string, Delegate> exports = [];
 
     private protected Module(string id, string title)
@@ -31,7 +34,7 @@ public abstract class Module : ActiveNode
     /// <inheritdoc/>
     protected internal override void Describe(Page page)
     {
-        page.Area("/module", "About");
+        page.Area(AboutTab, "About");
         page.Add(Field.Of("/module/Module", "Module", () => Id));
         page.Add(Field.Of("/module/Version", "Version", () => GetType().Assembly.GetName().Version?.ToString(3)));
         page.Add(Field.Of("/module/Status", "Status", () => Status));

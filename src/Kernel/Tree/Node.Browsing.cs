@@ -35,5 +35,6 @@ public abstract partial class Node
     [Service("unsaved", "/obj")]
     private void ListUnsaved(Request request) => request.Xml.ReplaceNodes(Children
         .Where(child => child.Subtree().Any(node => node.IsModified))
-        .Select(child => new XElement("el", new XAttribute("path", child.Path), new XAttribute("own", child.IsModified ? 1 : 0))));
+        .Select(child => new XElement(
+            "el", new XAttribute("path", child.Path), new XAttribute("own", child.IsModified ? 1 : 0))));
 }

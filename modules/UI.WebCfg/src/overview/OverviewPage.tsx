@@ -14,7 +14,7 @@ import { Tiles } from './Tiles';
 import { Watched } from './Watched';
 
 const PERIOD = 2000;
-const ALARMS_SHOWN = 4;
+const ALARMS_SHOWN = 3;
 
 const Welcome = () => (
   <div class="card">
@@ -42,7 +42,6 @@ export function OverviewPage() {
       {health && (
         <div class={classes('overview', error && 'outdated')}>
           <Tiles health={health} open={open} />
-          {isNew ? <Welcome /> : <Watched />}
           {open.alarms && open.total > 0 && (
             <div class="live">
               <Card title="Alarms" tools={<a href={href('alarms')}>All alarms</a>}>
@@ -50,6 +49,7 @@ export function OverviewPage() {
               </Card>
             </div>
           )}
+          {isNew ? <Welcome /> : <Watched />}
           <div class="columns live">
             <DeviceCard devices={health.controllers} />
             <div class="overview">
