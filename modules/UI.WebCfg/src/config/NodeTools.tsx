@@ -6,7 +6,7 @@ import { useAction, useLoad } from '../ui/hooks';
 import { ErrorText, toast } from '../ui/Notices';
 import { configHref, go } from '../ui/router';
 import { CopyDialog } from './CopyDialog';
-import { draftsOf, dropDraftsBelow } from './drafts';
+import { demandNoDrafts, dropDraftsBelow } from './drafts';
 import { type NodePage, parentOf } from './model';
 import { loadGroups } from './nodes';
 
@@ -25,9 +25,7 @@ export function NodeTools({ page: { node, title, isModified } }: { page: NodePag
   const id = segment.slice(prefix?.length).replaceAll('%2f', '/').replaceAll('%25', '%');
 
   async function save() {
-    if (draftsOf(node).length > 0) {
-      throw new Error('A field of this node has text that is not applied. Apply or discard it first.');
-    }
+    demandNoDrafts(node);
     await saveNode(node);
   }
 

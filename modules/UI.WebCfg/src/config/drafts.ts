@@ -13,9 +13,6 @@ export function setDraft(path: string, text: string | undefined) {
   drafts.value = next;
 }
 
-/** The paths of the drafts on a node's own page. */
-export const draftsOf = (node: string) => [...drafts.value.keys()].filter((path) => path.startsWith(`${node}/%2f`));
-
 export function dropDraftsBelow(node: string) {
   drafts.value = new Map([...drafts.peek()].filter(([path]) => !path.startsWith(`${node}/`)));
 }
@@ -25,3 +22,10 @@ addEventListener('beforeunload', (event) => {
     event.preventDefault();
   }
 });
+
+/** What acts on a node's fields must not seem to have taken text that the station has never seen. */
+export function demandNoDrafts(node: string) {
+  if ([...drafts.peek().keys()].some((path) => path.startsWith(`${node}/%2f`))) {
+    throw new Error('A field of this node has text that is not applied. Apply or discard it first.');
+  }
+}

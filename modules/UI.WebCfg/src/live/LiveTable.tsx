@@ -1,5 +1,6 @@
 import { SearchX } from 'lucide-preact';
 import { useState } from 'preact/hooks';
+import { isOnline } from '../api/link';
 import { findTags } from '../api/tags';
 import { plural } from '../ui/format';
 import { useLoad, useSettled, useSize } from '../ui/hooks';
@@ -42,7 +43,7 @@ export function LiveTable({ search, group }: { search: string; group: string }) 
 
   return (
     <>
-      {!data && <ErrorText error={error} />}
+      {isOnline.value && <ErrorText error={error} />}
       <div
         class="card live-table"
         ref={ref}

@@ -1,7 +1,7 @@
 import { SEVERITY_CHOICES } from '../alarms/Severity';
 import { get } from '../api/http';
 import { Export } from '../ui/Export';
-import { formatCount } from '../ui/format';
+import { classes, formatCount } from '../ui/format';
 import { useLoad, useSettled } from '../ui/hooks';
 import { choicesOf, SearchBox, Segments, Select } from '../ui/Inputs';
 import { Page } from '../ui/Layout';
@@ -37,7 +37,13 @@ export function MessagesPage() {
         <Export name="messages" route="messages" query={query} />
       </div>
       <ErrorText error={error} />
-      <div class="card scrolls live">{data && <MessageTable messages={data} />}</div>
+      <div class={classes('card scrolls', error && 'outdated')}>
+        {data && (
+          <div class="live">
+            <MessageTable messages={data} />
+          </div>
+        )}
+      </div>
       {data?.length === LIMIT && <small>These are the newest {formatCount(LIMIT)}. Narrow the range to see older ones.</small>}
     </Page>
   );

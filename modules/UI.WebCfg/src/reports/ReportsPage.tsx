@@ -28,7 +28,7 @@ export function ReportsPage() {
         value={filter.period}
         onValue={(period) => setQuery({ period })}
       />
-      <Button icon={Settings2} href={configHref('/sub_Special/mod_Reports')}>
+      <Button icon={Settings2} href={configHref('/sub_Special/mod_Reports', 'children')}>
         Define
       </Button>
     </>

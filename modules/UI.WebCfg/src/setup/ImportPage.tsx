@@ -63,6 +63,7 @@ export function ImportPage() {
           <Labelled label="File">
             <input
               type="file"
+              class="button-only"
               accept=".csv,.txt,.tsv,.xlsx"
               disabled={isBusy}
               onChange={(event) => void choose(event.currentTarget)}
@@ -83,6 +84,10 @@ export function ImportPage() {
             </Button>
           )}
         </div>
+        <p class="none">
+          The first row names the columns: Tag, and any of Description, Unit, Minimum, Maximum, Low, High and so on. The exported
+          list has them all.
+        </p>
       </Card>
       <ErrorText error={error} />
       {isBusy && <p class="muted">Reading {file?.name}…</p>}

@@ -102,17 +102,24 @@ function optionsOf(latest: { current: Props }): PlotOptions {
   };
 }
 
+/** The lines, with one more time that ends the last interval, so that a stepped value is drawn across it. */
+function dataOf(pens: readonly Pen[], times: number[], span: Span) {
+  const [before, last] = [times.at(-2), times.at(-1)];
+  const end = before === undefined || last === undefined ? span[1] : 2 * last - before;
+  const lines = pens.flatMap(({ series }) =>
+    [series?.max, series?.min, series?.avg].map((line = times.map(() => null)) => [
+      ...line,
+      series?.stepped ? (line.at(-1) ?? null) : null,
+    ]),
+  );
+  return [[...times, end], ...lines] as uPlot.AlignedData;
+}
+
 export function TimeChart(props: Props) {
   const { pens, times, span, notes } = props;
   const latest = useLatest(props);
   // The range and the notes are not data, but new data is what makes the chart draw again.
-  const { data } = useMemo(() => {
-    const nothing = times.map(() => null);
-    const lines = pens.flatMap(({ series }) =>
-      [series?.max, series?.min, series?.avg].map((line) => (line?.length ? line : nothing)),
-    );
-    return { data: [times, ...lines] as uPlot.AlignedData, span, notes };
-  }, [pens, times, span, notes]);
+  const { data } = useMemo(() => ({ data: dataOf(pens, times, span), notes }), [pens, times, span, notes]);
   const shape = pens.map((pen) => [pen.colour, nameOf(pen), scaleOf(pen), isSwitch(pen), pen.series?.stepped]);
   const ref = usePlot(shape, () => optionsOf(latest), data);
   return <div class="chart live" ref={ref} role="img" aria-label={`Trend of ${pens.map(nameOf).join(', ')}`} />;

@@ -21,7 +21,7 @@ export interface Loaded<T> {
  * The last data is kept beside a later error, so a page can show it as stale.
  */
 export function useLoad<T>(key: unknown, load: (signal: AbortSignal) => Promise<T>, period?: number | (() => number)): Loaded<T> {
-  const [state, setState] = useState<{ id?: string; data?: T; error?: string }>({});
+  const [state, setState] = useState<{ data?: T; error?: string }>({});
   const [round, setRound] = useState(0);
   const latest = useLatest({ load, period });
   const id = JSON.stringify(key);
@@ -36,7 +36,7 @@ export function useLoad<T>(key: unknown, load: (signal: AbortSignal) => Promise<
         (error: unknown) => ({ error: messageOf(error) }),
       );
       if (!stop.signal.aborted) {
-        setState((last) => ({ id, data: last.id === id ? last.data : undefined, ...result }));
+        setState((last) => ({ data: last.data, ...result }));
         const pause = latest.current.period;
         timer = pause === undefined ? undefined : setTimeout(() => void run(), typeof pause === 'number' ? pause : pause());
       }

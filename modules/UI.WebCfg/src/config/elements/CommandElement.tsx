@@ -6,6 +6,7 @@ import { useAction } from '../../ui/hooks';
 import { Labelled } from '../../ui/Inputs';
 import { toast } from '../../ui/Notices';
 import { configHref } from '../../ui/router';
+import { demandNoDrafts } from '../drafts';
 import { type ElementProps, type Info, valueOf } from '../model';
 import { toShown, toStored } from '../valueText';
 import { Row } from './Row';
@@ -24,6 +25,7 @@ export function CommandElement({ info }: ElementProps) {
     event.preventDefault();
     setResult('');
     run(async () => {
+      demandNoDrafts(info.node);
       const given = info.children.map((argument) =>
         request('fld', { id: argument.id }, toStored(argument.type, textOf(argument))),
       );
