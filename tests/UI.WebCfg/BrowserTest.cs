@@ -11,8 +11,8 @@ public abstract class BrowserTest(Chromium chromium) : IAsyncLifetime
 {
     protected const string SetPoint = "Simulator.rig.set.value";
 
-    private const string Modules =
-        "UI.*;Protocol.HTTP;Transport.Sockets;Archive.FSArch;DAQ.ModBus;DAQ.Simulator;DAQ.JavaLikeCalc;Special.*";
+    private const string Modules = "UI.WebCfg;UI.WebApi;Protocol.HTTP;Transport.Sockets;Archive.FSArch;DAQ.ModBus;DAQ.Simulator;"
+        + "DAQ.JavaLikeCalc;Special.Reports;Special.Exchange;Special.Showcase";
 
     private readonly ConcurrentQueue<string> faults = [];
     private readonly int port = Sandbox.FreePort();
@@ -47,7 +47,11 @@ public abstract class BrowserTest(Chromium chromium) : IAsyncLifetime
     public async ValueTask DisposeAsync()
     {
         GC.SuppressFinalize(this);
-        await Page.CloseAsync();
+
+        // What the page last showed says more about a failure than any message.
+        var name = TestContext.Current.TestMethod?.MethodName;
+        await Page.ScreenshotAsync(new() { Path = Path.Combine(Sandbox.Repository, "artifacts", "web-tests", $"{name}.png") });
+        await Page.Context.CloseAsync();
         Plant.Dispose();
         Assert.Empty(faults);
     }

@@ -70,6 +70,22 @@ public sealed class ConfiguratorTests(Chromium chromium) : BrowserTest(chromium)
     }
 
     [Fact]
+    public async Task A_user_without_the_group_reads_a_page_but_is_offered_no_change()
+    {
+        Plant.Do("add", "/sub_Security:/br/usr_", "guest");
+        Plant.Do("add", "/sub_Security:/br/grp_", "visitors");
+        Plant.Set("/sub_Security/usr_guest:/prm/PASS", "Guest-pass-1");
+        Plant.Do("add", "/sub_Security/grp_visitors:/prm/USERS", "guest");
+        await Page.PushAsync("Log out");
+        await Page.SubmitLoginAsync("guest", "Guest-pass-1");
+        await Page.Labelled("Log out").WaitForAsync();
+
+        await OpenAsync($"config{Rig}");
+        await Expect(Page.Labelled("Schedule")).ToHaveTextAsync("0.2");
+        await Expect(Page.Locator(".node").Locator("input, textarea, select, [aria-label='Delete this node']")).ToHaveCountAsync(0);
+    }
+
+    [Fact]
     public async Task An_unknown_module_gets_every_kind_of_element()
     {
         await OpenAsync($"config{Showcase}");

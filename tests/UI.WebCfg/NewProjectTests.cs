@@ -43,9 +43,9 @@ public sealed class NewProjectTests(Chromium chromium) : BrowserTest(chromium)
 
         Plant.Restart(meanwhile: () =>
         {
-            Expect(speed).ToContainTextAsync("Stale").Wait();
-            Expect(Page.GetByRole(AriaRole.Alert)).ToContainTextAsync("No link to the station").Wait();
+            Expect(Page.GetByText("No link to the station")).ToBeVisibleAsync().Wait();
             Expect(Page.Labelled("Alarm banner")).ToHaveTextAsync("Alarms unknown").Wait();
+            Expect(speed).ToContainTextAsync("Stale").Wait();
             device.Registers[1] = 80;
         });
         await Page.SubmitLoginAsync("root", TestStation.RootPassword);
