@@ -13,10 +13,8 @@ internal static class Plant
         config + Project.Node(
             "Archive", Project.Table("Archive_val_proc", new { ID = "main", MODUL = module, START = 1, ADDR = address })));
 
-    /// <summary>
-    /// Gives an archiver some seconds of all tags as live samples, and returns when they can be read from its store.
-    /// </summary>
-    public static void Record(ValueArchiver archiver, int first, int seconds)
+    /// <summary>Gives an archiver some seconds of all tags as live samples, and returns when its server has them.</summary>
+    public static void Record(ValueArchiver archiver, int first, int seconds, bool inRealTime = false)
     {
         var series = Enumerable.Range(0, Tags)
             .Select(tag => archiver.Open($"line{tag / 100}_sensor{tag % 100}", DataType.Real)).ToArray();
@@ -29,10 +27,13 @@ internal static class Plant
             }
 
             archiver.Append(batch);
-
-            // No plant comes this fast, and the archiver's memory is bounded.
-            if (second % 100 == 99)
+            if (inRealTime)
             {
+                Thread.Sleep(1000);
+            }
+            else if (second % 100 == 99)
+            {
+                // A write waits for the spool. No plant comes this fast, and the archiver's memory is bounded.
                 series[0].Write([batch[0].Sample]);
             }
         }

@@ -5,7 +5,7 @@ namespace Ferrule.Benchmarks;
 /// <summary>What a million samples cost a ClickHouse shard and the station, and what a long read costs.</summary>
 internal static class ShardBenchmark
 {
-    private const int PacedSeconds = 30;
+    private const int PacedSeconds = 60;
     private const int BulkSeconds = 600;
     private const int ReadDays = 30;
 
@@ -18,19 +18,14 @@ internal static class ShardBenchmark
         var archiver = test.Station.Archives.ValueArchivers.Single();
         Plant.Record(archiver, 0, 1);
 
-        Measure(cluster, "a second of all tags in each insert", PacedSeconds, () =>
-        {
-            for (var second = 1; second <= PacedSeconds; second++)
-            {
-                Plant.Record(archiver, second, 1);
-            }
-        });
-        Measure(cluster, "a backlog", BulkSeconds, () => Plant.Record(archiver, PacedSeconds + 1, BulkSeconds));
-        Measure(cluster, "merging it all into one part", BulkSeconds + PacedSeconds, () =>
+        Measure(cluster, "A backlog", BulkSeconds, () => Plant.Record(archiver, 1, BulkSeconds));
+        Measure(cluster, "Live", PacedSeconds, () => Plant.Record(archiver, BulkSeconds + 1, PacedSeconds, inRealTime: true));
+        Measure(cluster, "One more merge", BulkSeconds + PacedSeconds, () =>
         {
             foreach (var shard in cluster.Shards)
             {
-                shard.Ask("OPTIMIZE TABLE history.samples1_local FINAL");
+                var partition = shard.Ask("SELECT any(partition_id) FROM system.parts WHERE active");
+                shard.Ask($"OPTIMIZE TABLE history.samples1_local PARTITION ID '{partition}' FINAL");
             }
         });
         foreach (var shard in cluster.Shards)
@@ -45,12 +40,17 @@ internal static class ShardBenchmark
 
     private static void Measure(ClickHouseCluster cluster, string what, int seconds, Action work)
     {
-        var (shards, station, began) = (ShardSeconds(), Environment.CpuUsage.TotalTime, Stopwatch.GetTimestamp());
+        var (shards, station) = (ShardSeconds(), Environment.CpuUsage.TotalTime);
         work();
+        var stationSeconds = (Environment.CpuUsage.TotalTime - station).TotalSeconds;
+        while (cluster.Shards.Any(shard => shard.Ask("SELECT count() FROM system.merges") != "0"))
+        {
+            Thread.Sleep(500);
+        }
+
         var millions = seconds * (Plant.Tags / 1e6);
-        Console.WriteLine($"{what}: for a million samples {(ShardSeconds() - shards) / millions:F2} s of the shards' CPU, "
-            + $"{(Environment.CpuUsage.TotalTime - station).TotalSeconds / millions:F2} s of the station's, "
-            + $"{Stopwatch.GetElapsedTime(began).TotalSeconds / millions:F2} s on the clock");
+        Console.WriteLine($"{what}: a million samples take {(ShardSeconds() - shards) / millions:F2} s of the shards' CPU "
+            + $"and {stationSeconds / millions:F2} s of the station's");
 
         double ShardSeconds() => cluster.Shards.Sum(shard => shard.ProcessorTime.TotalSeconds);
     }

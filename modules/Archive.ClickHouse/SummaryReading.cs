@@ -42,7 +42,7 @@ internal sealed class SummaryReading(SharedTable table, SampleReading samples, D
                     return;
                 }
 
-                (index, plainWidth) = (last + 1, Math.Min(2 * plainWidth, MostStretches));
+                (index, plainWidth) = (last + 1, Math.Min(8 * plainWidth, MostStretches));
             }
 
             rest = rest with { From = window.To + 1 };

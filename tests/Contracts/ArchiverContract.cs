@@ -17,7 +17,7 @@ public abstract class ArchiverContract : IDisposable
     protected ArchiverContract(string module, string address, string plugins = "", string config = "")
     {
         this.module = module;
-        Test = new TestStation($"Archive.{module};{plugins}", config + Project.Node(
+        Test = ContractStation.Start($"Archive.{module};{plugins}", config + Project.Node(
             "Archive",
             Project.Table("Archive_val_proc", new { ID = "Main", MODUL = module, START = 1, ADDR = address, V_PER = 0 }),
             Project.Table("Archive_mess_proc", new { ID = "Main", MODUL = module, START = 1, ADDR = address, CATEG = "plant*" }),

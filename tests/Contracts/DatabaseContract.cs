@@ -15,7 +15,7 @@ public abstract class DatabaseContract : IDisposable
     {
         StorageId = $"{module}.db";
         Node = $"/BD/{module}/db_db";
-        Test = new TestStation(
+        Test = ContractStation.Start(
             $"DB.{module}", Project.Node("BD", Project.Table("DB", new { ID = "db", TYPE = module, ADDR = address, EN = 1 })));
     }
 
