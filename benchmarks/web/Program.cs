@@ -32,7 +32,8 @@ using var plant = new TestStation(
         "Archive",
         Project.Table("Archive_val_proc", new { ID = "1s", MODUL = "FSArch", V_PER = 1, START = 1 }),
         Project.Table(
-            "Archive_val", new { ID = "level", Source = Tag, SrcMode = 1, VTYPE = 4, BPER = 1, ArchS = "FSArch.1s;", START = 1 })));
+            "Archive_val",
+            new { ID = "level", Source = Tag, SrcMode = 1, VTYPE = 4, BPER = 1, ArchS = "FSArch.1s;", START = 1 })));
 WriteYear(plant.Station.Archives.Values.Find("level")!);
 plant.Restart();
 

@@ -37,7 +37,8 @@ internal sealed class SampleTable(ClusterAddress address, string source, long pe
 
     public void Delete(string series, TimeRange range, long stamp) => table.Execute(
         $"INSERT INTO {table.Name} SELECT source, series, tm, toUInt64({stamp}), toUInt16(0), toUInt8({Deleted}), "
-            + $"toFloat64(0), toInt64(0), '' {Reading(series, DataType.Real).From(range)} AND stamp < {stamp} AND kind != {Deleted}");
+            + $"toFloat64(0), toInt64(0), '' {Reading(series, DataType.Real).From(range)} AND stamp < {stamp} AND kind "
+            + $"!= {Deleted}");
 
     public bool Expire(long horizon)
     {

@@ -149,7 +149,8 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
             Request("get", each.Path, "/br/prm_"),
         });
         var below = new List<FarParameter>();
-        foreach (var (parameter, replies) in level.Zip(SendAll(requests, cancellation).Chunk(4)).Where(each => Succeeded(each.Second[0])))
+        foreach (var (parameter, replies) in level.Zip(SendAll(requests, cancellation).Chunk(4))
+            .Where(each => Succeeded(each.Second[0])))
         {
             parameter.Attributes = [.. replies[0].Elements("el")];
             parameter.Name = Succeeded(replies[1]) ? replies[1].Value : "";

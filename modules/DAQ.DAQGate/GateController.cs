@@ -9,7 +9,9 @@ internal sealed class GateDriver() : Driver("DAQGate", "Other stations")
     protected override Controller CreateController() => new GateController();
 }
 
-/// <summary>Mirrors parameters and messages of other stations. A parameter that several have is read from the first that answers.</summary>
+/// <summary>
+/// Mirrors parameters and messages of other stations. A parameter that several have is read from the first that answers.
+/// </summary>
 internal sealed class GateController : Controller
 {
     private const string LinkLost = "10:None of the parameter's stations answers.";
@@ -40,7 +42,8 @@ internal sealed class GateController : Controller
     [Setting("STATIONS", "Stations", Multiline = true, Help = "The id of an external host on each line.")]
     private string StationList { get; set; } = "";
 
-    [Setting("CNTRPRM", "What to mirror", Multiline = true, Help = "Module.controller or Module.controller.parameter on each line.")]
+    [Setting("CNTRPRM", "What to mirror", Multiline = true,
+        Help = "Module.controller or Module.controller.parameter on each line.")]
     private string SourceList { get; set; } = "";
 
     [Setting("TM_REST", "Pause after losing a station, s", Min = 0, Max = 86400, Live = true)]
@@ -53,7 +56,8 @@ internal sealed class GateController : Controller
     protected override IEnumerable<string> Check() =>
         Lines(StationList).Where(id => !Station.Transports.Hosts.Ids.Contains(id.Split('.')[0]))
             .Select(id => $"STATIONS: there is no external host '{id}' for the system.")
-            .Concat(Lines(SourceList).Where(line => !line.Contains('.')).Select(line => $"CNTRPRM: '{line}' names no controller."))
+            .Concat(
+                Lines(SourceList).Where(line => !line.Contains('.')).Select(line => $"CNTRPRM: '{line}' names no controller."))
             .Concat(Lines(StationList).Length == 0 ? ["STATIONS is empty."] : []);
 
     protected override void OnStart()
@@ -87,7 +91,8 @@ internal sealed class GateController : Controller
                     unread.UnionWith(EnabledParameters.Cast<Mirror>().Where(mirror => mirror.Source is null));
                 }
 
-                station.Read([.. unread.Where(mirror => mirror.IsAt(station))], tick.Cancellation).ForEach(each => unread.Remove(each));
+                station.Read([.. unread.Where(mirror => mirror.IsAt(station))], tick.Cancellation)
+                    .ForEach(each => unread.Remove(each));
                 station.FetchMessages(tick.Cancellation);
                 station.NoteSuccess();
             }
@@ -108,12 +113,14 @@ internal sealed class GateController : Controller
 
         foreach (var mirror in unread)
         {
-            mirror.Lose(Array.Exists(stations, each => each.IsUp && mirror.IsAt(each)) ? "10:Its station no longer has it." : LinkLost);
+            mirror.Lose(
+                Array.Exists(stations, each => each.IsUp && mirror.IsAt(each)) ? "10:Its station no longer has it." : LinkLost);
         }
 
         return default;
     }
 
     private static string[] Lines(string text) =>
-        [.. text.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Where(line => line[0] != '#')];
+        [.. text.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            .Where(line => line[0] != '#')];
 }

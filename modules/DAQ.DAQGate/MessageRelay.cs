@@ -26,10 +26,13 @@ internal sealed class MessageRelay(GateController gate, string station, string c
         if (nextSecond is null)
         {
             nextSecond = gate.Horizon / UnixTime.Second;
-            known.UnionWith(Archive.Read(new TimeRange(nextSecond.Value * UnixTime.Second, UnixTime.Max), new MessageFilter($"{station}:*", 0)));
+            known.UnionWith(
+                Archive.Read(
+                    new TimeRange(nextSecond.Value * UnixTime.Second, UnixTime.Max), new MessageFilter($"{station}:*", 0)));
         }
 
-        return [Get(nextSecond.Value, gate.MessageLevel, until: 0), Get(0, -Math.Max(1, gate.MessageLevel), until: uint.MaxValue)];
+        return [Get(nextSecond.Value, gate.MessageLevel, until: 0), Get(
+            0, -Math.Max(1, gate.MessageLevel), until: uint.MaxValue)];
     }
 
     public void Take(XElement messages, XElement alarms)
@@ -64,7 +67,8 @@ internal sealed class MessageRelay(GateController gate, string station, string c
 
         // The message that cleared an alarm comes once its second is over, and says more than ours would.
         var gone = activeHere.ExceptBy(activeThere.Select(each => each.Category), each => each.Category).ToList();
-        goneSince = gone.ToDictionary(alarm => alarm, alarm => goneSince.GetValueOrDefault(alarm, gate.Station.Clock.GetTimestamp()));
+        goneSince = gone.ToDictionary(alarm =>
+            alarm, alarm => goneSince.GetValueOrDefault(alarm, gate.Station.Clock.GetTimestamp()));
         foreach (var alarm in gone.Where(each => gate.Station.Clock.GetElapsedTime(goneSince[each]).TotalSeconds > 2))
         {
             var time = Math.Max(alarm.Time, gate.Station.Clock.Now());
@@ -81,7 +85,8 @@ internal sealed class MessageRelay(GateController gate, string station, string c
     }
 
     private XElement Get(long since, int level, long until) => FarStation.Request(
-        "get", controllerPath, "/serv/mess", new XAttribute("tm_grnd", since), new XAttribute("tm", until), new XAttribute("lev", level));
+        "get", controllerPath, "/serv/mess", new XAttribute("tm_grnd", since), new XAttribute("tm", until),
+        new XAttribute("lev", level));
 
     private IEnumerable<Message> Parse(XElement reply) => reply.Elements("el").Select(item => new Message(
         (Request.Number(item, "time") * UnixTime.Second) + Request.Number(item, "utime"),

@@ -1,6 +1,8 @@
 namespace Ferrule.Modules.Gate;
 
-/// <summary>A parameter of another station. Its attributes are stored, so that links to them hold while that station is away.</summary>
+/// <summary>
+/// A parameter of another station. Its attributes are stored, so that links to them hold while that station is away.
+/// </summary>
 internal sealed class Mirror : Parameter
 {
     private const int NoWriteFlag = 4;
@@ -59,7 +61,8 @@ internal sealed class Mirror : Parameter
         var tags = mirrored;
         var current = reply.Elements("el").DistinctBy(IdOf).ToDictionary(IdOf);
         var history = reply.Elements("ael").DistinctBy(IdOf).ToDictionary(IdOf);
-        var recent = tags.ToDictionary(each => each.Key, each => each.Value.TakeHistory(history.GetValueOrDefault(each.Key), Source is not null));
+        var recent = tags.ToDictionary(each =>
+            each.Key, each => each.Value.TakeHistory(history.GetValueOrDefault(each.Key), Source is not null));
         Source = station;
         using var batch = Controller.Publish();
         foreach (var (id, tag) in tags)
@@ -67,7 +70,8 @@ internal sealed class Mirror : Parameter
             tag.Publish(batch, recent[id], current.GetValueOrDefault(id));
         }
 
-        ReportError(batch, current.GetValueOrDefault("err")?.Value is { Length: > 0 } error and not Value.NoValueText ? error : "0");
+        ReportError(
+            batch, current.GetValueOrDefault("err")?.Value is { Length: > 0 } error and not Value.NoValueText ? error : "0");
         return current.Keys.All(id => tags.ContainsKey(id) || StandardIds.Contains(id));
     }
 

@@ -21,7 +21,9 @@ internal static class MirrorTree
         }
     }
 
-    /// <summary>The mirror of a parameter. Two controllers may have parameters of one id, and the later then gets a number.</summary>
+    /// <summary>
+    /// The mirror of a parameter. Two controllers may have parameters of one id, and the later then gets a number.
+    /// </summary>
     private static Mirror Place(GateController gate, Mirror? owner, FarParameter far)
     {
         var siblings = owner?.Parameters ?? gate.Parameters;

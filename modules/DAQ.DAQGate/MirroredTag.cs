@@ -13,7 +13,9 @@ internal sealed class MirroredTag(Tag tag)
 
     private ValueArchive? Archive => tag.Parameter.Station.Archives.FindArchive(tag);
 
-    /// <summary>Asks for what the far archive has after the last value that was fetched; null if the tag is not archived here.</summary>
+    /// <summary>
+    /// Asks for what the far archive has after the last value that was fetched; null if the tag is not archived here.
+    /// </summary>
     public XElement? HistoryRequest(long horizon)
     {
         if (Archive is not { } archive)
@@ -45,7 +47,8 @@ internal sealed class MirroredTag(Tag tag)
         if (!isRecent)
         {
             // A gap there must not wipe out what was recorded here; elsewhere its start is marked.
-            bool BeginsGap(int index) => index > 0 && samples[index - 1].HasValue && !archive.ReadAt(samples[index].Time).HasValue;
+            bool BeginsGap(int index) =>
+                index > 0 && samples[index - 1].HasValue && !archive.ReadAt(samples[index].Time).HasValue;
             archive.Write([.. samples.Where((sample, index) => sample.HasValue || BeginsGap(index))]);
         }
 
@@ -53,7 +56,9 @@ internal sealed class MirroredTag(Tag tag)
         return isRecent ? samples : [];
     }
 
-    /// <summary>A value that is recorded on both sides keeps its own time, so that both archives have it at the same moment.</summary>
+    /// <summary>
+    /// A value that is recorded on both sides keeps its own time, so that both archives have it at the same moment.
+    /// </summary>
     public void Publish(in Batch batch, Sample[] recent, XElement? current)
     {
         if (current is null)
@@ -79,7 +84,9 @@ internal sealed class MirroredTag(Tag tag)
         return hasValue ? new Sample(time, value.Value, quality) : Sample.Bad(time, quality.IsBad() ? quality : Quality.Bad);
     }
 
-    /// <summary>Finds the last value before which the local archive is whole. A catch-up may have been cut short by a restart.</summary>
+    /// <summary>
+    /// Finds the last value before which the local archive is whole. A catch-up may have been cut short by a restart.
+    /// </summary>
     private sealed class GapFinder(long from, long longestStep) : ISampleReader
     {
         private long wholeUpTo = from;

@@ -108,6 +108,8 @@ internal sealed class Block(Space space, int start, int end)
     private ushort Read(int address)
     {
         var offset = address - start;
-        return (ushort)(space.HoldsBits() ? (data[offset / 8] >> (offset % 8)) & 1 : (data[2 * offset] << 8) | data[(2 * offset) + 1]);
+        return (ushort)(space.HoldsBits()
+            ? (data[offset / 8] >> (offset % 8)) & 1
+            : (data[2 * offset] << 8) | data[(2 * offset) + 1]);
     }
 }

@@ -45,7 +45,8 @@ internal sealed class ModbusController : Controller
     [Setting("NODE", "Unit", Min = 0, Max = 255)]
     private int Unit { get; set; } = 1;
 
-    [Setting("FRAG_MERGE", "Read across gaps", Help = "Fewer requests. A gap that the device refuses to read is left out from then on.")]
+    [Setting("FRAG_MERGE", "Read across gaps",
+        Help = "Fewer requests. A gap that the device refuses to read is left out from then on.")]
     private bool BridgesGaps { get; set; }
 
     [Setting("MAX_BLKSZ", "Largest block, bytes", Min = 2, Max = 250)]
@@ -54,7 +55,8 @@ internal sealed class ModbusController : Controller
     [Setting("WR_MULTI", "Write with functions 15 and 16", Help = "Without them, a wide value is written a register at a time.")]
     private bool WritesMultiple { get; set; }
 
-    [Setting("WR_ASYNCH", "Asynchronous writes", Live = true, Help = "Kept for OpenSCADA. A write always waits for the device's answer.")]
+    [Setting("WR_ASYNCH", "Asynchronous writes", Live = true,
+        Help = "Kept for OpenSCADA. A write always waits for the device's answer.")]
     private bool WritesAsynchronously { get; set; }
 
     [Setting("TM_REQ", "Reply timeout, ms", Min = 0, Max = 600_000, Help = "0 takes the transport's.")]
@@ -183,7 +185,9 @@ internal sealed class ModbusController : Controller
             foreach (var (parameter, blocks) in polled.BlocksByParameter)
             {
                 var refused = Array.Find(blocks, block => block.Refusal != 0);
-                var error = refused is null ? parameter.ListError : $"{refused.Refusal}:{refused}: {Pdu.Explain(refused.Refusal)}";
+                var error = refused is null
+                    ? parameter.ListError
+                    : $"{refused.Refusal}:{refused}: {Pdu.Explain(refused.Refusal)}";
                 parameter.ReportError(batch, error ?? "0");
             }
         }

@@ -44,14 +44,17 @@ internal sealed class PointWriter(ModbusClient client, bool writesMultiple)
             }
 
             var run = registers[first..next];
-            var request = writesMultiple ? Pdu.Write(run[0].Address, [.. run.Select(each => each.Value)]) : Pdu.Write(run[0].Address, run[0].Value);
+            var request = writesMultiple
+                ? Pdu.Write(run[0].Address, [.. run.Select(each => each.Value)])
+                : Pdu.Write(run[0].Address, run[0].Value);
             try
             {
                 await SendAsync(turn, request, cancellation);
             }
             catch (Exception error) when (first > 0 && error is IOException or FerruleException)
             {
-                throw new FerruleException($"Only {first} of the value's {registers.Length} registers were written. {error.Message}", error);
+                throw new FerruleException(
+                    $"Only {first} of the value's {registers.Length} registers were written. {error.Message}", error);
             }
 
             Array.ForEach(run, each => written[each.Address] = each.Value);

@@ -1,6 +1,8 @@
 namespace Ferrule.Modules.ModBus;
 
-/// <summary>The requests that read a set of parameters. A number's adjacent registers always come in one, so it is never torn.</summary>
+/// <summary>
+/// The requests that read a set of parameters. A number's adjacent registers always come in one, so it is never torn.
+/// </summary>
 internal sealed class PollPlan
 {
     public PollPlan(IReadOnlyList<Parameter> parameters, int maxBlockBytes, Func<Space, int, bool> mayBridge)
@@ -33,7 +35,8 @@ internal sealed class PollPlan
         blocks.ForEach(block => block.Seal());
         Blocks = [.. blocks];
         var byParameter = placements.ToLookup(placement => placement.Tag?.Parameter);
-        BlocksByParameter = [.. lists.Select(list => (list, byParameter[list].SelectMany(each => each.Blocks).Distinct().ToArray()))];
+        BlocksByParameter =
+            [.. lists.Select(list => (list, byParameter[list].SelectMany(each => each.Blocks).Distinct().ToArray()))];
         HasBadLines = lists.Exists(list => list.ListError is not null);
     }
 

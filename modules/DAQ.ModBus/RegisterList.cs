@@ -13,7 +13,8 @@ internal sealed class RegisterList : Parameter
     /// <summary>The parameter's error if a line could not be read; the other lines work all the same.</summary>
     public string? ListError { get; private set; }
 
-    [Setting(Column, "Registers", Multiline = true, Help = "A line for each attribute: space[_type]:address:access[:id[:name]], as in "
+    [Setting(Column, "Registers", Multiline = true,
+        Help = "A line for each attribute: space[_type]:address:access[:id[:name]], as in "
         + "R_f:100:rw:setpoint:Set point. Spaces are R, RI, C and CI; types are u2, i2, u4, i4, i8, f, d, b0 to b15 and s.")]
     private string Lines { get; set; } = "";
 

@@ -79,7 +79,9 @@ internal sealed class Signal : Parameter
     protected override ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
         var value = sample.Value.AsReal();
-        written = value >= Low && value <= High ? value : throw new FerruleException($"The value has to be from {Low} to {High}.");
+        written = value >= Low && value <= High
+            ? value
+            : throw new FerruleException($"The value has to be from {Low} to {High}.");
         using var batch = Controller.Publish();
         batch.Set(tag, written);
         return default;

@@ -62,7 +62,8 @@ internal sealed class HostPart : Parameter
     public string Item { get; set; } = "";
 
     private Source Source => Sources.All.FirstOrDefault(each => each.Id == SourceId)
-        ?? throw new FerruleException($"'{SourceId}' is not supported. The parts are {string.Join(", ", Sources.All.Select(each => each.Id))}.");
+        ?? throw new FerruleException(
+            $"'{SourceId}' is not supported. The parts are {string.Join(", ", Sources.All.Select(each => each.Id))}.");
 
     public void Poll(Tick tick)
     {
@@ -73,7 +74,8 @@ internal sealed class HostPart : Parameter
         {
             values = read();
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or FormatException or ArgumentException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or FormatException or ArgumentException)
         {
             values = new Value?[tags.Length];
             error = $"10:{source.Title} cannot be read. {failure.Message}";

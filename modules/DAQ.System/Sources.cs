@@ -8,7 +8,8 @@ namespace Ferrule.Modules.HostData;
 /// <param name="Title">What people see.</param>
 /// <param name="Fields">Its tags.</param>
 /// <param name="Find">The items that this computer has, each with an id for its parameter.</param>
-/// <param name="Open">Makes the reader of an item. It gives a value for each field, or null for one that needs two readings.</param>
+/// <param name="Open">Makes the reader of an item. It gives a value for each field, or null for one that needs two
+/// readings.</param>
 internal sealed record Source(
     string Id,
     string Title,
@@ -19,7 +20,9 @@ internal sealed record Source(
     public bool IsSlow { get; init; }
 }
 
-/// <summary>What can be watched, with OpenSCADA's ids and units. Processors, memory and disks are read from Linux's <c>/proc</c>.</summary>
+/// <summary>
+/// What can be watched, with OpenSCADA's ids and units. Processors, memory and disks are read from Linux's <c>/proc</c>.
+/// </summary>
 internal static class Sources
 {
     private const int SectorBytes = 512;
@@ -27,7 +30,8 @@ internal static class Sources
 
     public static readonly Source[] All =
     [
-        new("CPU", "Processor", Reals("load=Load, %", "sys=System, %", "user=User, %", "idle=Idle, %"), FindProcessors, OpenProcessor),
+        new("CPU", "Processor", Reals("load=Load, %", "sys=System, %", "user=User, %", "idle=Idle, %"), FindProcessors,
+            OpenProcessor),
         new(
             "MEM",
             "Memory",
@@ -41,14 +45,16 @@ internal static class Sources
             Integers("full=All seconds", "sec=Seconds", "min=Minutes", "hour=Hours", "day=Days"),
             () => [("sys", "UpTimeSystem"), ("stat", "UpTimeStation")],
             item => () => ReadUptime(item)),
-        new("hddstat", "Disk", Reals("rd=Read, B", "rdSp=Reading, B/s", "wr=Written, B", "wrSp=Writing, B/s"), FindDisks, OpenDisk),
+        new("hddstat", "Disk", Reals("rd=Read, B", "rdSp=Reading, B/s", "wr=Written, B", "wrSp=Writing, B/s"), FindDisks,
+            OpenDisk),
         new(
             "netstat",
             "Network",
             Reals("rcv=Received, B", "rcvSp=Receiving, B/s", "trns=Sent, B", "trnsSp=Sending, B/s"),
             () => NetworkInterface.GetAllNetworkInterfaces().Select(each => (each.Name, $"Interface_{each.Name}")),
             OpenInterface),
-        new("fs", "File system", Reals("total=Total, GiB", "used=Used, GiB", "free=Free, GiB"), FindFileSystems, OpenFileSystem) { IsSlow = true },
+        new("fs", "File system", Reals("total=Total, GiB", "used=Used, GiB", "free=Free, GiB"), FindFileSystems,
+            OpenFileSystem) { IsSlow = true },
     ];
 
     private static (string, string, DataType)[] Reals(params string[] fields) => Typed(fields, DataType.Real);
@@ -59,7 +65,9 @@ internal static class Sources
         [.. fields.Select(field => field.Split('=')).Select(parts => (parts[0], parts[1], type))];
 
     private static IEnumerable<string[]> Rows(string file) =>
-        File.Exists(file) ? File.ReadLines(file).Select(line => line.Split([' ', ':'], StringSplitOptions.RemoveEmptyEntries)) : [];
+        File.Exists(file)
+            ? File.ReadLines(file).Select(line => line.Split([' ', ':'], StringSplitOptions.RemoveEmptyEntries))
+            : [];
 
     private static long[] Numbers(string file, int nameColumn, string name)
     {
@@ -95,8 +103,10 @@ internal static class Sources
 
     private static Value?[] ReadMemory()
     {
-        var sizes = Rows("/proc/meminfo").Where(words => words.Length > 1).ToLookup(words => words[0], words => ((Value)words[1]).AsInteger());
-        long Size(string name) => sizes.Contains(name) ? sizes[name].First() : throw new IOException($"/proc/meminfo has no '{name}'.");
+        var sizes = Rows("/proc/meminfo").Where(words => words.Length > 1)
+            .ToLookup(words => words[0], words => ((Value)words[1]).AsInteger());
+        long Size(string name) =>
+            sizes.Contains(name) ? sizes[name].First() : throw new IOException($"/proc/meminfo has no '{name}'.");
 
         var free = Size("MemFree") + Size("Buffers") + Size("Cached");
         return
@@ -109,7 +119,9 @@ internal static class Sources
     private static Value?[] ReadUptime(string item)
     {
         using var station = Process.GetCurrentProcess();
-        var time = item == "stat" ? DateTime.UtcNow - station.StartTime.ToUniversalTime() : TimeSpan.FromMilliseconds(Environment.TickCount64);
+        var time = item == "stat"
+            ? DateTime.UtcNow - station.StartTime.ToUniversalTime()
+            : TimeSpan.FromMilliseconds(Environment.TickCount64);
         return [(long)time.TotalSeconds, (long)time.Seconds, (long)time.Minutes, (long)time.Hours, (long)time.Days];
     }
 
@@ -149,11 +161,13 @@ internal static class Sources
         .Where(drive => (drive.DriveType == DriveType.Fixed || drive.Name == "/") && Directory.Exists(drive.Name))
         .Select(drive => drive.Name)
         .Distinct()
-        .Select(name => (name, name == "/" ? "FS" : $"FS{string.Concat(name.Take(80).Select(c => char.IsLetterOrDigit(c) ? c : '_'))}"));
+        .Select(name =>
+            (name, name == "/" ? "FS" : $"FS{string.Concat(name.Take(80).Select(c => char.IsLetterOrDigit(c) ? c : '_'))}"));
 
     private static Func<Value?[]> OpenFileSystem(string item) => () =>
     {
         var drive = new DriveInfo(item.Length == 0 ? "/" : item);
-        return [drive.TotalSize / Gibibyte, (drive.TotalSize - drive.TotalFreeSpace) / Gibibyte, drive.AvailableFreeSpace / Gibibyte];
+        return [drive.TotalSize / Gibibyte, (drive.TotalSize - drive.TotalFreeSpace) / Gibibyte,
+            drive.AvailableFreeSpace / Gibibyte];
     };
 }

@@ -21,7 +21,8 @@ internal sealed class SqliteDatabase : Database
 
     protected override bool Exists => FileName is null || File.Exists(FileName);
 
-    private string? FileName => Address.Split(';')[0].Trim() is { Length: > 0 } name and not InMemory ? Station.ResolvePath(name) : null;
+    private string? FileName =>
+        Address.Split(';')[0].Trim() is { Length: > 0 } name and not InMemory ? Station.ResolvePath(name) : null;
 
     public override DbConnection Connect()
     {
@@ -32,7 +33,12 @@ internal sealed class SqliteDatabase : Database
             DurableFile.CreatePrivate(file).Dispose();
         }
 
-        var options = new SqliteConnectionStringBuilder { DataSource = FileName ?? InMemory, Pooling = false, DefaultTimeout = LockWaitSeconds };
+        var options = new SqliteConnectionStringBuilder
+        {
+            DataSource = FileName ?? InMemory,
+            Pooling = false,
+            DefaultTimeout = LockWaitSeconds,
+        };
         var connection = new SqliteConnection(options.ToString());
         try
         {
@@ -52,15 +58,20 @@ internal sealed class SqliteDatabase : Database
         }
     }
 
-    /// <summary>ATTACH and VACUUM INTO would let a statement read or create any file. A plain VACUUM attaches no named one.</summary>
+    /// <summary>
+    /// ATTACH and VACUUM INTO would let a statement read or create any file. A plain VACUUM attaches no named one.
+    /// </summary>
     private static int Authorize(object state, int action, string? file, string? second, string? database, string? trigger) =>
-        action == SQLitePCL.raw.SQLITE_ATTACH && file is not ("" or InMemory) ? SQLitePCL.raw.SQLITE_DENY : SQLitePCL.raw.SQLITE_OK;
+        action == SQLitePCL.raw.SQLITE_ATTACH && file is not ("" or InMemory)
+            ? SQLitePCL.raw.SQLITE_DENY
+            : SQLitePCL.raw.SQLITE_OK;
 
     protected override void OnEnable()
     {
         if (Address.Trim().Length == 0)
         {
-            throw new FerruleException($"No file is named. Give one, or {InMemory} for a database that is lost when the station stops.");
+            throw new FerruleException(
+                $"No file is named. Give one, or {InMemory} for a database that is lost when the station stops.");
         }
 
         base.OnEnable();

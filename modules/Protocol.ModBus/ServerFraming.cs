@@ -17,7 +17,9 @@ internal abstract class ServerFraming
     /// <summary>Whether a client's first bytes can be a request in some framing.</summary>
     public static bool Recognises(ReadOnlySpan<byte> firstBytes) => firstBytes is [_, _, 0, 0, 0, ..];
 
-    /// <summary>Waits for the next request and copies its PDU. Its length is 0 if the master has been idle for too long.</summary>
+    /// <summary>
+    /// Waits for the next request and copies its PDU. Its length is 0 if the master has been idle for too long.
+    /// </summary>
     public abstract ValueTask<(byte Unit, int Length)> ReceiveAsync(Connection connection, Memory<byte> pdu);
 
     /// <summary>Sends the reply to the request that came last.</summary>

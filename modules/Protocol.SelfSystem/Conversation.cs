@@ -73,7 +73,9 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
         int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number) ? number : null;
 
     private static long? Size(string text) =>
-        long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var size) && size > long.MinValue ? size : null;
+        long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var size) && size > long.MinValue
+            ? size
+            : null;
 
     private ValueTask AnswerAsync(string[] words) => words switch
     {
@@ -81,7 +83,9 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
         ["REQDIR", var user, var password, var size] when Size(size) is { } bytes => DirectRequestAsync(user, password, bytes),
         ["SES_OPEN", var user, .. var password] => OpenSessionAsync(user, string.Join(' ', password)),
         ["SES_CLOSE", var session] => CloseSessionAsync(Number(session)),
-        _ => RefuseAsync(BadCommand, "The command is SES_OPEN user password, SES_CLOSE session, REQ session size or REQDIR user password size."),
+        _ => RefuseAsync(
+            BadCommand,
+            "The command is SES_OPEN user password, SES_CLOSE session, REQ session size or REQDIR user password size."),
     };
 
     private async ValueTask OpenSessionAsync(string user, string password)
@@ -104,7 +108,8 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
         return SendLineAsync("REZ 0");
     }
 
-    private ValueTask SessionRequestAsync(int? session, long size) => module.Sessions.Use(session ?? 0, connection.Origin) is { } login
+    private ValueTask SessionRequestAsync(int? session, long size) =>
+        module.Sessions.Use(session ?? 0, connection.Origin) is { } login
         ? RequestAsync(login.Caller, size)
         : RefuseSessionAsync(size);
 

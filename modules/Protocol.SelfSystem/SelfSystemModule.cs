@@ -9,7 +9,8 @@ internal sealed class SelfSystemModule() : ProtocolModule("SelfSystem", "OpenSCA
     [Setting("SessTimeLife", "Sessions end when idle for, min", Field = "lf_tm", Min = 1, Max = 100_000)]
     public int SessionMinutes { get; set; } = 60;
 
-    [Setting("ComprLev", "Compression level", Field = "compr", Min = -1, Max = 9, Help = "0 is off, -1 the usual level, 9 the most.")]
+    [Setting("ComprLev", "Compression level", Field = "compr", Min = -1, Max = 9,
+        Help = "0 is off, -1 the usual level, 9 the most.")]
     public int CompressionLevel { get; set; }
 
     [Setting("ComprBrd", "Compress above, bytes", Field = "comprBrd", Min = 10)]
@@ -23,14 +24,16 @@ internal sealed class SelfSystemModule() : ProtocolModule("SelfSystem", "OpenSCA
 
     public override bool ReachesStations => true;
 
-    public override bool Recognises(ReadOnlySpan<byte> firstBytes) => firstBytes.StartsWith("SES_"u8) || firstBytes.StartsWith("REQ"u8);
+    public override bool Recognises(ReadOnlySpan<byte> firstBytes) =>
+        firstBytes.StartsWith("SES_"u8) || firstBytes.StartsWith("REQ"u8);
 
     public override Task ServeAsync(Connection connection, string option) => new Conversation(this, connection).RunAsync();
 
     /// <summary>The request carries the credentials in <c>rqUser</c> and <c>rqPass</c>, which are taken off it.</summary>
     public override async ValueTask RequestAsync(XElement request, OutputTransport transport, CancellationToken cancellation)
     {
-        var client = new SelfSystemClient((string?)request.Attribute("rqUser") ?? "", (string?)request.Attribute("rqPass") ?? "", transport.ReplyTimeout)
+        var client = new SelfSystemClient(
+            (string?)request.Attribute("rqUser") ?? "", (string?)request.Attribute("rqPass") ?? "", transport.ReplyTimeout)
         {
             CompressionLevel = CompressionLevel,
             PackAbove = PackAbove,

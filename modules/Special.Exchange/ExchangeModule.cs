@@ -15,7 +15,8 @@ internal sealed class ExchangeModule() : SpecialModule("Exchange", "Import and e
 
     private readonly Dictionary<string, Transfer> transfers = [];
 
-    [Setting("CodePage", "Code page", Live = true, Help = "Of text files that are not Unicode, such as CP1252. Empty asks each time.")]
+    [Setting("CodePage", "Code page", Live = true,
+        Help = "Of text files that are not Unicode, such as CP1252. Empty asks each time.")]
     public string CodePage { get; private set => field = value.Length == 0 ? "" : CodePages.Find(value).WebName; } = "";
 
     [Setting("MaxSize", "Largest transfer, MB", Min = 1, Max = 1_000_000, Live = true,
@@ -82,7 +83,8 @@ internal sealed class ExchangeModule() : SpecialModule("Exchange", "Import and e
             if (!IsEnabled || transfers.Count >= MaxTransfers
                 || transfers.Values.Count(each => each.Caller.User == request.Caller.User) >= MaxTransfersOfUser)
             {
-                throw new FerruleException(IsEnabled ? "Too many transfers are under way. Try again later." : "The module is stopped.");
+                throw new FerruleException(
+                    IsEnabled ? "Too many transfers are under way. Try again later." : "The module is stopped.");
             }
 
             var transfer = new Transfer(this, request, work);
@@ -105,7 +107,8 @@ internal sealed class ExchangeModule() : SpecialModule("Exchange", "Import and e
     private void Run(Request request) => Find(request).Run(request);
 
     [Service("get", Field)]
-    private void Get(Request request) => request.Text = Convert.ToBase64String(Find(request).ReadOutput(request.Number("offset")));
+    private void Get(Request request) =>
+        request.Text = Convert.ToBase64String(Find(request).ReadOutput(request.Number("offset")));
 
     [Service("close", Field)]
     private void Close(Request request) => Close(Find(request).Id);

@@ -62,7 +62,8 @@ internal sealed class Outcome
         if (changes.Count < MaxListed)
         {
             changes.Add(new(
-                "change", new XAttribute("row", row), new XAttribute("tag", tag), new XAttribute("action", isNew ? "add" : "change"), text));
+                "change", new XAttribute("row", row), new XAttribute("tag", tag),
+                new XAttribute("action", isNew ? "add" : "change"), text));
         }
     }
 

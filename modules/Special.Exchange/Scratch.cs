@@ -60,7 +60,8 @@ internal sealed class Scratch : PlainStream
     {
         if (length + buffer.Length > limit)
         {
-            throw new IOException($"The transfer needs more than {limit >> 20} MB. Do it in parts, or raise MaxSize of Special/Exchange.");
+            throw new IOException(
+                $"The transfer needs more than {limit >> 20} MB. Do it in parts, or raise MaxSize of Special/Exchange.");
         }
 
         RandomAccess.Write(handle, buffer, length);
@@ -89,7 +90,8 @@ internal sealed class Scratch : PlainStream
 
         public override int Read(Span<byte> buffer)
         {
-            var read = RandomAccess.Read(handle, buffer[..(int)Math.Clamp(length - Position, 0, buffer.Length)], start + Position);
+            var read = RandomAccess.Read(
+                handle, buffer[..(int)Math.Clamp(length - Position, 0, buffer.Length)], start + Position);
             Position += read;
             reached?.Invoke(start + Position);
             return read;

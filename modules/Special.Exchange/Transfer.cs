@@ -124,7 +124,9 @@ internal sealed class Transfer : IDisposable
         }
     }
 
-    /// <summary>Starts the work if it has not been started, and answers with its progress or, once it has ended, its outcome.</summary>
+    /// <summary>
+    /// Starts the work if it has not been started, and answers with its progress or, once it has ended, its outcome.
+    /// </summary>
     public void Run(Request request)
     {
         lock (gate)
@@ -185,8 +187,12 @@ internal sealed class Transfer : IDisposable
             Module.Importing.Release();
             if (failure is not null || Outcome.IsApplied)
             {
-                var source = files.Count == 0 ? this["database"] : files[0].Name + (files.Count > 1 ? $" and {files.Count - 1} more" : "");
-                var result = failure is null ? $": {Outcome.Added} added, {Outcome.Changed} changed" : $" failed: {failure.Message}";
+                var source = files.Count == 0
+                    ? this["database"]
+                    : files[0].Name + (files.Count > 1 ? $" and {files.Count - 1} more" : "");
+                var result = failure is null
+                    ? $": {Outcome.Added} added, {Outcome.Changed} changed"
+                    : $" failed: {failure.Message}";
                 Station.Messages.Audit(Caller, Module, $"import {this["what"]} {source}{result}");
             }
         }

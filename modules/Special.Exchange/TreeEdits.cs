@@ -27,7 +27,9 @@ internal sealed class TreeEdits(Station station, Caller caller)
         }
     }
 
-    /// <summary>Thousands of nodes under one parent go in one transaction, which takes that parent's other changes along.</summary>
+    /// <summary>
+    /// Thousands of nodes under one parent go in one transaction, which takes that parent's other changes along.
+    /// </summary>
     public void Save()
     {
         hasSaved = true;

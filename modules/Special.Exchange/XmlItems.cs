@@ -33,7 +33,8 @@ internal static class XmlItems
                 open?.Add(element);
                 open = element;
             }
-            else if (reader.NodeType is XmlNodeType.Text or XmlNodeType.CDATA or XmlNodeType.Whitespace or XmlNodeType.SignificantWhitespace)
+            else if (reader.NodeType is XmlNodeType.Text or XmlNodeType.CDATA or XmlNodeType.Whitespace
+                or XmlNodeType.SignificantWhitespace)
             {
                 open?.Add(reader.Value);
             }
@@ -57,7 +58,9 @@ internal static class XmlItems
         public override int Read(Span<byte> buffer)
         {
             var read = content.Read(buffer);
-            return (Used += read) <= limit ? read : throw new FerruleException($"One item of the file takes over {limit >> 20} MB.");
+            return (Used += read) <= limit
+                ? read
+                : throw new FerruleException($"One item of the file takes over {limit >> 20} MB.");
         }
     }
 }

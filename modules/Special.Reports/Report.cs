@@ -51,7 +51,8 @@ internal sealed class Report : NamedNode
     [Setting("START", "Produce on schedule", Live = true)]
     private bool IsScheduled { get; set; }
 
-    [Setting("SCHEDULE", "Schedule", Help = "When to produce the periods that have ended: a cron line or seconds. Empty is at once.")]
+    [Setting("SCHEDULE", "Schedule",
+        Help = "When to produce the periods that have ended: a cron line or seconds. Empty is at once.")]
     private string When { get; set => field = value.Trim().Length == 0 ? "" : Schedule.Parse(value).ToString(); } = "";
 
     [Setting("KEEP", "Files to keep", Min = 1, Max = 100_000, Live = true, Help = "Those produced longest ago are deleted.")]

@@ -23,7 +23,8 @@ internal static class ReportPage
     {
         var (report, last) = (table.Report, table.Starts.Count);
         var title = WebUtility.HtmlEncode(report.Title);
-        var timeFormat = table.Starts.TrueForAll(start => new Moment(start, table.Zone).Wall.TimeOfDay == TimeSpan.Zero) ? "yyyy-MM-dd"
+        var timeFormat = table.Starts.TrueForAll(start =>
+            new Moment(start, table.Zone).Wall.TimeOfDay == TimeSpan.Zero) ? "yyyy-MM-dd"
             : table.Starts.TrueForAll(start => start % (60 * UnixTime.Second) == 0) ? "yyyy-MM-dd HH:mm"
             : "yyyy-MM-dd HH:mm:ss";
         using var page = new StreamWriter(output, leaveOpen: true) { NewLine = "\n" };
@@ -52,8 +53,10 @@ internal static class ReportPage
         string Row(string label, int index) =>
             $"<tr><th scope=\"row\">{label}{string.Concat(table.Columns.Select(each => $"<td>{Figure(each, index)}"))}";
 
-        string Show(long time, string format = "yyyy-MM-dd HH:mm") => TimeZoneInfo.ConvertTime(UnixTime.ToMoment(time), table.Zone)
-            .ToString(table.Zone.IsAmbiguousTime(UnixTime.ToMoment(time)) ? $"{format} zzz" : format, CultureInfo.InvariantCulture);
+        string Show(long time, string format = "yyyy-MM-dd HH:mm") =>
+            TimeZoneInfo.ConvertTime(UnixTime.ToMoment(time), table.Zone)
+            .ToString(
+                table.Zone.IsAmbiguousTime(UnixTime.ToMoment(time)) ? $"{format} zzz" : format, CultureInfo.InvariantCulture);
     }
 
     private static string Figure(Figures column, int index)

@@ -26,7 +26,9 @@ internal static class ReportPeriods
         _ => "1MO",
     };
 
-    /// <summary>The period that holds a moment, without its end. It starts <paramref name="offset"/> after the calendar's.</summary>
+    /// <summary>
+    /// The period that holds a moment, without its end. It starts <paramref name="offset"/> after the calendar's.
+    /// </summary>
     public static (long From, long To) Around(this ReportPeriod period, long time, string offset, TimeZoneInfo zone)
     {
         var (count, unit) = period switch
@@ -38,7 +40,8 @@ internal static class ReportPeriods
             _ => (12, "MO"),
         };
         var shift = offset.Length == 0 ? "" : $"+{offset}";
-        long Start(int steps) => TimeText.Parse($"{period}{(steps < 0 ? '-' : '+')}{Math.Abs(steps) * count}{unit}{shift}", time, zone);
+        long Start(int steps) =>
+            TimeText.Parse($"{period}{(steps < 0 ? '-' : '+')}{Math.Abs(steps) * count}{unit}{shift}", time, zone);
 
         var first = Start(0) <= time ? 0 : -1;
         return Start(first) <= time

@@ -80,7 +80,8 @@ internal sealed class ReportTable
         try
         {
             var history = Report.Station.History.Open(caller, column.Tag);
-            var read = new ProcessedRead(From, end, column.Aggregate) { Zone = Zone, Options = new() { Rule = IntervalRule.Opc } };
+            var read =
+                new ProcessedRead(From, end, column.Aggregate) { Zone = Zone, Options = new() { Rule = IntervalRule.Opc } };
             var values = history.ReadProcessed(read with { Interval = step }, cancellation)
                 .Concat(history.ReadProcessed(read, cancellation)).Select(each => Scale(each.Sample, column.Factor));
             var entry = Report.Station.Catalogue.Find(history.Archive.Source)?.Entry ?? new TagEntry(column.Tag);

@@ -38,7 +38,8 @@ internal sealed class ReportsModule : SpecialModule
         return reports
             .Where(report => request["report"] is var id && (id.Length == 0 || id == report.Id))
             .Where(report => period is null || period == report.Covers)
-            .Where(report => group.Length == 0 || $"{report.Heading}/".StartsWith($"{group}/", StringComparison.OrdinalIgnoreCase))
+            .Where(report =>
+                group.Length == 0 || $"{report.Heading}/".StartsWith($"{group}/", StringComparison.OrdinalIgnoreCase))
             .OrderBy(report => report.Heading, StringComparer.OrdinalIgnoreCase).ThenBy(report => report.Covers);
     }
 }

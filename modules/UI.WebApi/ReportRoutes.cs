@@ -6,7 +6,8 @@ internal sealed record ReportDefinition(
     string Id, string Name, string Description, string Group, string Period, string Format, bool Scheduled, string Status);
 
 internal sealed record KeptReport(
-    string Report, string Name, string Group, string Period, DateTime From, DateTime To, DateTime Produced, string Format, long Size, string File);
+    string Report, string Name, string Group, string Period, DateTime From, DateTime To, DateTime Produced, string Format,
+    long Size, string File);
 
 internal sealed record ReportOrder([property: Description(ReportRoutes.AtHelp)] string? At = null, string? Format = null);
 
@@ -32,7 +33,8 @@ internal static class ReportRoutes
     private static async Task<Streamed<ReportDefinition>> ListAsync(
         Station station, Caller caller, string group = "", [Description(PeriodHelp)] string period = "")
     {
-        var reply = await AskAsync(ModuleServices.Find(station, Module), caller, "list", "reports", ("group", group), ("period", period));
+        var reply = await AskAsync(
+            ModuleServices.Find(station, Module), caller, "list", "reports", ("group", group), ("period", period));
         return new(reply.Elements().Select(each => new ReportDefinition(
             Text(each, "id"), Text(each, "name"), each.Value, Text(each, "group"), Text(each, "period"), Text(each, "format"),
             (bool)each.Attribute("scheduled")!, Text(each, "status"))));
@@ -47,21 +49,25 @@ internal static class ReportRoutes
         [Description("Of several reports for one period in one format, only the latest.")] bool lastOnly = false)
     {
         (string, string?)[] filter = [("group", group), ("period", period), ("report", report), ("last", lastOnly ? "1" : "0")];
-        return new((await AskAsync(ModuleServices.Find(station, Module), caller, "list", "files", filter)).Elements().Select(ToKept));
+        return new(
+            (await AskAsync(ModuleServices.Find(station, Module), caller, "list", "files", filter)).Elements().Select(ToKept));
     }
 
     private static async Task<KeptReport> KeepAsync(string id, ReportOrder? order, Station station, Caller caller)
     {
         station.Security.Demand(caller, station.Specials.Group);
         var report = Find(station, id);
-        return ToKept((await AskAsync(report, caller, "set", "produce", ("at", order?.At), ("format", order?.Format))).Elements().Single());
+        return ToKept(
+            (await AskAsync(report, caller, "set", "produce", ("at", order?.At), ("format", order?.Format))).Elements().Single());
     }
 
     private static async Task<IResult> ProduceAsync(
-        string id, Station station, Caller caller, HttpResponse response, [Description(AtHelp)] string at = "", string format = "") =>
+        string id, Station station, Caller caller, HttpResponse response, [Description(AtHelp)] string at = "",
+        string format = "") =>
         Send(await AskAsync(Find(station, id), caller, "get", "produce", ("at", at), ("format", format)), response);
 
-    private static async Task<IResult> DownloadAsync(string id, string file, Station station, Caller caller, HttpResponse response) =>
+    private static async Task<IResult> DownloadAsync(
+        string id, string file, Station station, Caller caller, HttpResponse response) =>
         Send(await AskAsync(Find(station, id), caller, "get", "file", ("file", file)), response);
 
     private static IResult Send(XElement reply, HttpResponse response)
@@ -70,22 +76,26 @@ internal static class ReportRoutes
         response.Headers.ContentSecurityPolicy = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'";
         var name = Text(reply, "file");
         var format = Path.GetExtension(name)[1..];
-        return Results.Bytes(Convert.FromBase64String(reply.Value), ModuleServices.ContentType(format), format == "html" ? null : name);
+        return Results.Bytes(
+            Convert.FromBase64String(reply.Value), ModuleServices.ContentType(format), format == "html" ? null : name);
     }
 
     private static Node Find(Station station, string id) => ModuleServices.Find(station, Module).FindChild($"rep_{id}")
         ?? throw new BadHttpRequestException("There is no such report.", StatusCodes.Status404NotFound);
 
-    private static Task<XElement> AskAsync(Node node, Caller caller, string command, string service, params (string Name, string? Value)[] options) =>
+    private static Task<XElement> AskAsync(
+        Node node, Caller caller, string command, string service, params (string Name, string? Value)[] options) =>
         ModuleServices.AskAsync(node.Station, caller, new XElement(
-            command, new XAttribute("path", $"{node.Path}/%2fserv%2f{service}"), options.Select(each => new XAttribute(each.Name, each.Value ?? ""))));
+            command, new XAttribute("path", $"{node.Path}/%2fserv%2f{service}"),
+            options.Select(each => new XAttribute(each.Name, each.Value ?? ""))));
 
     private static KeptReport ToKept(XElement file)
     {
         DateTime Time(string name) => Reading.Moment((long)file.Attribute(name)!);
 
         return new(
-            Text(file, "report"), Text(file, "name"), Text(file, "group"), Text(file, "period"), Time("from"), Time("to"), Time("produced"),
+            Text(file, "report"), Text(file, "name"), Text(file, "group"), Text(file, "period"), Time("from"), Time("to"),
+            Time("produced"),
             Text(file, "format"), (long)file.Attribute("size")!, file.Value);
     }
 

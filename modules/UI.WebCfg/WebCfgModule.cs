@@ -4,7 +4,9 @@ using Ferrule.Modules.WebCfg;
 
 namespace Ferrule.Modules.WebCfg;
 
-/// <summary>Serves the pages. They hold nothing of the station, so they need no login; the HTTP API that they call does.</summary>
+/// <summary>
+/// Serves the pages. They hold nothing of the station, so they need no login; the HTTP API that they call does.
+/// </summary>
 internal sealed class WebCfgModule : InterfaceModule
 {
     private const string StartPage = "index.html";

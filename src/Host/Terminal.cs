@@ -17,13 +17,15 @@ internal static class Terminal
         UnixTime.ToMoment(time).ToLocalTime().ToString("yyyy-MM-dd'T'HH:mm:ss.fffzzz", CultureInfo.InvariantCulture);
 
     public static void WriteJson(JsonNode node) =>
-        Console.Out.WriteLine(node.ToJsonString(new JsonSerializerOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }));
+        Console.Out.WriteLine(
+            node.ToJsonString(new JsonSerializerOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }));
 
     /// <summary>Writes rows with their columns lined up.</summary>
     public static void WriteTable(IEnumerable<string[]> rows)
     {
         var cells = rows.Select(row => Array.ConvertAll(row, OneLine)).ToList();
-        var widths = cells.SelectMany(row => row.Index()).GroupBy(cell => cell.Index, cell => cell.Item.Length).Select(each => each.Max()).ToList();
+        var widths = cells.SelectMany(row => row.Index()).GroupBy(cell => cell.Index, cell => cell.Item.Length)
+            .Select(each => each.Max()).ToList();
         var text = new StringBuilder();
         foreach (var row in cells)
         {

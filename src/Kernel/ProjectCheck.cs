@@ -5,7 +5,8 @@ internal static class ProjectCheck
 {
     private const string ControllerTablePrefix = "DAQ_";
 
-    public static IEnumerable<Problem> Run(Station station) => station.Subtree().SelectMany(CheckNode).Concat(AbsentModules(station));
+    public static IEnumerable<Problem> Run(Station station) =>
+        station.Subtree().SelectMany(CheckNode).Concat(AbsentModules(station));
 
     private static List<Problem> CheckNode(Node node)
     {
@@ -26,7 +27,8 @@ internal static class ProjectCheck
             texts.Add(error.Message);
         }
 
-        return texts.ConvertAll(text => new Problem(isWanted ? Severity.Error : Severity.Warning, node.Path, node.SourceLine, text));
+        return texts.ConvertAll(text =>
+            new Problem(isWanted ? Severity.Error : Severity.Warning, node.Path, node.SourceLine, text));
     }
 
     private static IEnumerable<Problem> AbsentModules(Station station)
@@ -50,7 +52,8 @@ internal static class ProjectCheck
             .Where(use => use.Owner.FindChild($"mod_{use.Module}") is null)
             .DistinctBy(use => (use.Owner, use.Module))
             .Select(use => new Problem(
-                Severity.Warning, use.Owner.Path, use.Line, $"Module '{use.Module}' is not installed. Its rows are kept but not used."));
+                Severity.Warning, use.Owner.Path, use.Line,
+                $"Module '{use.Module}' is not installed. Its rows are kept but not used."));
     }
 
     private static IEnumerable<(Subsystem Owner, string Module, int Line)> UsesInDatabases(Station station)

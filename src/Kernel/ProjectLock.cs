@@ -13,7 +13,9 @@ internal sealed class ProjectLock : IDisposable
         {
             // The same station may be started from another working directory, and would then share its file.
             Hold(station.WorkingDirectory, "lock");
-            Hold(Path.GetDirectoryName(station.ConfigPath)!, $"{Path.GetFileName(station.ConfigPath)}.{Uri.EscapeDataString(station.Id)}.lock");
+            Hold(
+                Path.GetDirectoryName(station.ConfigPath)!,
+                $"{Path.GetFileName(station.ConfigPath)}.{Uri.EscapeDataString(station.Id)}.lock");
         }
         catch
         {

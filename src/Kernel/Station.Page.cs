@@ -22,7 +22,9 @@ public sealed partial class Station
         Help = "Where nodes are saved unless they choose otherwise. A change takes effect at the next start.")]
     internal string WantedWorkDatabase { get; private set; } = "";
 
-    /// <summary>Fixed for the run: nodes that are already loaded would otherwise be saved where their neighbours are not.</summary>
+    /// <summary>
+    /// Fixed for the run: nodes that are already loaded would otherwise be saved where their neighbours are not.
+    /// </summary>
     internal string WorkDatabase { get; private set; } = "";
 
     [Setting("RdStLevel", "Redundancy level", Field = "/redund/statLev", Min = 0, Max = 255)]
@@ -38,7 +40,8 @@ public sealed partial class Station
     [Setting("ModDir", "Module folders", Field = "moddir", Place = SettingPlace.File, ReadOnly = true)]
     private string ModuleFolder { get; set; } = "";
 
-    [Setting("Lang", "Language", Field = "lang", ReadOnly = true, Help = "Picks the stored translations of names, as in uk_UA.UTF-8.")]
+    [Setting("Lang", "Language", Field = "lang", ReadOnly = true,
+        Help = "Picks the stored translations of names, as in uk_UA.UTF-8.")]
     private string Language { get; set; } = "";
 
     [Setting("Lang2CodeBase", "Base language", Field = "baseLang", ReadOnly = true)]
@@ -89,5 +92,6 @@ public sealed partial class Station
     [Service("scan", "/gen/config", Writes = true)]
     private void ScanConfiguration(Request request) => Load(force: true);
 
-    private IEnumerable<Choice> DatabaseChoices() => Storage.Addresses(onlyDatabases: true).Prepend(new Choice(StorageSubsystem.File));
+    private IEnumerable<Choice> DatabaseChoices() =>
+        Storage.Addresses(onlyDatabases: true).Prepend(new Choice(StorageSubsystem.File));
 }

@@ -97,7 +97,8 @@ public sealed partial class Station : ActiveNode, IDisposable
     public string ConfigPath => Storage.Config.Path;
 
     /// <summary>The project folder, where relative file names start.</summary>
-    public string WorkingDirectory => System.IO.Path.GetFullPath(WorkingFolder.Length > 0 ? WorkingFolder : ".", options.WorkingDirectory);
+    public string WorkingDirectory =>
+        System.IO.Path.GetFullPath(WorkingFolder.Length > 0 ? WorkingFolder : ".", options.WorkingDirectory);
 
     /// <inheritdoc/>
     protected override string? SwitchId => null;
@@ -111,9 +112,12 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     internal bool IsChanging => changeLock.IsHeld;
 
-    internal IEnumerable<string> ModuleFolders => options.ModuleFolders.Concat(ModuleFolder.Split(';', StringSplitOptions.RemoveEmptyEntries));
+    internal IEnumerable<string> ModuleFolders =>
+        options.ModuleFolders.Concat(ModuleFolder.Split(';', StringSplitOptions.RemoveEmptyEntries));
 
-    /// <summary>Loads a project. Only an unreadable file or a project in use throws; other faults are reported and contained.</summary>
+    /// <summary>
+    /// Loads a project. Only an unreadable file or a project in use throws; other faults are reported and contained.
+    /// </summary>
     public static Station Open(StationOptions options)
     {
         var station = new Station(options);
@@ -129,7 +133,9 @@ public sealed partial class Station : ActiveNode, IDisposable
         }
     }
 
-    /// <summary>Starts all that is set to start: services, then controllers, then the transports that clients come through.</summary>
+    /// <summary>
+    /// Starts all that is set to start: services, then controllers, then the transports that clients come through.
+    /// </summary>
     public void Start()
     {
         if (options.IsReadOnly || IsEnabled || isDisposed)
@@ -148,7 +154,8 @@ public sealed partial class Station : ActiveNode, IDisposable
             }
 
             lastPeriodicSave = Clock.GetTimestamp();
-            housekeeping = Scheduler.Start("/housekeeping", Schedule.Every(TimeSpan.FromSeconds(1)), JobKind.Immediate, KeepHouse);
+            housekeeping = Scheduler.Start(
+                "/housekeeping", Schedule.Every(TimeSpan.FromSeconds(1)), JobKind.Immediate, KeepHouse);
         }
 
         Scheduler.Run();
@@ -183,16 +190,21 @@ public sealed partial class Station : ActiveNode, IDisposable
         projectLock?.Dispose();
     }
 
-    /// <summary>Takes the lock under which the tree is changed. It is re-entrant, and the kernel's own calls take it themselves.</summary>
+    /// <summary>
+    /// Takes the lock under which the tree is changed. It is re-entrant, and the kernel's own calls take it themselves.
+    /// </summary>
     public ChangeScope LockChanges() => changeLock.Enter();
 
     /// <summary>The node at a control path such as <c>/DAQ/ModBus/plc</c>; null if there is none.</summary>
-    public Node? FindNode(string path) => ControlPath.Parse(path).Nodes.Aggregate((Node?)this, (node, segment) => node?.FindChild(segment));
+    public Node? FindNode(string path) =>
+        ControlPath.Parse(path).Nodes.Aggregate((Node?)this, (node, segment) => node?.FindChild(segment));
 
     /// <summary>The full path of a file that a setting names.</summary>
     public string ResolvePath(string path) => System.IO.Path.GetFullPath(path, WorkingDirectory);
 
-    /// <summary>All that is wrong with the project: what loading met, what each node finds, and what needs absent modules.</summary>
+    /// <summary>
+    /// All that is wrong with the project: what loading met, what each node finds, and what needs absent modules.
+    /// </summary>
     public IReadOnlyList<Problem> FindProblems()
     {
         using var changing = LockChanges();
@@ -216,7 +228,8 @@ public sealed partial class Station : ActiveNode, IDisposable
         node.Log(severity, line > 0 ? $"{System.IO.Path.GetFileName(ConfigPath)}:{line}: {text}" : text);
     }
 
-    internal string? Override(Node node, Setting setting) => node == this ? options.Overrides.GetValueOrDefault(setting.Column) : null;
+    internal string? Override(Node node, Setting setting) =>
+        node == this ? options.Overrides.GetValueOrDefault(setting.Column) : null;
 
     private T Add<T>(string id, T subsystem)
         where T : Subsystem

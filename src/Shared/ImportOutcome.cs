@@ -23,7 +23,8 @@ internal sealed record ImportOutcome(
         (long)outcome.Attribute("changed")!,
         (long)outcome.Attribute("unchanged")!,
         (long)outcome.Attribute("problems")!,
-        [.. outcome.Elements("problem").Select(each => new ImportProblem((string)each.Attribute("file")!, RowOf(each), each.Value))],
+        [.. outcome.Elements("problem")
+            .Select(each => new ImportProblem((string)each.Attribute("file")!, RowOf(each), each.Value))],
         [
             .. outcome.Elements("change").Select(each =>
                 new ImportChange(RowOf(each), (string)each.Attribute("tag")!, (string)each.Attribute("action")!, each.Value)),

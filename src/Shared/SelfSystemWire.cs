@@ -4,7 +4,9 @@ using System.Text;
 
 namespace Ferrule.Kernel;
 
-/// <summary>The frames of the SelfSystem protocol: a header line that ends with a size, then XML, packed if the size is negative.</summary>
+/// <summary>
+/// The frames of the SelfSystem protocol: a header line that ends with a size, then XML, packed if the size is negative.
+/// </summary>
 internal static class SelfSystemWire
 {
     public const int MaxHeader = 1024;
@@ -30,7 +32,8 @@ internal static class SelfSystemWire
 
         Encoding.UTF8.GetBytes(head, frame);
         frame.Write(" "u8);
-        (isPacked ? -body.Length : body.Length).TryFormat(frame.GetSpan(11), out var digits, provider: CultureInfo.InvariantCulture);
+        (isPacked ? -body.Length : body.Length).TryFormat(
+            frame.GetSpan(11), out var digits, provider: CultureInfo.InvariantCulture);
         frame.Advance(digits);
         frame.Write("\n"u8);
         body.CopyTo(frame.GetSpan(body.Length));

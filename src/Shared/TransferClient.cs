@@ -5,14 +5,16 @@ namespace Ferrule.Shared;
 /// <summary>One import or export through the services of Special.Exchange, over any way of sending control requests.</summary>
 /// <param name="ask">Sends a request, and throws if it fails.</param>
 /// <param name="progress">Is told the stage and how much of it is done, from 0 to 1.</param>
-internal sealed class TransferClient(Func<XElement, Task<XElement>> ask, Action<string, double>? progress = null) : IAsyncDisposable
+internal sealed class TransferClient(Func<XElement, Task<XElement>> ask, Action<string, double>? progress = null)
+    : IAsyncDisposable
 {
     private const int Piece = 1 << 20;
 
     private string? id;
     private long size;
 
-    public async Task OpenAsync(string action, string what, IEnumerable<(string Name, object? Value)> options, IEnumerable<string> tags)
+    public async Task OpenAsync(
+        string action, string what, IEnumerable<(string Name, object? Value)> options, IEnumerable<string> tags)
     {
         var request = Request("open", tags.Select(tag => new XElement("tag", tag)));
         foreach (var (name, value) in options.Append(("action", action)).Append(("what", what)))

@@ -27,7 +27,16 @@ public sealed class GateTests : IDisposable
             + Node("Transport", Table("ExtTansp", Host("*", "far", port), Host("*", "dead", Sandbox.FreePort())))
             + Node("DAQ/DAQGate", Table(
                 "DAQ",
-                new { ID = "gw", SCHEDULE = 0.1, START = 1, STATIONS = "dead\nfar", CNTRPRM = "Simulator.gen", TM_REST = 0, SYNCPER = 1 })));
+                new
+                {
+                    ID = "gw",
+                    SCHEDULE = 0.1,
+                    START = 1,
+                    STATIONS = "dead\nfar",
+                    CNTRPRM = "Simulator.gen",
+                    TM_REST = 0,
+                    SYNCPER = 1,
+                })));
         near.Reads("DAQGate.gw.ramp.hand.value", "7");
     }
 
@@ -57,14 +66,16 @@ public sealed class GateTests : IDisposable
         Sandbox.Until(() => far.Station.Archives.Values.Find("trend")!.GetRange()?.To > range.To);
         var there = History(far, range);
         Assert.True(there.Count > 24_000);
-        Sandbox.Until(() => History(near, range).SequenceEqual(there), () => string.Join(' ', there.Except(History(near, range)).Take(5)));
+        Sandbox.Until(
+            () => History(near, range).SequenceEqual(there), () => string.Join(' ', there.Except(History(near, range)).Take(5)));
     }
 
     [Fact]
     public void Messages_come_once_and_alarms_follow_even_if_they_change_during_an_outage()
     {
         var generator = far.Station.Acquisition.Controllers.Single();
-        List<string> Active() => [.. near.Station.Archives.Messages.ActiveAlarms(new("far:*", 0)).Select(alarm => alarm.Category)];
+        List<string> Active() =>
+            [.. near.Station.Archives.Messages.ActiveAlarms(new("far:*", 0)).Select(alarm => alarm.Category)];
 
         generator.SetAlarm("Too high.", -4, "ramp");
         Sandbox.Until(() => Active() is ["far:alSimulator:gen.ramp"]);
@@ -79,7 +90,9 @@ public sealed class GateTests : IDisposable
     [Fact]
     public void Parameters_come_and_go_with_those_of_the_station()
     {
-        far.Do("copy", ":/obj", attributes: new { src = "/DAQ/Simulator/gen/prm_ramp/prm_hand", dst = "/DAQ/Simulator/gen/prm_new" });
+        far.Do(
+            "copy", ":/obj",
+            attributes: new { src = "/DAQ/Simulator/gen/prm_ramp/prm_hand", dst = "/DAQ/Simulator/gen/prm_new" });
         far.Set("/DAQ/Simulator/gen/prm_new:/prm/st/en", 1);
         near.Reads("DAQGate.gw.new.value", "7");
         far.Do("del", "/DAQ/Simulator/gen:/br/prm_", attributes: new { id = "new" });
@@ -112,7 +125,15 @@ public sealed class GateTests : IDisposable
     }
 
     private static object Host(string user, string id, int port) =>
-        new { OP_USER = user, ID = id, TRANSP = "Sockets", ADDR = $"TCP:127.0.0.1:{port}", USER = "root", PASS = TestStation.RootPassword };
+        new
+        {
+            OP_USER = user,
+            ID = id,
+            TRANSP = "Sockets",
+            ADDR = $"TCP:127.0.0.1:{port}",
+            USER = "root",
+            PASS = TestStation.RootPassword,
+        };
 
     private static string Recorded(string tag) => Node(
         "Archive",

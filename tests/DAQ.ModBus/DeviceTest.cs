@@ -16,7 +16,8 @@ public abstract class DeviceTest : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected void Poll(string registers, int timeoutMs = 20_000, int merge = 0, int maxBlock = 200, int multi = 0, int[]? units = null)
+    protected void Poll(
+        string registers, int timeoutMs = 20_000, int merge = 0, int maxBlock = 200, int multi = 0, int[]? units = null)
     {
         var controllers = (units ?? [1]).Select(unit => Node(
             "DAQ/ModBus",

@@ -47,7 +47,8 @@ public sealed class LinkFaultTests : DeviceTest
     public void Registers_on_both_sides_of_a_hole_are_read(int merge)
     {
         (Device.Registers[11174], Device.Registers[11176], Device.Registers[11177]) = (4, 6, 7);
-        Device.Answer = request => [request.Address <= 11175 && request.Address + request.Count > 11175 ? request.Exception(2) : request.Reply];
+        Device.Answer = request =>
+            [request.Address <= 11175 && request.Address + request.Count > 11175 ? request.Exception(2) : request.Reply];
         Poll("R:11174:r:a\nR:11176:r:b\nR:11177:r:c", merge: merge);
         Reads("err", "0");
         Assert.Equal(["4", "6", "7"], [Current("a"), Current("b"), Current("c")]);
@@ -61,7 +62,8 @@ public sealed class LinkFaultTests : DeviceTest
     {
         var isOff = true;
         Device.Registers[0] = 5;
-        Device.Answer = request => request.Unit != 3 || !isOff ? [request.Reply] : gatewayReportsIt ? [request.Exception(11)] : [];
+        Device.Answer = request =>
+            request.Unit != 3 || !isOff ? [request.Reply] : gatewayReportsIt ? [request.Exception(11)] : [];
         Poll("R:0:r:x", timeoutMs: 500, units: [2, 3, 6]);
         Sandbox.Until(() => Device.Requests.Count(request => request.Unit == 3) >= 3);
         Reads("x", "5", unit: 2);
@@ -124,6 +126,8 @@ public sealed class LinkFaultTests : DeviceTest
     public void A_transport_cannot_be_deleted_from_under_a_running_controller()
     {
         Poll("R:0:r:x");
-        Assert.Contains("in use by /sub_DAQ/mod_ModBus/cntr_u1", Station.Refused("del", "/Transport/Sockets:/br/out_", attributes: new { id = "dev" }));
+        Assert.Contains(
+            "in use by /sub_DAQ/mod_ModBus/cntr_u1",
+            Station.Refused("del", "/Transport/Sockets:/br/out_", attributes: new { id = "dev" }));
     }
 }

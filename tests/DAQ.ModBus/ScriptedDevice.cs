@@ -87,8 +87,10 @@ internal sealed class ScriptedDevice : IDisposable
         }
 
         byte[] body = pdu[0] == 3
-            ? [3, (byte)(2 * count), .. Registers.Skip(address).Take(count).SelectMany(word => new[] { (byte)(word >> 8), (byte)word })]
+            ? [3, (byte)(2 * count), .. Registers.Skip(address).Take(count)
+                .SelectMany(word => new[] { (byte)(word >> 8), (byte)word })]
             : pdu[..5];
-        return new DeviceRequest(header[6], pdu[0], address, count, [.. header[..5], (byte)(body.Length + 1), header[6], .. body]);
+        return new DeviceRequest(
+            header[6], pdu[0], address, count, [.. header[..5], (byte)(body.Length + 1), header[6], .. body]);
     }
 }

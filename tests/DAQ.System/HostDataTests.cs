@@ -17,7 +17,8 @@ public sealed class HostDataTests : IDisposable
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Reads /proc.");
         Assert.InRange(Read("CPULoad.load"), 0, 100.001);
-        Assert.Equal(double.Parse(File.ReadLines("/proc/meminfo").First()[9..^2], CultureInfo.InvariantCulture), Read("MemInfo.total"));
+        Assert.Equal(
+            double.Parse(File.ReadLines("/proc/meminfo").First()[9..^2], CultureInfo.InvariantCulture), Read("MemInfo.total"));
         Assert.InRange(Read("MemInfo.use"), 1, Read("MemInfo.total"));
         Assert.InRange(Read("FS.free"), 0, Read("FS.total"));
         Assert.True(Read("Interface_lo.rcvSp") >= 0);

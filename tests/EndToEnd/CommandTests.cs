@@ -22,7 +22,8 @@ public sealed class CommandTests
         Assert.Equal(0, station.Run("set", "Simulator.gen.hand.value", "42.5").ExitCode);
         var reading = JsonNode.Parse(station.Run("get", "Simulator.gen.hand.value", "--json").Output)![0]!;
         Assert.Equal((42.5, "Good"), ((double)reading["value"]!, (string?)reading["quality"]));
-        Assert.Equal(3, station.Run("watch", "Simulator.gen.ramp.value", "--every", "0.05", "--count", "3").Output.Split('\n').Length);
+        Assert.Equal(
+            3, station.Run("watch", "Simulator.gen.ramp.value", "--every", "0.05", "--count", "3").Output.Split('\n').Length);
         Assert.Contains(">St</get>", station.Run("request", """<get path="/%2fgen%2fid"/>""").Output);
 
         Assert.Equal(1, station.Run("set", "Simulator.gen.hand.value", "1,5").ExitCode);
@@ -50,7 +51,9 @@ public sealed class CommandTests
         Assert.Equal(0, station.Run("init").ExitCode);
         Assert.Equal(1, station.Run("init").ExitCode);
         Assert.Equal(new CommandResult(0, "No problems.", ""), station.Run("check"));
-        File.WriteAllText(station.ConfigPath, Regex.Replace(File.ReadAllText(station.ConfigPath), @":100\d\d:", _ => $":{Sandbox.FreePort()}:"));
+        File.WriteAllText(
+            station.ConfigPath,
+            Regex.Replace(File.ReadAllText(station.ConfigPath), @":100\d\d:", _ => $":{Sandbox.FreePort()}:"));
 
         station.Start();
         var password = Regex.Match(station.Log, @"root is: +(\S+)").Groups[1].Value;
@@ -83,9 +86,11 @@ public sealed class CommandTests
             </node></station></OpenSCADA>
             """);
         var result = station.Run("check", "--json");
-        var problems = JsonNode.Parse(result.Output)!.AsArray().Select(each => $"{each!["line"]} {each["severity"]} {each["text"]}").ToList();
+        var problems = JsonNode.Parse(result.Output)!.AsArray()
+            .Select(each => $"{each!["line"]} {each["severity"]} {each["text"]}").ToList();
         Assert.Equal(1, result.ExitCode);
-        Assert.Contains(problems, text => text.StartsWith("3 error There is no output transport 'Sockets.nowhere'", StringComparison.Ordinal));
+        Assert.Contains(problems, text =>
+            text.StartsWith("3 error There is no output transport 'Sockets.nowhere'", StringComparison.Ordinal));
         Assert.Contains(problems, text => text.StartsWith("4 error SCHEDULE: '0,5' is not a number", StringComparison.Ordinal));
         Assert.Equal(2, problems.Count(text => text.StartsWith("7 error ATTR_LS line", StringComparison.Ordinal)));
         Assert.Contains(problems, text => text.StartsWith("9 warning Module 'Siemens'", StringComparison.Ordinal));

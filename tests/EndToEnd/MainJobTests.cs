@@ -17,7 +17,9 @@ public sealed class MainJobTests : IDisposable
         + Node(
             "DAQ/ModBus",
             Table("DAQ", new { ID = "plc", ADDR = "Sockets.plc", SCHEDULE = 0.1, TM_REST = 1, WR_MULTI = 1, START = 1 }),
-            Table("ModBusPrm_plc", new { SHIFR = "io", EN = 1, ATTR_LS = "R:0:r:count\nR_f:10:rw:setpoint\nC:3:rw:pump\nR:500:rw:absent" }))
+            Table(
+                "ModBusPrm_plc",
+                new { SHIFR = "io", EN = 1, ATTR_LS = "R:0:r:count\nR_f:10:rw:setpoint\nC:3:rw:pump\nR:500:rw:absent" }))
         + Node(
             "Archive",
             Table("Archive_val_proc", new { ID = "all", MODUL = "FSArch", ADDR = "values", V_PER = 0, START = 1 }),
@@ -25,7 +27,17 @@ public sealed class MainJobTests : IDisposable
             // Read on so fine a grid that no two polls share a point, however late one of them comes.
             Table(
                 "Archive_val",
-                new { ID = "count", Source = Counter, SrcMode = 1, VTYPE = 1, BPER = 0.0001, FillLast = 1, ArchS = "FSArch.all;", START = 1 })));
+                new
+                {
+                    ID = "count",
+                    Source = Counter,
+                    SrcMode = 1,
+                    VTYPE = 1,
+                    BPER = 0.0001,
+                    FillLast = 1,
+                    ArchS = "FSArch.all;",
+                    START = 1,
+                })));
 
     [Fact]
     public void Polls_writes_and_records_through_a_pulled_link_a_restart_and_a_crash()
@@ -60,7 +72,8 @@ public sealed class MainJobTests : IDisposable
         Assert.Equal(0, station.Stop());
         station.Start();
         Assert.Equal(recorded, Recorded().Take(recorded.Count));
-        Assert.Contains(Messages("audit:*", level: 0), text => text.Contains("root (127.0.0.1): write ModBus.plc.io.setpoint = 12.5"));
+        Assert.Contains(
+            Messages("audit:*", level: 0), text => text.Contains("root (127.0.0.1): write ModBus.plc.io.setpoint = 12.5"));
 
         // Thirty more polls take at least three seconds, by which time the earlier ones have to be on disk.
         Sandbox.Until(() => Current("count") != Value.NoValueText);
@@ -84,10 +97,12 @@ public sealed class MainJobTests : IDisposable
 
     private static long Number(string text) => long.Parse(text, CultureInfo.InvariantCulture);
 
-    private string Current(string tag) => station.Request($"""<get path="/DAQ/ModBus/plc/prm_io/a_{tag}/%2fserv%2fval"/>""").Value;
+    private string Current(string tag) =>
+        station.Request($"""<get path="/DAQ/ModBus/plc/prm_io/a_{tag}/%2fserv%2fval"/>""").Value;
 
     private List<string> Messages(string category, int level) =>
-        [.. station.Request($"""<get path="/Archive/%2fserv%2fmess" tm="4000000000" cat="{category}" lev="{level}"/>""").Elements().Select(e => e.Value)];
+        [.. station.Request($"""<get path="/Archive/%2fserv%2fmess" tm="4000000000" cat="{category}" lev="{level}"/>""")
+            .Elements().Select(e => e.Value)];
 
     /// <summary>The archive's samples, with one null for each gap.</summary>
     private List<long?> Recorded()
@@ -101,7 +116,8 @@ public sealed class MainJobTests : IDisposable
     {
         // Debian's own Python, which is the one that has Debian's pymodbus.
         var script = Path.Combine(Sandbox.Repository, "tests", "EndToEnd", "pymodbus_device.py");
-        device = Process.Start(new ProcessStartInfo("/usr/bin/python3", [script, $"{devicePort}", $"{first}"]) { RedirectStandardError = true })!;
+        device = Process.Start(
+            new ProcessStartInfo("/usr/bin/python3", [script, $"{devicePort}", $"{first}"]) { RedirectStandardError = true })!;
         device.BeginErrorReadLine();
     }
 

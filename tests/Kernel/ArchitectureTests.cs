@@ -9,7 +9,8 @@ public sealed class ArchitectureTests
     public void The_kernel_holds_no_database_driver_script_engine_or_web_server()
     {
         var outside = typeof(Station).Assembly.GetReferencedAssemblies().Select(each => each.Name!)
-            .Where(name => !name.StartsWith("System", StringComparison.Ordinal) && !name.StartsWith("Microsoft.Win32", StringComparison.Ordinal));
+            .Where(name => !name.StartsWith("System", StringComparison.Ordinal)
+                && !name.StartsWith("Microsoft.Win32", StringComparison.Ordinal));
         Assert.Equal(["Cronos", "McMaster.NETCore.Plugins"], outside.Order());
     }
 
@@ -22,10 +23,12 @@ public sealed class ArchitectureTests
         {
             using var image = new PEReader(File.OpenRead(Path.Combine(folder, $"{name}.dll")));
             var metadata = image.GetMetadataReader();
-            Assert.DoesNotContain(metadata.AssemblyReferences, each => modules.ContainsKey(metadata.GetString(metadata.GetAssemblyReference(each).Name)));
+            Assert.DoesNotContain(metadata.AssemblyReferences, each =>
+                modules.ContainsKey(metadata.GetString(metadata.GetAssemblyReference(each).Name)));
         }
 
-        var friends = typeof(Station).Assembly.GetCustomAttributes(false).OfType<System.Runtime.CompilerServices.InternalsVisibleToAttribute>();
+        var friends = typeof(Station).Assembly.GetCustomAttributes(false)
+            .OfType<System.Runtime.CompilerServices.InternalsVisibleToAttribute>();
         Assert.All(friends, friend => Assert.EndsWith(".Tests", friend.AssemblyName));
     }
 }

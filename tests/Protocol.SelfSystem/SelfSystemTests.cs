@@ -14,7 +14,8 @@ public sealed class SelfSystemTests : IDisposable
     private readonly TestStation station;
 
     public SelfSystemTests() =>
-        station = new TestStation("Protocol.SelfSystem;Transport.Sockets", Listener("self", port, "SelfSystem") + Line("loop", port));
+        station = new TestStation(
+            "Protocol.SelfSystem;Transport.Sockets", Listener("self", port, "SelfSystem") + Line("loop", port));
 
     public static TheoryData<string, string> BadRequests => new()
     {
@@ -65,7 +66,9 @@ public sealed class SelfSystemTests : IDisposable
     public void Requests_in_one_packet_are_all_answered_even_after_a_refused_one()
     {
         using var client = new SelfSystemPeer(port);
-        client.Send([.. SelfSystemPeer.Frame("REQ 1", GetId), .. SelfSystemPeer.Frame(Direct, GetId), .. SelfSystemPeer.Frame(Direct, GetId)]);
+        client.Send(
+            [.. SelfSystemPeer.Frame("REQ 1", GetId), .. SelfSystemPeer.Frame(Direct, GetId),
+                .. SelfSystemPeer.Frame(Direct, GetId)]);
         Assert.StartsWith("REZ 1 ", client.ReadLine());
         Assert.Equal(["St", "St"], [client.ReadReply().Value, client.ReadReply().Value]);
     }
@@ -97,7 +100,8 @@ public sealed class SelfSystemTests : IDisposable
     {
         using var steady = new SelfSystemPeer(port);
         using var careless = new SelfSystemPeer(port);
-        string Open(SelfSystemPeer client) => $"REQ {client.Say($"SES_OPEN root {TestStation.RootPassword}")!["REZ 0 ".Length..]}";
+        string Open(SelfSystemPeer client) =>
+            $"REQ {client.Say($"SES_OPEN root {TestStation.RootPassword}")!["REZ 0 ".Length..]}";
 
         var kept = Open(steady);
         var opened = Enumerable.Range(0, 15).Select(_ => Open(careless)).ToList();
@@ -122,7 +126,8 @@ public sealed class SelfSystemTests : IDisposable
             threads: 1);
         using var after = new SelfSystemPeer(port);
         Assert.Equal("St", after.Request(Direct, GetId).Value);
-        Assert.DoesNotContain(station.Messages, message => message.Level >= (int)Severity.Error || message.Text.Contains("is disconnected"));
+        Assert.DoesNotContain(
+            station.Messages, message => message.Level >= (int)Severity.Error || message.Text.Contains("is disconnected"));
     }
 
     [Fact]
@@ -130,13 +135,16 @@ public sealed class SelfSystemTests : IDisposable
     {
         station.Set("/Protocol/SelfSystem:/prm/cfg/compr", 6);
         station.Set("/Transport/Sockets/out_loop:/log/logLen", 10);
-        var request = XElement.Parse($"""<CntrReqs path="/" rqUser="root" rqPass="{TestStation.RootPassword}">{GetId}{GetId}{GetId}</CntrReqs>""");
+        var request = XElement.Parse(
+            $"""<CntrReqs path="/" rqUser="root" rqPass="{TestStation.RootPassword}">{GetId}{GetId}{GetId}</CntrReqs>""");
         var module = station.Station.Protocols.Modules.Find("SelfSystem")!;
         await module.RequestAsync(request, station.Station.Transports.GetOutput("Sockets.loop"), default);
         Assert.Equal("StStSt", request.Value);
         Assert.DoesNotContain(TestStation.RootPassword, $"{request}{station.Do("get", "/Transport/Sockets/out_loop:/log/log")}");
         await Assert.ThrowsAsync<AccessDeniedException>(async () =>
-            await module.RequestAsync(XElement.Parse("<get rqUser='root' rqPass='wrong'/>"), station.Station.Transports.GetOutput("Sockets.loop"), default));
+            await module.RequestAsync(
+                XElement.Parse("<get rqUser='root' rqPass='wrong'/>"), station.Station.Transports.GetOutput("Sockets.loop"),
+                default));
     }
 
     public void Dispose() => station.Dispose();

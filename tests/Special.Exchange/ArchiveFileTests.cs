@@ -21,10 +21,13 @@ public sealed class ArchiveFileTests : IDisposable
         Assert.True((await plant.Import("history", isPacked ? Pack(file) : file, $"tag={id}")).Applied);
 
         var archive = plant.Station.Archives.Values.Find(id)!;
-        foreach (var row in Encoding.UTF8.GetString(Shared($"{id}.csv")).TrimEnd().ReplaceLineEndings("\n").Split('\n').Skip(1).Select(line => line.Split(',', 2)))
+        foreach (var row in Encoding.UTF8.GetString(Shared($"{id}.csv")).TrimEnd().ReplaceLineEndings("\n").Split('\n').Skip(1)
+            .Select(line => line.Split(',', 2)))
         {
             var text = row[1] is ['"', .. var quoted, '"'] ? quoted.Replace("\"\"", "\"") : row[1];
-            var expected = text == Value.NoValueText ? text : new Sample(0, text == " " ? "" : text).ConvertTo(archive.Type).ToText();
+            var expected = text == Value.NoValueText
+                ? text
+                : new Sample(0, text == " " ? "" : text).ConvertTo(archive.Type).ToText();
             Assert.Equal(expected, archive.ReadAt(((Value)row[0]).AsInteger(), "FSArch.1s").ToText());
         }
     }
@@ -77,7 +80,8 @@ public sealed class ArchiveFileTests : IDisposable
         const long minute = 60 * UnixTime.Second;
         return
         [
-            .. "OpenSCADA Val Arch.\0old"u8, .. new byte[17], .. new[] { begin, begin + (5 * minute), minute }.SelectMany(BitConverter.GetBytes),
+            .. "OpenSCADA Val Arch.\0old"u8, .. new byte[17],
+            .. new[] { begin, begin + (5 * minute), minute }.SelectMany(BitConverter.GetBytes),
             0x29, .. new byte[14], 0x55, 0b10101, .. new short[] { 7, -32767, -2 }.SelectMany(BitConverter.GetBytes),
         ];
     }

@@ -9,7 +9,8 @@ public sealed class HdaTests(MariaDbServer server) : IClassFixture<MariaDbServer
     {
         const string options = "database=MySQL.old create=1 archiver=all";
         var time = new DateTime(2003, 5, 1, 8, 0, 0, DateTimeKind.Utc).ToFileTimeUtc();
-        using var plant = new Plant(Project.Node("BD", Project.Table("DB", new { ID = "old", TYPE = "MySQL", ADDR = server.NewAddress(), EN = 1 })));
+        using var plant = new Plant(
+            Project.Node("BD", Project.Table("DB", new { ID = "old", TYPE = "MySQL", ADDR = server.NewAddress(), EN = 1 })));
         var database = plant.Station.Storage.FindDatabase("MySQL.old")!;
         database.Query($"""
             CREATE TABLE itemdefs (hServer int PRIMARY KEY, ItemID varchar(50), NodeID int, DataType int);
@@ -27,8 +28,11 @@ public sealed class HdaTests(MariaDbServer server) : IClassFixture<MariaDbServer
 
         AssertApplied(outcome, 4);
         Assert.Contains("no longer has", Assert.Single(outcome.Notes));
-        Assert.Equal("2003-05-01T08:00:00Z=20.5 2003-05-01T08:00:00.25Z=21.25 2003-05-01T08:00:01Z=<EVAL>", plant.Shown("Boiler_T1", "FSArch.all"));
-        Assert.Equal([Quality.Good, Quality.Uncertain, Quality.CommunicationFailure], plant.Stored("Boiler_T1", "FSArch.all").Select(each => each.Quality));
+        Assert.Equal(
+            "2003-05-01T08:00:00Z=20.5 2003-05-01T08:00:00.25Z=21.25 2003-05-01T08:00:01Z=<EVAL>",
+            plant.Shown("Boiler_T1", "FSArch.all"));
+        Assert.Equal([Quality.Good, Quality.Uncertain, Quality.CommunicationFailure], plant.Stored("Boiler_T1", "FSArch.all")
+            .Select(each => each.Quality));
         Assert.Equal("2003-05-01T08:00:00Z=1", plant.Shown("Boiler_On", "FSArch.all"));
         Assert.Equal("Teplota páry", plant.Station.Archives.Values.Find("Boiler_T1")!.Description);
     }

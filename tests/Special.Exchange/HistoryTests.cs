@@ -12,7 +12,8 @@ public sealed class HistoryTests : IDisposable
 
     [Theory]
     [InlineData("Tag,Time,Value,Quality\nreal,2026-02-01T13:00:00Z,1.125,Good\nreal,2026-02-13T00:00:01Z,2.5,192", "")]
-    [InlineData("Export\nDate;1.3.2026\n\nDatum;Zeit;real (bar)\n1.2.2026;14:00;1,125\n13.02.2026;1:00:01;2,5", "zone=Europe/Berlin")]
+    [InlineData("Export\nDate;1.3.2026\n\nDatum;Zeit;real (bar)\n1.2.2026;14:00;1,125\n13.02.2026;1:00:01;2,5",
+        "zone=Europe/Berlin")]
     [InlineData("Time (UTC)\treal\n2/13/2026 12:00:01 AM\t2.5\n2/1/2026 1:00 PM\t1.125", "zone=")]
     [InlineData("Timestamp,Value\n01/02/26 13:00,1.125\n13/02/26 00:00:01,2.5", "tag=real zone=UTC")]
     [InlineData("time,real\n1769950800,1.125\n1770940801000,25e-1", "")]
@@ -37,7 +38,8 @@ public sealed class HistoryTests : IDisposable
     [InlineData("2025-01-01 8:00:00.5,2,1", "option thin")]
     public async Task A_doubtful_row_is_named_and_nothing_is_imported(string row, string cause)
     {
-        AssertRefused(await plant.Import("history", $"Time,real,integer\n2025-01-01 8:00,1,1\n{row}", "zone=Europe/Berlin"), 3, cause);
+        AssertRefused(
+            await plant.Import("history", $"Time,real,integer\n2025-01-01 8:00,1,1\n{row}", "zone=Europe/Berlin"), 3, cause);
 
         Assert.Empty(plant.Stored("real"));
     }
@@ -49,7 +51,8 @@ public sealed class HistoryTests : IDisposable
     {
         var rows = new[] { "1:30,1", "2:00,2", "2:30,3", "2:00,4", "2:30,5", "3:00,6" }.Select(row => $"2025-10-26 {row}");
 
-        await plant.Import("history", $"Time,real\n{string.Join('\n', newestFirst ? rows.Reverse() : rows)}", "zone=Europe/Berlin");
+        await plant.Import(
+            "history", $"Time,real\n{string.Join('\n', newestFirst ? rows.Reverse() : rows)}", "zone=Europe/Berlin");
 
         Assert.Equal([1, 2, 3, 4, 5, 6], plant.Stored("real").Select(sample => sample.Value.AsReal()));
     }
@@ -66,7 +69,8 @@ public sealed class HistoryTests : IDisposable
         AssertApplied(await plant.Import("history", other, "replace=1"), 0, 1, 1);
 
         Assert.Equal("2026-01-01T00:00:00Z=4", plant.Shown("real", "FSArch.1m"));
-        Assert.Equal("1", Assert.Single(plant.Station.History.Open(TestStation.Root, "real").ReadModified(TimeRange.All)).Sample.ToText());
+        Assert.Equal(
+            "1", Assert.Single(plant.Station.History.Open(TestStation.Root, "real").ReadModified(TimeRange.All)).Sample.ToText());
     }
 
     [Fact]
@@ -79,7 +83,8 @@ public sealed class HistoryTests : IDisposable
 
         // The new archive cannot be saved, which shows only after all samples are written.
         var error = await Assert.ThrowsAsync<FerruleException>(() => plant.Import(
-            "history", "Time,real,fresh\n2026-01-01 0:00:00Z,7,7\n2026-01-01 0:00:01Z,8,8\n2026-01-01 0:00:02Z,9,9", "replace=1 create=1 archiver=1s"));
+            "history", "Time,real,fresh\n2026-01-01 0:00:00Z,7,7\n2026-01-01 0:00:01Z,8,8\n2026-01-01 0:00:02Z,9,9",
+            "replace=1 create=1 archiver=1s"));
 
         Assert.EndsWith("Nothing was imported.", error.Message);
         Assert.Equal("2026-01-01T00:00:01Z=1", plant.Shown("real"));
@@ -94,17 +99,20 @@ public sealed class HistoryTests : IDisposable
         const long repeatedHour = 1_761_438_600 * UnixTime.Second;
         var written = new Dictionary<string, Sample[]>
         {
-            ["real"] = [new(repeatedHour, 0.1 + 0.2), new(Start, -1e-300, Quality.Uncertain), Sample.Bad(Start + 1_000_000, Quality.Stale)],
+            ["real"] = [new(repeatedHour, 0.1 + 0.2), new(Start, -1e-300, Quality.Uncertain),
+                Sample.Bad(Start + 1_000_000, Quality.Stale)],
             ["integer"] = [new(Start, long.MaxValue), new(Start + 1_000_000, -3L)],
             ["boolean"] = [new(Start, true)],
-            ["string"] = [new(Start, "=cmd|' /c x'!A1"), new(Start + 1_000_000, " two\nlines, \"é\" "), new(Start + 2_000_000, "")],
+            ["string"] =
+                [new(Start, "=cmd|' /c x'!A1"), new(Start + 1_000_000, " two\nlines, \"é\" "), new(Start + 2_000_000, "")],
         };
         foreach (var (id, samples) in written)
         {
             plant.Station.Archives.Values.Find(id)!.Write(samples);
         }
 
-        var file = await plant.Export("history", $"format={format} zone=Europe/Berlin archiver=1s tag={string.Join(" tag=", written.Keys)}");
+        var file = await plant.Export(
+            "history", $"format={format} zone=Europe/Berlin archiver=1s tag={string.Join(" tag=", written.Keys)}");
 
         using var other = new Plant();
         AssertApplied(await other.Import("history", file), 9);
@@ -116,11 +124,13 @@ public sealed class HistoryTests : IDisposable
     {
         const int count = 20_000;
         var filler = new string('x', 500);
-        var rows = Enumerable.Range(0, count).Select(index => index * 7919 % count).Select(second => $"{Start + (second * UnixTime.Second)},{second}{filler}");
+        var rows = Enumerable.Range(0, count).Select(index => index * 7919 % count)
+            .Select(second => $"{Start + (second * UnixTime.Second)},{second}{filler}");
 
         AssertApplied(await plant.Import("history", $"Time,string\n{string.Join('\n', rows)}", "archiver=1s"), count);
 
-        Assert.Equal(Enumerable.Range(0, count).Select(second => $"{second}{filler}"), plant.Stored("string").Select(sample => sample.ToText()));
+        Assert.Equal(Enumerable.Range(0, count).Select(second => $"{second}{filler}"), plant.Stored("string")
+            .Select(sample => sample.ToText()));
     }
 
     [Fact]

@@ -4,7 +4,9 @@ using static Ferrule.Tests.Project;
 
 namespace Ferrule.Tests.Exchange;
 
-/// <summary>A station with two signals, a line to a device, and the archives <c>real</c>, <c>integer</c>, <c>boolean</c>, <c>string</c>.</summary>
+/// <summary>
+/// A station with two signals, a line to a device, and the archives <c>real</c>, <c>integer</c>, <c>boolean</c>, <c>string</c>.
+/// </summary>
 internal sealed class Plant : IDisposable
 {
     public const string Level = "Simulator.gen.level.value";
@@ -37,7 +39,8 @@ internal sealed class Plant : IDisposable
         const string office = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         static string Relations(params (string Type, string Target)[] all) =>
             "<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>"
-            + string.Concat(all.Select(each => $"<Relationship Id='{each.Type}' Type='{office}/{each.Type}' Target='{each.Target}'/>"))
+            + string.Concat(
+                all.Select(each => $"<Relationship Id='{each.Type}' Type='{office}/{each.Type}' Target='{each.Target}'/>"))
             + "</Relationships>";
 
         using var file = new MemoryStream();
@@ -47,7 +50,8 @@ internal sealed class Plant : IDisposable
             {
                 ["_rels/.rels"] = Relations(("officeDocument", "xl/workbook.xml")),
                 ["xl/_rels/workbook.xml.rels"] = Relations(("worksheet", "/xl/s.xml"), ("styles", "styles.xml")),
-                ["xl/workbook.xml"] = $"<workbook {main} xmlns:r='{office}'>{properties}<sheets><sheet name='A' r:id='worksheet'/></sheets></workbook>",
+                ["xl/workbook.xml"] = $"<workbook {main} xmlns:r='{office}'>{properties}<sheets><sheet name='A' "
+                    + $"r:id='worksheet'/></sheets></workbook>",
                 ["xl/styles.xml"] = $"<styleSheet {main}><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/></cellXfs></styleSheet>",
                 ["xl/s.xml"] = $"<worksheet {main}><sheetData>{rows}</sheetData>{after}</worksheet>",
             })
@@ -88,7 +92,8 @@ internal sealed class Plant : IDisposable
         Assert.Equal(row, outcome.Problems[0].Row);
     }
 
-    public Task<ImportOutcome> Import(string what, string text, string options = "") => Import(what, Encoding.UTF8.GetBytes(text), options);
+    public Task<ImportOutcome> Import(string what, string text, string options = "") =>
+        Import(what, Encoding.UTF8.GetBytes(text), options);
 
     /// <summary>Options are written <c>zone=UTC dryRun=1</c>; <c>tag</c> and <c>user</c> are among them.</summary>
     public async Task<ImportOutcome> Import(string what, byte[] file, string options = "")
@@ -111,9 +116,11 @@ internal sealed class Plant : IDisposable
         [.. Station.History.Open(TestStation.Root, archive).In(archiver).ReadRaw(new(TimeRange.All))];
 
     public string Shown(string archive, string archiver = "FSArch.1s") =>
-        string.Join(' ', Stored(archive, archiver).Select(sample => $"{TimeText.Format(sample.Time, TimeZoneInfo.Utc)}={sample.ToText()}"));
+        string.Join(' ', Stored(archive, archiver)
+            .Select(sample => $"{TimeText.Format(sample.Time, TimeZoneInfo.Utc)}={sample.ToText()}"));
 
-    public string Entry(string name) => string.Join(' ', Station.Catalogue.Find(name)!.Entry.ToProperties().Select(each => $"{each.Key}={each.Value}"));
+    public string Entry(string name) =>
+        string.Join(' ', Station.Catalogue.Find(name)!.Entry.ToProperties().Select(each => $"{each.Key}={each.Value}"));
 
     public void Dispose()
     {
@@ -121,9 +128,11 @@ internal sealed class Plant : IDisposable
         Device.Dispose();
     }
 
-    private static object Archiver(string id, int period) => new { ID = id, MODUL = "FSArch", ADDR = "history", V_PER = period, START = 1 };
+    private static object Archiver(string id, int period) =>
+        new { ID = id, MODUL = "FSArch", ADDR = "history", V_PER = period, START = 1 };
 
-    private static object Archive(string id, int type) => new { ID = id, VTYPE = type, BPER = 1, ArchS = "FSArch.1s;FSArch.1m;", START = 1 };
+    private static object Archive(string id, int type) =>
+        new { ID = id, VTYPE = type, BPER = 1, ArchS = "FSArch.1s;FSArch.1m;", START = 1 };
 
     private async Task<TransferClient> Open(string action, string what, string options)
     {
@@ -135,7 +144,8 @@ internal sealed class Plant : IDisposable
             return (string?)request.Attribute("rez") == "2" ? throw new FerruleException(request.Value) : request;
         });
         await transfer.OpenAsync(
-            action, what, pairs.Select(pair => (pair[0], (object?)pair[1])), pairs.Where(pair => pair[0] == "tag").Select(pair => pair[1]));
+            action, what, pairs.Select(pair => (pair[0], (object?)pair[1])),
+            pairs.Where(pair => pair[0] == "tag").Select(pair => pair[1]));
         return transfer;
     }
 }

@@ -19,10 +19,15 @@ public sealed class TagListTests : IDisposable
 
     [Theory]
     [InlineData("utf-8", "Tag,Description,Unit,Minimum,Maximum,High,Vendor\n@,\"Niveau, Kühler\",m³,-0.5,1250.5,1.125,Acme", "")]
-    [InlineData("utf-8", "\uFEFFsep=;\r\nTAG; description ;Units;Min;Max;Hi;Vendor\r\n@;Niveau, Kühler;m³;-0,5;1.250,5;1,125;Acme;;\r\n;;;\r\n", "")]
-    [InlineData("utf-16", "\uFEFFTag list\t\n\nTag\tDescription\tUnit\tMinimum\tMaximum\tHigh\tVendor\n@\tNiveau, Kühler\tm³\t−0,5\t1 250,5\t1,125\tAcme", "")]
-    [InlineData("utf-16BE", "Tag|Description|Unit|Minimum|Maximum|High|Vendor\r@|\"Niveau,\nKühler\"|m³|-.5|1,250.5|1.125|Acme\r", "")]
-    [InlineData("CP1252", "Tag;Description;Unit;Minimum;Maximum;High;Vendor\n@;Niveau, Kühler;m³;-0,5;1250,5;1,125;Acme", "encoding=CP1252")]
+    [InlineData("utf-8",
+        "\uFEFFsep=;\r\nTAG; description ;Units;Min;Max;Hi;Vendor\r\n@;Niveau, Kühler;m³;-0,5;1.250,5;1,125;Acme;;\r\n;;;\r\n",
+        "")]
+    [InlineData("utf-16", "\uFEFFTag list\t\n\nTag\tDescription\tUnit\tMinimum\tMaximum\tHigh\tVendor\n@\tNiveau, "
+        + "Kühler\tm³\t−0,5\t1 250,5\t1,125\tAcme", "")]
+    [InlineData("utf-16BE", "Tag|Description|Unit|Minimum|Maximum|High|Vendor\r@|\"Niveau,\nKühler\"|m³|-.5|1,250.5|1.125|Acme\r",
+        "")]
+    [InlineData("CP1252", "Tag;Description;Unit;Minimum;Maximum;High;Vendor\n@;Niveau, Kühler;m³;-0,5;1250,5;1,125;Acme",
+        "encoding=CP1252")]
     public async Task Files_as_spreadsheets_save_them_give_one_result(string encoding, string text, string options)
     {
         AssertApplied(await plant.Import("tags", CodePages.Find(encoding).GetBytes(text.Replace("@", Level)), options), 0, 1);
@@ -48,7 +53,8 @@ public sealed class TagListTests : IDisposable
     [InlineData("", 0, "heading Tag")]
     public async Task A_doubtful_row_is_named_and_nothing_is_imported(string text, int row, string cause)
     {
-        AssertRefused(await plant.Import("tags", Encoding.Latin1.GetBytes(text.Replace("@", Level).Replace("#", Flow))), row, cause);
+        AssertRefused(
+            await plant.Import("tags", Encoding.Latin1.GetBytes(text.Replace("@", Level).Replace("#", Flow))), row, cause);
 
         Assert.Equal("", plant.Entry(Flow));
         Assert.Null(plant.Station.Archives.FindArchive(plant.Test.Tag(Flow)));
@@ -109,7 +115,8 @@ public sealed class TagListTests : IDisposable
         string[] texts = ["=1+1", "'=x", "-5 °C, \"cold\"", "@sum", "007", "_x0041_"];
         var entry = texts.Index().Aggregate(new TagEntry(Level), (all, each) => all.With($"a{each.Index}", each.Item));
         plant.Station.Catalogue.Define(
-            [entry.With("Min", "own").With("Low", "-1.125").With("LowDelay", "3").With("High", "speed"), new("Absent.a.b.c") { Unit = "m" }],
+            [entry.With("Min", "own").With("Low", "-1.125").With("LowDelay", "3").With("High", "speed"),
+                new("Absent.a.b.c") { Unit = "m" }],
             TestStation.Root);
 
         var file = await plant.Export("tags", $"format={format}");
@@ -120,7 +127,9 @@ public sealed class TagListTests : IDisposable
         Assert.Equal(plant.Entry(Level), other.Entry(Level));
         Assert.Equal(await plant.Export("tags", "format=csv"), await other.Export("tags", "format=csv"));
         using var text = new StreamReader(
-            format == "csv" ? new MemoryStream(file) : new ZipArchive(new MemoryStream(file)).GetEntry("xl/worksheets/sheet1.xml")!.Open());
+            format == "csv"
+                ? new MemoryStream(file)
+                : new ZipArchive(new MemoryStream(file)).GetEntry("xl/worksheets/sheet1.xml")!.Open());
         Assert.DoesNotMatch(format == "csv" ? ",\"?([=@+]|-5)" : "<f[ >]", await text.ReadToEndAsync());
     }
 

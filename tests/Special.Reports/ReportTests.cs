@@ -28,7 +28,15 @@ public sealed class ReportTests : IDisposable
             + Node("Security", Table("Security_user", new { NAME = "guest", PASS = "Test-user-1" }))
             + Node("Special/Reports", Table(
                 "Reports",
-                new { ID = "daily", NAME = "<b>Day</b>", GRP = "Plant/Tank", PERIOD = "day", ZONE = "Europe/Berlin", COLS = columns },
+                new
+                {
+                    ID = "daily",
+                    NAME = "<b>Day</b>",
+                    GRP = "Plant/Tank",
+                    PERIOD = "day",
+                    ZONE = "Europe/Berlin",
+                    COLS = columns,
+                },
                 new { ID = "monthly", GRP = "Office", PERIOD = "month", ZONE = "Europe/Berlin", COLS = columns })),
             options => options with { Clock = clock });
 
@@ -119,7 +127,8 @@ public sealed class ReportTests : IDisposable
     public void Mistakes_and_missing_rights_are_told()
     {
         Assert.Contains("line 2", test.Refused("set", $"{Daily}:/prm/cfg/COLS", "flow\nflow; Total; x; lots"));
-        Assert.Contains("no such file", test.Refused("get", $"{Daily}:/serv/file", attributes: new { file = "../../../oscada.xml" }));
+        Assert.Contains(
+            "no such file", test.Refused("get", $"{Daily}:/serv/file", attributes: new { file = "../../../oscada.xml" }));
         Assert.Contains("not begun", test.Refused("get", $"{Daily}:/serv/produce", attributes: new { at = "DAY+1D" }));
         test.Refused("set", $"{Daily}:/serv/produce", user: "guest");
         test.Set($"{Daily}:/prm/cfg/COLS", "gone");
@@ -133,7 +142,8 @@ public sealed class ReportTests : IDisposable
 
     private string[] Lines(string at) => Encoding.UTF8.GetString(Produce(at, "csv")).Trim('\uFEFF', '\r', '\n').Split("\r\n");
 
-    private List<XElement> Files(object? filter = null) => [.. test.Do("list", "/Special/Reports:/serv/files", attributes: filter).Elements()];
+    private List<XElement> Files(object? filter = null) =>
+        [.. test.Do("list", "/Special/Reports:/serv/files", attributes: filter).Elements()];
 
     private void RunUntil(int files) => Sandbox.Until(files, () =>
     {

@@ -8,7 +8,9 @@ public static class Project
     public static string Table(string id, params object[] rows) => new XElement(
         "tbl",
         new XAttribute("id", id),
-        rows.Select(row => new XElement("fld", row.GetType().GetProperties().Select(each => new XAttribute(each.Name, each.GetValue(row)!))))).ToString();
+        rows.Select(row =>
+            new XElement("fld", row.GetType().GetProperties().Select(each => new XAttribute(each.Name, each.GetValue(row)!)))))
+            .ToString();
 
     /// <summary>Nests content in the node at <c>DAQ</c> or <c>DAQ/ModBus</c>.</summary>
     public static string Node(string path, params string[] content) => path.Split('/') switch
@@ -18,7 +20,8 @@ public static class Project
     };
 
     public static string Listener(string id, int port, string protocol) =>
-        Node("Transport", Table("Transport_in", new { ID = id, MODULE = "Sockets", ADDR = $"TCP:127.0.0.1:{port}:1", PROT = protocol, START = 1 }));
+        Node("Transport", Table(
+            "Transport_in", new { ID = id, MODULE = "Sockets", ADDR = $"TCP:127.0.0.1:{port}:1", PROT = protocol, START = 1 }));
 
     public static string Line(string id, int port) =>
         Node("Transport", Table("Transport_out", new { ID = id, MODULE = "Sockets", ADDR = $"TCP:127.0.0.1:{port}" }));

@@ -42,7 +42,8 @@ public static class Sandbox
     public static void Until<T>(T expected, Func<T> probe)
     {
         var last = default(T);
-        Until(() => EqualityComparer<T>.Default.Equals(last = probe(), expected), () => $"expected '{expected}', but it stayed '{last}'");
+        Until(() =>
+            EqualityComparer<T>.Default.Equals(last = probe(), expected), () => $"expected '{expected}', but it stayed '{last}'");
     }
 
     public static void Until(Func<bool> condition, Func<string>? explain = null)

@@ -8,7 +8,9 @@ namespace Ferrule.Tests;
 /// <summary>What a command printed and how it ended.</summary>
 public sealed record CommandResult(int ExitCode, string Output, string Errors);
 
-/// <summary>The real program in a folder of its own. The test's project has to reference <c>src/Host</c> so that it is built.</summary>
+/// <summary>
+/// The real program in a folder of its own. The test's project has to reference <c>src/Host</c> so that it is built.
+/// </summary>
 public sealed class StationProcess : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(90);
@@ -56,7 +58,8 @@ public sealed class StationProcess : IDisposable
         process.ErrorDataReceived += Collect;
         process.BeginOutputReadLine();
         process.BeginErrorReadLine();
-        Sandbox.Until(() => Log.IndexOf("answers SelfSystem clients", from, StringComparison.Ordinal) >= 0 || process.HasExited, () => Log);
+        Sandbox.Until(
+            () => Log.IndexOf("answers SelfSystem clients", from, StringComparison.Ordinal) >= 0 || process.HasExited, () => Log);
         return process.HasExited ? throw new InvalidOperationException($"The station did not start:\n{Log}") : this;
     }
 
@@ -146,7 +149,8 @@ public sealed class SelfSystemPeer : IDisposable
         stream = new NetworkStream(socket, ownsSocket: true);
     }
 
-    public static byte[] Frame(string head, string xml) => Encoding.UTF8.GetBytes($"{head} {Encoding.UTF8.GetByteCount(xml)}\n{xml}");
+    public static byte[] Frame(string head, string xml) =>
+        Encoding.UTF8.GetBytes($"{head} {Encoding.UTF8.GetByteCount(xml)}\n{xml}");
 
     public void Send(byte[] bytes) => stream.Write(bytes);
 
@@ -183,7 +187,9 @@ public sealed class SelfSystemPeer : IDisposable
     public XElement ReadReply()
     {
         var status = ReadLine();
-        var body = new byte[status?.Split(' ') is ["REZ", "0", var size] ? int.Parse(size, CultureInfo.InvariantCulture) : throw new IOException(status)];
+        var body = new byte[status?.Split(' ') is ["REZ", "0", var size]
+            ? int.Parse(size, CultureInfo.InvariantCulture)
+            : throw new IOException(status)];
         stream.ReadExactly(body);
         return XElement.Parse(Encoding.UTF8.GetString(body));
     }

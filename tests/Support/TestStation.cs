@@ -15,8 +15,16 @@ public sealed class TestStation : IDisposable
     /// <param name="adjust">Changes the options, say to give a test clock.</param>
     public TestStation(string modules, string config = "", Func<StationOptions, StationOptions>? adjust = null)
     {
-        File.WriteAllText(ConfigPath, Project.Document(Project.Node("ModSched", Project.Setting("ModAllow", $"DB.SQLite;{modules}")) + config));
-        options = new StationOptions { WorkingDirectory = Folder, ModuleFolders = [Sandbox.Modules], Log = (_, message) => Messages.Enqueue(message) };
+        File.WriteAllText(
+            ConfigPath, Project.Document(Project.Node("ModSched", Project.Setting("ModAllow", $"DB.SQLite;{modules}")) + config));
+        options =
+            new StationOptions
+            {
+                WorkingDirectory = Folder,
+                ModuleFolders = [Sandbox.Modules],
+                Log = (_,
+                message) => Messages.Enqueue(message)
+            };
         options = adjust?.Invoke(options) ?? options;
         Station = Start();
     }
@@ -41,7 +49,9 @@ public sealed class TestStation : IDisposable
     }
 
     /// <summary>Runs a request and returns the reply, whatever its result. A path is <c>/node/node:/field</c>.</summary>
-    public XElement Ask(string command, string path, string text = "", object? attributes = null, string user = "root", params XElement[] children)
+    public XElement Ask(
+        string command, string path, string text = "", object? attributes = null, string user = "root",
+        params XElement[] children)
     {
         var parts = path.Split(':', 2);
         var request = new XElement(command, text, children);
@@ -59,14 +69,18 @@ public sealed class TestStation : IDisposable
     public XElement Do(string command, string path, string text = "", object? attributes = null, params XElement[] children)
     {
         var reply = Ask(command, path, text, attributes, children: children);
-        return (string?)reply.Attribute("rez") == "2" ? throw new InvalidOperationException($"{command} {path}: {reply.Value}") : reply;
+        return (string?)reply.Attribute("rez") == "2"
+            ? throw new InvalidOperationException($"{command} {path}: {reply.Value}")
+            : reply;
     }
 
     /// <summary>Runs a request that has to fail, and returns the error.</summary>
     public string Refused(string command, string path, string text = "", object? attributes = null, string user = "root")
     {
         var reply = Ask(command, path, text, attributes, user);
-        return (string?)reply.Attribute("rez") == "2" ? reply.Value : throw new InvalidOperationException($"Not refused: {reply}");
+        return (string?)reply.Attribute("rez") == "2"
+            ? reply.Value
+            : throw new InvalidOperationException($"Not refused: {reply}");
     }
 
     public string Get(string path) => Do("get", path).Value;
@@ -74,12 +88,15 @@ public sealed class TestStation : IDisposable
     public void Set(string path, object value) => Do("set", path, Convert.ToString(value, CultureInfo.InvariantCulture)!);
 
     /// <summary>The ids of a list's items.</summary>
-    public List<string> Ids(string path) => [.. Do("get", path).Elements("el").Select(item => (string?)item.Attribute("id") ?? item.Value)];
+    public List<string> Ids(string path) =>
+        [.. Do("get", path).Elements("el").Select(item => (string?)item.Attribute("id") ?? item.Value)];
 
-    public Tag Tag(string address) => Station.Acquisition.FindTag(address) ?? throw new InvalidOperationException($"No tag {address}.");
+    public Tag Tag(string address) =>
+        Station.Acquisition.FindTag(address) ?? throw new InvalidOperationException($"No tag {address}.");
 
     /// <summary>Waits until a tag shows this text.</summary>
-    public void Reads(string address, string expected) => Sandbox.Until(expected, () => Station.Acquisition.FindTag(address)?.Read().ToText());
+    public void Reads(string address, string expected) =>
+        Sandbox.Until(expected, () => Station.Acquisition.FindTag(address)?.Read().ToText());
 
     public void Write(string address, Value value) => Tag(address).WriteAsync(value, Root).Wait();
 

@@ -24,7 +24,8 @@ public sealed class SocketsTests
         for (var run = 0; run < 2; run++)
         {
             var request = XElement.Parse($"""<get path="/%2fgen%2fid" rqUser="root" rqPass="{TestStation.RootPassword}"/>""");
-            await station.Station.Protocols.Modules.First().RequestAsync(request, station.Station.Transports.GetOutput("Sockets.b"), default);
+            await station.Station.Protocols.Modules.First().RequestAsync(
+                request, station.Station.Transports.GetOutput("Sockets.b"), default);
             Assert.Equal("St", request.Value);
             station.Restart();
         }

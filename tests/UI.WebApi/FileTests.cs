@@ -3,7 +3,8 @@ namespace Ferrule.Tests.WebApi;
 public sealed class FileTests : IDisposable
 {
     private readonly WebStation web = new(
-        WebStation.Archives + Project.Node("Special/Reports", Project.Table("Reports", new { ID = "day", GRP = "Plant", COLS = "past; Max" })),
+        WebStation.Archives + Project.Node(
+            "Special/Reports", Project.Table("Reports", new { ID = "day", GRP = "Plant", COLS = "past; Max" })),
         modules: "Special.Exchange;Special.Reports");
 
     public void Dispose() => web.Dispose();

@@ -34,7 +34,8 @@ public abstract class BrowserTest(Chromium chromium) : IAsyncLifetime
             Project.Table("Archive_val_proc", new { ID = "1s", MODUL = "FSArch", ADDR = "history", V_PER = 1, START = 1 }),
             Project.Table("Archive_mess_proc", new { ID = "all", MODUL = "FSArch", CATEG = "*", LEVEL = 1, START = 1 }),
             Project.Table(
-                "Archive_val", new { ID = "set", Source = SetPoint, SrcMode = 1, VTYPE = 4, BPER = 1, ArchS = "FSArch.1s;", START = 1 }));
+                "Archive_val",
+                new { ID = "set", Source = SetPoint, SrcMode = 1, VTYPE = 4, BPER = 1, ArchS = "FSArch.1s;", START = 1 }));
 
     public async ValueTask InitializeAsync()
     {

@@ -82,7 +82,8 @@ public sealed class ConfiguratorTests(Chromium chromium) : BrowserTest(chromium)
 
         await OpenAsync($"config{Rig}");
         await Expect(Page.Labelled("Schedule")).ToHaveTextAsync("0.2");
-        await Expect(Page.Locator(".node").Locator("input, textarea, select, [aria-label='Delete this node']")).ToHaveCountAsync(0);
+        await Expect(Page.Locator(".node").Locator("input, textarea, select, [aria-label='Delete this node']")).ToHaveCountAsync(
+            0);
     }
 
     [Fact]

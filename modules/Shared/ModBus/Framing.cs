@@ -1,6 +1,8 @@
 namespace Ferrule.Modules.ModBus;
 
-/// <summary>How a request travels to a unit and its reply comes back. All that differs between TCP, RTU and ASCII is here.</summary>
+/// <summary>
+/// How a request travels to a unit and its reply comes back. All that differs between TCP, RTU and ASCII is here.
+/// </summary>
 internal abstract class Framing
 {
     /// <summary>The framing for a controller's <c>PROT</c>. It has buffers, so it serves one transport's turns.</summary>
@@ -12,5 +14,6 @@ internal abstract class Framing
 
     /// <summary>Sends a request and copies its reply. Returns the reply's length, or 0 if none came in time.</summary>
     public abstract ValueTask<int> ExchangeAsync(
-        Connection connection, byte unit, ReadOnlyMemory<byte> request, Memory<byte> reply, TimeSpan timeout, CancellationToken cancellation);
+        Connection connection, byte unit, ReadOnlyMemory<byte> request, Memory<byte> reply, TimeSpan timeout,
+        CancellationToken cancellation);
 }

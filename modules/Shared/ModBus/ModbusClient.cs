@@ -13,11 +13,15 @@ internal sealed class ModbusClient(OutputTransport transport, Framing framing, b
     private Connection? silent;
     private long receivedAtSilence;
 
-    public ValueTask<Turn> TakeTurnAsync(bool urgent, CancellationToken cancellation) => transport.TakeTurnAsync(urgent, cancellation);
+    public ValueTask<Turn> TakeTurnAsync(bool urgent, CancellationToken cancellation) =>
+        transport.TakeTurnAsync(urgent, cancellation);
 
-    /// <summary>Returns the length of the reply, which may be an exception. Throws <see cref="IOException"/> if none comes.</summary>
+    /// <summary>
+    /// Returns the length of the reply, which may be an exception. Throws <see cref="IOException"/> if none comes.
+    /// </summary>
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    public async ValueTask<int> ExchangeAsync(Turn turn, ReadOnlyMemory<byte> request, Memory<byte> reply, CancellationToken cancellation)
+    public async ValueTask<int> ExchangeAsync(
+        Turn turn, ReadOnlyMemory<byte> request, Memory<byte> reply, CancellationToken cancellation)
     {
         var isRead = request.Span[0] <= (byte)Space.InputRegister;
         var wait = timeout ?? transport.ReplyTimeout;
@@ -59,7 +63,9 @@ internal sealed class ModbusClient(OutputTransport transport, Framing framing, b
         }
     }
 
-    /// <summary>One silent unit must not cost the others their connection, but a line on which nobody answers is opened anew.</summary>
+    /// <summary>
+    /// One silent unit must not cost the others their connection, but a line on which nobody answers is opened anew.
+    /// </summary>
     private void CloseIfLineIsDead(Connection connection)
     {
         if (silent == connection && receivedAtSilence == connection.BytesReceived)

@@ -52,7 +52,9 @@ internal static class Pdu
         .. values.SelectMany(value => new[] { (byte)(value >> 8), (byte)value }),
     ];
 
-    /// <summary>0 if the reply is the good one for a read or write request; otherwise the device's exception, or <see cref="Mismatch"/>.</summary>
+    /// <summary>
+    /// 0 if the reply is the good one for a read or write request; otherwise the device's exception, or <see cref="Mismatch"/>.
+    /// </summary>
     public static byte Check(ReadOnlySpan<byte> request, ReadOnlySpan<byte> reply)
     {
         var function = request[0];

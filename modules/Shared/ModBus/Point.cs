@@ -23,7 +23,9 @@ internal sealed record Point(Space Space, Layout Layout)
     private const int DefaultTextRegisters = 10;
     private const int MaxTextRegisters = 100;
 
-    /// <summary>The registers of a number from the least significant, or of a text from its start; for a coil, its address.</summary>
+    /// <summary>
+    /// The registers of a number from the least significant, or of a text from its start; for a coil, its address.
+    /// </summary>
     public ushort[] Addresses { get; private init; } = [];
 
     public byte Bit { get; private init; }
@@ -137,10 +139,12 @@ internal sealed record Point(Space Space, Layout Layout)
     {
         text = text.Trim();
         var (digits, radix) = text is ['0', 'x' or 'X', ..] ? (text[2..], 16) : (text, text is ['0', _, ..] ? 8 : 10);
-        var isNumber = digits.Length is > 0 and <= 8 && digits.All(c => radix == 16 ? char.IsAsciiHexDigit(c) : c >= '0' && c < '0' + radix);
+        var isNumber = digits.Length is > 0 and <= 8
+            && digits.All(c => radix == 16 ? char.IsAsciiHexDigit(c) : c >= '0' && c < '0' + radix);
         return isNumber && Convert.ToInt64(digits, radix) is var number && number <= max
             ? (int)number
-            : throw new FerruleException($"The {what} '{text}' is not a number from 0 to {max}{(radix == 8 ? "; a leading 0 means octal" : "")}.");
+            : throw new FerruleException(
+                $"The {what} '{text}' is not a number from 0 to {max}{(radix == 8 ? "; a leading 0 means octal" : "")}.");
     }
 
     private static Point ParseKind(string kind)
@@ -164,14 +168,16 @@ internal sealed record Point(Space Space, Layout Layout)
             (false, "i8") => new Point(space, Layout.Int64),
             (false, "f") => new Point(space, Layout.Float),
             (false, "d") => new Point(space, Layout.Double),
-            (false, ['b', .. var bit]) => new Point(space, Layout.Bit) { Bit = (byte)ParseNumber(bit.TrimStart('0').PadLeft(1, '0'), 15, "bit") },
+            (false, ['b', .. var bit]) =>
+                new Point(space, Layout.Bit) { Bit = (byte)ParseNumber(bit.TrimStart('0').PadLeft(1, '0'), 15, "bit") },
             (false, "s") => new Point(space, Layout.Text),
             (false, ['s', .. var charset]) => new Point(space, Layout.Text) { Encoding = CodePages.Find(charset.Trim('<', '>')) },
             _ => throw new FerruleException($"'{kind}' is not a type: registers take u2, i2, u4, i4, i8, f, d, b0 to b15 and s."),
         };
     }
 
-    private static long Within(Value value, long min, long max) => value.AsInteger() is var number && number >= min && number <= max
+    private static long Within(Value value, long min, long max) =>
+        value.AsInteger() is var number && number >= min && number <= max
         ? number
         : throw new FerruleException($"{value} does not fit the register, which holds {min} to {max}.");
 
@@ -184,7 +190,8 @@ internal sealed record Point(Space Space, Layout Layout)
         {
             Layout.UInt32 or Layout.Int32 or Layout.Float => 2,
             Layout.Int64 or Layout.Double => 4,
-            Layout.Text => given.Length > 1 ? Math.Max(1, ParseNumber(given[1], MaxTextRegisters, "length")) : DefaultTextRegisters,
+            Layout.Text =>
+                given.Length > 1 ? Math.Max(1, ParseNumber(given[1], MaxTextRegisters, "length")) : DefaultTextRegisters,
             _ => 1,
         };
         if (given.Length > (Layout == Layout.Text ? 2 : count))
@@ -197,7 +204,9 @@ internal sealed record Point(Space Space, Layout Layout)
         {
             var isGiven = index == 0 || (Layout != Layout.Text && !string.IsNullOrWhiteSpace(given.ElementAtOrDefault(index)));
             var address = isGiven ? ParseNumber(given[index], ushort.MaxValue, "address") : addresses[index - 1] + 1;
-            addresses[index] = address <= ushort.MaxValue ? (ushort)address : throw new FerruleException($"'{text}' runs past register 65535.");
+            addresses[index] = address <= ushort.MaxValue
+                ? (ushort)address
+                : throw new FerruleException($"'{text}' runs past register 65535.");
         }
 
         return addresses.Distinct().Count() == count ? addresses : throw new FerruleException($"'{text}' uses a register twice.");

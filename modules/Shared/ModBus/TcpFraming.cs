@@ -40,7 +40,8 @@ internal sealed class TcpFraming : Framing
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public override async ValueTask<int> ExchangeAsync(
-        Connection connection, byte unit, ReadOnlyMemory<byte> request, Memory<byte> reply, TimeSpan timeout, CancellationToken cancellation)
+        Connection connection, byte unit, ReadOnlyMemory<byte> request, Memory<byte> reply, TimeSpan timeout,
+        CancellationToken cancellation)
     {
         // Counted by the connection, so that controllers that share one never use the same id.
         connection.CountRequest();
@@ -70,7 +71,8 @@ internal sealed class TcpFraming : Framing
             connection.Consume(length);
 
             // Units 0 and 255 mean "whoever is at this address", who may answer with its own number.
-            if (BinaryPrimitives.ReadUInt16BigEndian(received) == transaction && (received[HeaderLength - 1] == unit || unit is 0 or 255))
+            if (BinaryPrimitives.ReadUInt16BigEndian(received) == transaction
+                && (received[HeaderLength - 1] == unit || unit is 0 or 255))
             {
                 received[HeaderLength..].CopyTo(reply);
                 return length - HeaderLength;

@@ -11,10 +11,13 @@ internal readonly record struct Moment(long Time, TimeZoneInfo Zone)
     public override string ToString() => TimeText.Format(Time, Zone);
 }
 
-/// <summary>Writes a table while its rows are read. A cell is null, text, a bool, a long, a double or a <see cref="Moment"/>.</summary>
+/// <summary>
+/// Writes a table while its rows are read. A cell is null, text, a bool, a long, a double or a <see cref="Moment"/>.
+/// </summary>
 internal static class TableWriter
 {
-    public static void Write(Stream output, string format, string title, IEnumerable<string> headings, IEnumerable<object?[]> rows)
+    public static void Write(
+        Stream output, string format, string title, IEnumerable<string> headings, IEnumerable<object?[]> rows)
     {
         switch (format)
         {

@@ -35,15 +35,18 @@ internal sealed class Destination
         if (Archive is null && !(transfer.Has("create") && chosen is not null && Id.Length is > 0 and <= MaxId))
         {
             throw new FerruleException(
-                $"There is no tag or archive {Outcome.Quoted(source.Name)}. To have an archive made, use the options create and archiver.");
+                $"There is no tag or archive {Outcome.Quoted(source.Name)}. To have an archive made, use the options create "
+                + $"and archiver.");
         }
 
         var own = Archive is null ? [chosen] : ArchivingPlan.Split(Archive.GetSetting(ArchivingPlan.Column))
             .Select(name => station.Archives.FindValueArchiver(name));
-        Archivers = [.. own.OfType<ValueArchiver>().Where(each => each.IsEnabled && (chosen ?? each) == each).OrderBy(each => each.Period)];
+        Archivers = [.. own.OfType<ValueArchiver>().Where(each => each.IsEnabled && (chosen ?? each) == each)
+            .OrderBy(each => each.Period)];
         if (Archivers.Length == 0)
         {
-            throw new FerruleException($"The archive '{Id}' is not recorded by {chosen?.ArchiverId ?? "any archiver"}, or that is stopped.");
+            throw new FerruleException(
+                $"The archive '{Id}' is not recorded by {chosen?.ArchiverId ?? "any archiver"}, or that is stopped.");
         }
     }
 
@@ -69,13 +72,15 @@ internal sealed class Destination
         }
     }
 
-    public static long Slot(ValueArchiver archiver, long time) => archiver.Period == 0 ? time : UnixTime.Floor(time, archiver.Period);
+    public static long Slot(ValueArchiver archiver, long time) =>
+        archiver.Period == 0 ? time : UnixTime.Floor(time, archiver.Period);
 
     /// <summary>The sample in the archive's type. Nothing is rounded.</summary>
     public Sample Fit(Sample given)
     {
         var sample = given.ConvertTo(Type);
-        return !given.HasValue || (sample.HasValue && (Type is DataType.Real or DataType.String || sample.Value.AsReal() == given.Value.AsReal()))
+        return !given.HasValue
+            || (sample.HasValue && (Type is DataType.Real or DataType.String || sample.Value.AsReal() == given.Value.AsReal()))
             ? sample
             : throw new FerruleException($"{Outcome.Quoted(given.ToText())} does not fit '{Id}', which is of type {Type}.");
     }
@@ -89,7 +94,8 @@ internal sealed class Destination
             Archive.SetSetting("NAME", source.Name == Id ? "" : source.Name);
             Archive.SetSetting("DESCR", source.Description);
             Archive.SetSetting("VTYPE", ((Value)(long)Type).ToString());
-            Archive.SetSetting("BPER", ((Value)((double)Math.Max(source.Period, Archivers[0].Period) / UnixTime.Second)).ToString());
+            Archive.SetSetting(
+                "BPER", ((Value)((double)Math.Max(source.Period, Archivers[0].Period) / UnixTime.Second)).ToString());
             Archive.SetSetting("FillLast", source.Period == 0 ? "1" : "0");
             Archive.SetSetting(ArchivingPlan.Column, $"{Archivers[0].ArchiverId};");
             Archive.SetSetting("START", "1");

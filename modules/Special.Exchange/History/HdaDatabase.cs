@@ -12,7 +12,8 @@ internal static class HdaDatabase
     {
         var station = transfer.Station;
         var database = station.Storage.FindDatabase(transfer["database"]) ?? throw new FerruleException(
-            $"There is no database {Outcome.Quoted(transfer["database"])}. The station has: {string.Join(", ", station.Storage.Databases.Select(each => each.StorageId))}.");
+            $"There is no database {Outcome.Quoted(transfer["database"])}. The station has: "
+            + $"{string.Join(", ", station.Storage.Databases.Select(each => each.StorageId))}.");
         station.Security.Demand(transfer.Caller, database.Group);
         using var import = new HistoryImport(transfer);
         try
@@ -33,14 +34,18 @@ internal static class HdaDatabase
         // A server on Windows keeps the names in lower case.
         var tables = database.TableNames();
         string? Find(string name) => tables.FirstOrDefault(each => each.Equals(name, StringComparison.OrdinalIgnoreCase));
-        string Table(string name) => database.Quote(Find(name) ?? throw new FerruleException($"'{database.StorageId}' has no table {name}."));
+        string Table(string name) =>
+            database.Quote(Find(name) ?? throw new FerruleException($"'{database.StorageId}' has no table {name}."));
 
         // A connection of its own, since the station's would be held for as long as the rows take.
         using var connection = database.Connect();
-        var descriptions = Find("ATTRIBUTEVAL") is null ? [] : Rows(connection, $"SELECT hServer, Value FROM {Table("ATTRIBUTEVAL")} WHERE AttributeID = {DescriptionAttribute}")
+        var descriptions = Find("ATTRIBUTEVAL") is null
+            ? []
+            : Rows(connection, $"SELECT hServer, Value FROM {Table("ATTRIBUTEVAL")} WHERE AttributeID = {DescriptionAttribute}")
             .DistinctBy(row => row[0]).ToDictionary(row => row[0], row => row[1]);
         var items = Rows(connection, $"SELECT hServer, ItemID, DataType FROM {Table("ITEMDEFS")}").DistinctBy(row => row[0])
-            .ToDictionary(row => row[0], row => new SourceSeries(row[1], TypeOf(row[2]), 0, descriptions.GetValueOrDefault(row[0], "")));
+            .ToDictionary(row =>
+                row[0], row => new SourceSeries(row[1], TypeOf(row[2]), 0, descriptions.GetValueOrDefault(row[0], "")));
         var total = ((Value)Rows(connection, $"SELECT COUNT(*) FROM {Table("ITEMVALUES")}").Single()[0]).AsReal();
         var (number, orphans, zone) = (0L, 0L, transfer.Zone ?? TimeZoneInfo.Utc);
         import.Source = database.StorageId;
@@ -53,7 +58,8 @@ internal static class HdaDatabase
             }
             else if (import.Open(item.Name, 0, () => item) is { } series)
             {
-                transfer.Outcome.Try($"{database.StorageId}, {item.Name} at {row[2]}", 0, () => import.Add(series, SampleOf(row, item.Type, zone), 0));
+                transfer.Outcome.Try($"{database.StorageId}, {item.Name} at {row[2]}", 0, () =>
+                    import.Add(series, SampleOf(row, item.Type, zone), 0));
             }
         }
 
@@ -70,7 +76,8 @@ internal static class HdaDatabase
         using var reader = command.ExecuteReader();
         while (reader.Read())
         {
-            yield return [.. Enumerable.Range(0, reader.FieldCount).Select(column => Convert.ToString(reader[column], CultureInfo.InvariantCulture) ?? "")];
+            yield return [.. Enumerable.Range(0, reader.FieldCount)
+                .Select(column => Convert.ToString(reader[column], CultureInfo.InvariantCulture) ?? "")];
         }
     }
 
@@ -86,9 +93,11 @@ internal static class HdaDatabase
     private static Sample SampleOf(string[] row, DataType type, TimeZoneInfo zone)
     {
         var stamp = ((Value)row[2]).AsInteger();
-        var wall = DateTime.SpecifyKind(DateTime.FromFileTimeUtc(Math.Clamp(stamp, TimeSpan.TicksPerDay, LastFileTime)), DateTimeKind.Unspecified);
+        var wall = DateTime.SpecifyKind(
+            DateTime.FromFileTimeUtc(Math.Clamp(stamp, TimeSpan.TicksPerDay, LastFileTime)), DateTimeKind.Unspecified);
 
-        // Where local times were stored, the repeated hour's second pass overwrote its first; the zone's standard offset is that pass's.
+        // Where local times were stored, the repeated hour's second pass overwrote its first; the zone's standard offset is that
+        // pass's.
         var time = UnixTime.From(new DateTimeOffset(wall, zone.GetUtcOffset(wall)));
         var quality = ((Quality)(((Value)row[3]).AsInteger() & byte.MaxValue)).WithoutLimit();
         if (quality.IsBad())

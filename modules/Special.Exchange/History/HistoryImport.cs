@@ -20,7 +20,8 @@ internal sealed class HistoryImport : IDisposable
 
     public HistoryImport(Transfer transfer)
     {
-        (this.transfer, outcome, rules) = (transfer, transfer.Outcome, (transfer.Has("replace"), transfer.Has("keep"), transfer.Has("thin")));
+        (this.transfer, outcome, rules) =
+            (transfer, transfer.Outcome, (transfer.Has("replace"), transfer.Has("keep"), transfer.Has("thin")));
         if (rules is { Replace: true, Keep: true } || transfer.Tags.Length > 1)
         {
             throw new FerruleException("An import takes one of the options replace and keep, and one tag, at most.");
@@ -52,13 +53,15 @@ internal sealed class HistoryImport : IDisposable
                 }
                 else if (destination.Archive is null)
                 {
-                    throw new FerruleException($"{Outcome.Quoted(name)} and '{byId[destination.Id].Name}' would get the same archive.");
+                    throw new FerruleException(
+                        $"{Outcome.Quoted(name)} and '{byId[destination.Id].Name}' would get the same archive.");
                 }
 
                 if (destination.Archive is { } archive && archive.GetSetting("FillLast") == "0"
                     && source.Period > Math.Max(archive.Period, destination.Archivers[0].Period))
                 {
-                    outcome.Note($"The samples of '{archive.Id}' are further apart than its period, so they will show with gaps between them.");
+                    outcome.Note($"The samples of '{archive.Id}' are further apart than its period, so they will show with gaps "
+                        + $"between them.");
                 }
 
                 byName[name] = byId[destination.Id].Series;
@@ -81,7 +84,8 @@ internal sealed class HistoryImport : IDisposable
             .AggregateBy(each => each.Series, default(Totals?), (sum, each) => sum?.Plus(each.Totals) ?? each.Totals))
         {
             var (destination, sum) = (destinations[totals.Key], totals.Value!);
-            (outcome.Added, outcome.Changed, outcome.Unchanged) = (outcome.Added + sum.Added, outcome.Changed + sum.Replaced, outcome.Unchanged + sum.Left);
+            (outcome.Added, outcome.Changed, outcome.Unchanged) =
+                (outcome.Added + sum.Added, outcome.Changed + sum.Replaced, outcome.Unchanged + sum.Left);
             if (sum.Added + sum.Replaced > 0)
             {
                 outcome.Change(0, destination.Id, destination.Archive is null, $"{sum.Added} new and {sum.Replaced} replaced in "
@@ -103,7 +107,8 @@ internal sealed class HistoryImport : IDisposable
         var firsts = new Dictionary<Destination, long>();
         try
         {
-            foreach (var (series, _, samples) in Batches("Writing").Select(batch => Compare(batch, isChecking: false)).Where(each => each.Samples.Count > 0))
+            foreach (var (series, _, samples) in Batches("Writing").Select(batch => Compare(batch, isChecking: false))
+                .Where(each => each.Samples.Count > 0))
             {
                 firsts.TryAdd(destinations[series], samples[0].Time);
                 Write(destinations[series], samples, edits, undo);
@@ -118,9 +123,11 @@ internal sealed class HistoryImport : IDisposable
         }
 
         outcome.IsApplied = true;
-        foreach (var (destination, first) in firsts.Where(each => !(each.Key.Archivers[0].Open(each.Key.Id, each.Key.Type).GetRange()?.From <= each.Value)))
+        foreach (var (destination, first) in firsts.Where(each =>
+            !(each.Key.Archivers[0].Open(each.Key.Id, each.Key.Type).GetRange()?.From <= each.Value)))
         {
-            outcome.Note($"{destination.Archivers[0].ArchiverId} has already dropped the samples of '{destination.Id}' from {Show(first)} "
+            outcome.Note(
+                $"{destination.Archivers[0].ArchiverId} has already dropped the samples of '{destination.Id}' from {Show(first)} "
                 + "as too old. Raise its limits and import again.");
         }
     }
@@ -145,14 +152,17 @@ internal sealed class HistoryImport : IDisposable
         destination.Create(edits);
         foreach (var archiver in destination.Archivers)
         {
-            undo.Remember(archiver.Open(destination.Id, destination.Type), [.. samples.Select(each => Destination.Slot(archiver, each.Time)).Distinct()]);
+            undo.Remember(
+                archiver.Open(destination.Id, destination.Type),
+                [.. samples.Select(each => Destination.Slot(archiver, each.Time)).Distinct()]);
         }
 
         var history = transfer.Station.History.Open(transfer.Caller, destination.Archive!);
         (transfer["archiver"].Length > 0 ? history.In(destination.Archivers[0].ArchiverId) : history).Import(samples);
     }
 
-    private string Show(long time) => TimeText.Format(Math.Min(time, UnixTime.Max - (86_400 * UnixTime.Second)), transfer.Zone ?? transfer.Station.History.Zone);
+    private string Show(long time) => TimeText.Format(
+        Math.Min(time, UnixTime.Max - (86_400 * UnixTime.Second)), transfer.Zone ?? transfer.Station.History.Zone);
 
     /// <summary>The samples on their archivers' grids, one for each time, in batches of one series.</summary>
     private IEnumerable<List<Incoming>> Batches(string stage)
@@ -199,8 +209,11 @@ internal sealed class HistoryImport : IDisposable
         {
             var other = (first.File == second.File ? "" : $"{files[first.File]} ") + (first.Row > 0 ? $"row {first.Row}" : "");
             outcome.Problem(files[second.File], second.Row,
-                $"'{destinations[first.Series].Id}' has another value for {Show(first.Sample.Time)}{(other.Length > 0 ? $" in {other.Trim()}" : "")}."
-                + (isSameTime ? "" : $" {archiver.ArchiverId} keeps one for every {(Value)archiver.PeriodSeconds} s: choose a finer archiver, "
+                $"'{destinations[first.Series].Id}' has another value for "
+                + $"{Show(first.Sample.Time)}{(other.Length > 0 ? $" in {other.Trim()}" : "")}."
+                + (isSameTime
+                    ? ""
+                    : $" {archiver.ArchiverId} keeps one for every {(Value)archiver.PeriodSeconds} s: choose a finer archiver, "
                     + "or keep the last with the option thin."));
         }
 
@@ -210,12 +223,15 @@ internal sealed class HistoryImport : IDisposable
     private (int Series, Totals Totals, List<Sample> Samples) Compare(List<Incoming> batch, bool isChecking)
     {
         var destination = destinations[batch[0].Series];
-        var stored = new Survey(destination.Archivers[0].Open(destination.Id, destination.Type), [.. batch.Select(each => each.Sample.Time)]).Stored;
+        var stored = new Survey(
+            destination.Archivers[0].Open(destination.Id, destination.Type), [.. batch.Select(each => each.Sample.Time)])
+            .Stored;
         var (samples, replaced) = (new List<Sample>(), 0);
         foreach (var (item, old) in batch.Zip(stored))
         {
             var sample = item.Sample;
-            var isSame = old?.Quality.WithoutLimit() == sample.Quality.WithoutLimit() && (!sample.HasValue || old?.Value == sample.Value);
+            var isSame = old?.Quality.WithoutLimit() == sample.Quality.WithoutLimit()
+                && (!sample.HasValue || old?.Value == sample.Value);
 
             // A stored gap gives way to a value, and an imported gap to anything.
             if (old is null || (!isSame && (rules.Replace || (sample.HasValue && !old.Value.HasValue))))
@@ -225,7 +241,9 @@ internal sealed class HistoryImport : IDisposable
             }
             else if (!isSame && sample.HasValue && !rules.Keep && isChecking)
             {
-                outcome.Problem(files[item.File], item.Row, $"'{destination.Id}' holds {Outcome.Quoted(old.Value.ToText())} at {Show(sample.Time)}, "
+                outcome.Problem(
+                    files[item.File], item.Row,
+                    $"'{destination.Id}' holds {Outcome.Quoted(old.Value.ToText())} at {Show(sample.Time)}, "
                     + $"not {Outcome.Quoted(sample.ToText())}. Use the option replace or keep.");
             }
         }
@@ -236,6 +254,7 @@ internal sealed class HistoryImport : IDisposable
 
     private sealed record Totals(long Added, long Replaced, long Left, TimeRange Range)
     {
-        public Totals Plus(Totals later) => new(Added + later.Added, Replaced + later.Replaced, Left + later.Left, new(Range.From, later.Range.To));
+        public Totals Plus(Totals later) =>
+            new(Added + later.Added, Replaced + later.Replaced, Left + later.Left, new(Range.From, later.Range.To));
     }
 }

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Ferrule.Modules.Exchange;
 
-/// <summary>History in a sheet: a row for each sample (Tag, Time, Value, Quality), or a row for each time and a column for each tag.</summary>
+/// <summary>
+/// History in a sheet: a row for each sample (Tag, Time, Value, Quality), or a row for each time and a column for each tag.
+/// </summary>
 internal sealed partial class HistoryTable
 {
     private readonly Transfer transfer;
@@ -21,7 +23,8 @@ internal sealed partial class HistoryTable
         (this.transfer, this.import) = (transfer, import);
         sheet = Sheet.Open(file, transfer, Score, "Time and another beside it");
         roles = Array.ConvertAll(sheet.Headings, RoleOf);
-        if (roles.Where(role => role > Role.Other).CountBy(role => role).FirstOrDefault(each => each.Value > 1) is { Value: > 1 } twice)
+        if (roles.Where(role => role > Role.Other).CountBy(role => role)
+            .FirstOrDefault(each => each.Value > 1) is { Value: > 1 } twice)
         {
             throw new RowException(sheet.HeadingRow, $"Two columns mean {twice.Key}.");
         }
@@ -30,7 +33,8 @@ internal sealed partial class HistoryTable
         valueColumns = roles.Contains(Role.Value) ? Columns(Role.Value) : Columns(Role.Other);
         numbers = new(sheet, valueColumns, transfer["decimal"]);
         times = new(sheet.Rows.Select(row => row[timeColumns[0]].Raw.Trim()), transfer["dates"]);
-        zone = transfer.Zone ?? timeColumns.Select(column => ZoneIn(sheet.Headings[column])).FirstOrDefault(each => each is not null)
+        zone = transfer.Zone
+            ?? timeColumns.Select(column => ZoneIn(sheet.Headings[column])).FirstOrDefault(each => each is not null)
             ?? transfer.Station.History.Zone;
     }
 
@@ -60,7 +64,8 @@ internal sealed partial class HistoryTable
 
         if (isLong && roles.Contains(Role.Other))
         {
-            transfer.Outcome.Note($"These columns are not read: {string.Join(", ", Columns(Role.Other).Select(column => sheet.Headings[column]))}.");
+            transfer.Outcome.Note($"These columns are not read: "
+                + $"{string.Join(", ", Columns(Role.Other).Select(column => sheet.Headings[column]))}.");
         }
 
         var names = Array.ConvertAll(valueColumns, column => given ?? (isLong ? null : TagIn(sheet.Headings[column])));
@@ -70,7 +75,9 @@ internal sealed partial class HistoryTable
             var clock = times.Read(string.Join(' ', timeColumns.Select(column => row[column].Text)));
             foreach (var (column, name) in valueColumns.Zip(names).Where(each => isLong || !row[each.First].IsEmpty))
             {
-                Add(name ?? row[tag].Text, row[column], QualityOf(row[quality].Text), clock, row.Number, isLong ? row.Number : sheet.HeadingRow);
+                Add(name ?? row[tag].Text, row[column], QualityOf(row[quality].Text), clock, row.Number, isLong
+                    ? row.Number
+                    : sheet.HeadingRow);
             }
         });
         foreach (var clock in clocks.Values)
@@ -83,7 +90,8 @@ internal sealed partial class HistoryTable
     {
         "" => Role.None,
         "date" or "datum" or "дата" => Role.Date,
-        "time" or "timestamp" or "datetime" or "timeus" or "timems" or "zeit" or "uhrzeit" or "czas" or "čas" or "время" => Role.Time,
+        "time" or "timestamp" or "datetime" or "timeus" or "timems" or "zeit" or "uhrzeit" or "czas" or "čas" or "время" =>
+            Role.Time,
         "tag" or "tagname" or "name" or "item" or "archive" => Role.Tag,
         "value" or "wert" or "wartość" or "hodnota" or "значение" => Role.Value,
         "quality" => Role.Quality,
@@ -101,14 +109,17 @@ internal sealed partial class HistoryTable
         Remark().Match(heading).Groups["in"].Value is var name && ZoneName().IsMatch(name) ? TimeSpelling.FindZone(name) : null;
 
     private static Quality? QualityOf(string text) => text.Length == 0 ? null
-        : Enum.TryParse<Quality>(text.Replace(" ", "").Replace("_", ""), ignoreCase: true, out var quality) && (int)quality <= byte.MaxValue && !text.Contains(',')
+        : Enum.TryParse<Quality>(text.Replace(" ", "").Replace("_", ""), ignoreCase: true, out var quality)
+            && (int)quality <= byte.MaxValue && !text.Contains(',')
             ? quality.WithoutLimit()
-            : throw new FerruleException($"{Outcome.Quoted(text)} is not a quality: Good, Uncertain, Bad or an OPC DA code such as 192.");
+            : throw new FerruleException(
+                $"{Outcome.Quoted(text)} is not a quality: Good, Uncertain, Bad or an OPC DA code such as 192.");
 
     // A line such as "Date: 1 March" above the table has only one known heading.
     private int Score(string[] headings) =>
         headings.Count(heading => heading.Length > 0) > 1 && headings.Any(heading => RoleOf(heading) is Role.Date or Role.Time)
-            ? headings.Sum(heading => RoleOf(heading) > Role.Other ? 100 : heading.Length > 0 && char.IsLetter(heading[0]) ? 1 : 0)
+            ? headings.Sum(heading =>
+                RoleOf(heading) > Role.Other ? 100 : heading.Length > 0 && char.IsLetter(heading[0]) ? 1 : 0)
             : 0;
 
     private int[] Columns(Role role) => [.. Enumerable.Range(0, roles.Length).Where(column => roles[column] == role)];
@@ -117,7 +128,8 @@ internal sealed partial class HistoryTable
 
     private void Add(string name, SheetCell cell, Quality? quality, ClockReading reading, long row, long namedIn)
     {
-        if (import.Open(name, namedIn, () => new(name, IsMissing(cell) || NumberIn(cell) is not null ? DataType.Real : DataType.String)) is not { } series)
+        if (import.Open(name, namedIn, () =>
+            new(name, IsMissing(cell) || NumberIn(cell) is not null ? DataType.Real : DataType.String)) is not { } series)
         {
             return;
         }
@@ -128,7 +140,8 @@ internal sealed partial class HistoryTable
         }
 
         var (time, isText) = (clock.ToTime(reading, row), import.TypeOf(series) == DataType.String);
-        if (quality?.IsBad() == true || (isText ? cell.Raw == Value.NoValueText || (cell.Raw.Length == 0 && quality is null) : IsMissing(cell)))
+        if (quality?.IsBad() == true
+            || (isText ? cell.Raw == Value.NoValueText || (cell.Raw.Length == 0 && quality is null) : IsMissing(cell)))
         {
             import.Add(series, Sample.Bad(time, quality?.IsBad() == true ? quality.Value : Quality.Bad), row);
             return;
@@ -139,7 +152,9 @@ internal sealed partial class HistoryTable
     }
 
     private static bool IsMissing(SheetCell cell) =>
-        cell.Raw.Trim().ToUpperInvariant() is "" or Value.NoValueText or "NAN" or "NULL" or "NONE" or "NA" or "N/A" or "#N/A" or "-" or "–" or "—";
+        cell.Raw.Trim().ToUpperInvariant() is "" or Value.NoValueText or "NAN" or "NULL" or "NONE" or "NA" or "N/A"
+            or "#N/A" or "-" or "–" or "—";
 
-    private Value? NumberIn(SheetCell cell) => numbers.TryRead(cell) ?? (NumberSpelling.Truth(cell.Text) is { } truth ? (Value)truth : (Value?)null);
+    private Value? NumberIn(SheetCell cell) =>
+        numbers.TryRead(cell) ?? (NumberSpelling.Truth(cell.Text) is { } truth ? (Value)truth : (Value?)null);
 }

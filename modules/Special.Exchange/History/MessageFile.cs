@@ -12,10 +12,13 @@ internal static partial class MessageFile
     {
         if (file.StartsWith("FSArch "u8))
         {
-            var charset = TextFile.Lines(file, Encoding.Latin1).First().Split(' ', StringSplitOptions.RemoveEmptyEntries).ElementAtOrDefault(2);
-            foreach (var (index, line) in TextFile.Lines(file, TextFile.Lenient(charset ?? ""), '\n').Index().Skip(1).Where(each => each.Item.Length > 0))
+            var charset = TextFile.Lines(file, Encoding.Latin1).First().Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .ElementAtOrDefault(2);
+            foreach (var (index, line) in TextFile.Lines(file, TextFile.Lenient(charset ?? ""), '\n').Index().Skip(1)
+                .Where(each => each.Item.Length > 0))
             {
-                outcome.Try(file.Name, index + 1, () => import.Add(line.Split(' ', 4) is [var time, var level, var category, var text]
+                outcome.Try(
+                    file.Name, index + 1, () => import.Add(line.Split(' ', 4) is [var time, var level, var category, var text]
                     ? Parse(time.Split(':')[0], time.Split(':').ElementAtOrDefault(1), level, Unescape(category), Unescape(text))
                     : throw Unreadable()));
             }
@@ -29,7 +32,8 @@ internal static partial class MessageFile
         {
             string? Get(string name) => (string?)item.Attribute(name);
 
-            outcome.Try(file.Name, ++count, () => import.Add(Parse(Get("tm"), Get("tmu"), Get("lv"), Get("cat") ?? "", item.Value)));
+            outcome.Try(
+                file.Name, ++count, () => import.Add(Parse(Get("tm"), Get("tmu"), Get("lv"), Get("cat") ?? "", item.Value)));
         }
 
         if (count == 0)
@@ -44,7 +48,9 @@ internal static partial class MessageFile
         && sbyte.TryParse(level, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number)
 
             // Later releases add a second digit to the level.
-            ? new((time * UnixTime.Second) + fraction, category, Math.Clamp(number is > -10 and < 10 ? number : number / 10, -7, 7), text)
+            ? new(
+                (time * UnixTime.Second) + fraction, category, Math.Clamp(number is > -10 and < 10 ? number : number / 10, -7, 7),
+                text)
             : throw Unreadable();
 
     private static FerruleException Unreadable() => new("This is not a message with a time, a level, a category and a text.");

@@ -10,7 +10,8 @@ internal sealed class MessageImport(Transfer transfer) : IDisposable
 
     private IEnumerable<MessageArchiver> Archivers => transfer.Station.Archives.MessageArchivers.Where(each => each.IsEnabled);
 
-    public void Add(Message message) => sorter.Add(!message.Category.StartsWith(MessageLog.AuditCategory, StringComparison.Ordinal)
+    public void Add(Message message) =>
+        sorter.Add(!message.Category.StartsWith(MessageLog.AuditCategory, StringComparison.Ordinal)
         ? new(0, new(message.Time, message.Category + message.Text), message.Category.Length, message.Level)
         : throw new FerruleException("Only the station writes audit messages."));
 
@@ -25,7 +26,8 @@ internal sealed class MessageImport(Transfer transfer) : IDisposable
         var mostNew = 0L;
         foreach (var archiver in sorter.Count > 0 ? Archivers : [])
         {
-            var (taken, fresh) = Batches(archiver, "Checking").Aggregate((0L, 0L), (sum, each) => (sum.Item1 + each.Taken, sum.Item2 + each.New.Count));
+            var (taken, fresh) = Batches(archiver, "Checking").Aggregate(
+                (0L, 0L), (sum, each) => (sum.Item1 + each.Taken, sum.Item2 + each.New.Count));
             mostNew = Math.Max(mostNew, fresh);
             if (fresh > 0)
             {
@@ -49,7 +51,8 @@ internal sealed class MessageImport(Transfer transfer) : IDisposable
         {
             foreach (var (_, messages) in Batches(archiver, "Writing").Where(each => each.New.Count > 0))
             {
-                var request = new XElement("put", new XAttribute("path", $"{archiver.Path}/%2fserv%2fmess"), messages.Select(each => new XElement(
+                var request = new XElement(
+                    "put", new XAttribute("path", $"{archiver.Path}/%2fserv%2fmess"), messages.Select(each => new XElement(
                     "it",
                     new XAttribute("tm", each.Time / UnixTime.Second),
                     new XAttribute("tmu", each.Time % UnixTime.Second),
@@ -58,7 +61,9 @@ internal sealed class MessageImport(Transfer transfer) : IDisposable
                     each.Text)));
                 transfer.Station.Control.Execute(request, transfer.Caller);
                 written += (string?)request.Attribute("rez") != "2" ? messages.Count : throw new FerruleException(
-                    request.Value + (written > 0 ? $" {written} messages stay, which importing again will pass over. Apart from those:" : ""));
+                    request.Value + (written > 0
+                        ? $" {written} messages stay, which importing again will pass over. Apart from those:"
+                        : ""));
             }
         }
     }
@@ -69,7 +74,9 @@ internal sealed class MessageImport(Transfer transfer) : IDisposable
     {
         var filter = new MessageFilter(archiver.GetSetting("CATEG")!, (int)((Value)archiver.GetSetting("LEVEL")!).AsInteger());
         var all = sorter.Sorted().Select(item =>
-            new Message(item.Sample.Time, item.Sample.Value.ToString()[..item.File], (int)item.Row, item.Sample.Value.ToString()[item.File..]));
+            new Message(
+                item.Sample.Time, item.Sample.Value.ToString()[..item.File], (int)item.Row,
+                item.Sample.Value.ToString()[item.File..]));
         foreach (var (index, batch) in all.Where(filter.Matches).Chunk(Batch).Index())
         {
             transfer.Progress(stage, (double)index * Batch, sorter.Count);

@@ -3,10 +3,13 @@ namespace Ferrule.Modules.Exchange;
 /// <summary>A sample on its way in, with the numbers of its series and of the file and row that it came from.</summary>
 internal readonly record struct Incoming(int Series, Sample Sample, int File, long Row) : IComparable<Incoming>
 {
-    public int CompareTo(Incoming other) => (Series, Sample.Time, File, Row).CompareTo((other.Series, other.Sample.Time, other.File, other.Row));
+    public int CompareTo(Incoming other) =>
+        (Series, Sample.Time, File, Row).CompareTo((other.Series, other.Sample.Time, other.File, other.Row));
 }
 
-/// <summary>Puts any number of samples in order of series and time, in sorted runs on disk that are merged as they are read.</summary>
+/// <summary>
+/// Puts any number of samples in order of series and time, in sorted runs on disk that are merged as they are read.
+/// </summary>
 internal sealed class SampleSorter(long maxBytes, int runSize = 16 << 20) : IDisposable
 {
     private const int FixedSize = 48;
@@ -98,7 +101,8 @@ internal sealed class SampleSorter(long maxBytes, int runSize = 16 << 20) : IDis
         using var reader = new BinaryReader(new BufferedStream(scratch.Slice(start, length), 1 << 14));
         for (var index = 0; index < count; index++)
         {
-            yield return new(reader.Read7BitEncodedInt(), Read(reader), reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt64());
+            yield return new(
+                reader.Read7BitEncodedInt(), Read(reader), reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt64());
         }
     }
 }

@@ -34,7 +34,8 @@ internal sealed class UndoLog(long maxBytes) : IDisposable
                 step.Series.Delete(new(reader.ReadInt64(), reader.ReadInt64()));
             }
 
-            if (Enumerable.Range(0, reader.ReadInt32()).Select(_ => SampleSorter.Read(reader)).ToArray() is { Length: > 0 } samples)
+            if (Enumerable.Range(0, reader.ReadInt32()).Select(_ => SampleSorter.Read(reader))
+                .ToArray() is { Length: > 0 } samples)
             {
                 step.Series.Write(samples);
             }

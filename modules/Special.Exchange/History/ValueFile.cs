@@ -20,7 +20,8 @@ internal static class ValueFile
         var (begin, end, period, flags) = (index.ReadInt64(), index.ReadInt64(), index.ReadInt64(), index.ReadByte());
         var stored = (flags & 7) | (flags >> 5 << 4);
         var type = (DataType)(flags & 7);
-        if (period <= 0 || begin < 0 || end < begin || end > UnixTime.Max || stored is not (0 or 1 or 4 or 5 or 0x11 or 0x14 or 0x21))
+        if (period <= 0 || begin < 0 || end < begin || end > UnixTime.Max
+            || stored is not (0 or 1 or 4 or 5 or 0x11 or 0x14 or 0x21))
         {
             throw new InvalidDataException("Its header gives no valid range, period or type.");
         }

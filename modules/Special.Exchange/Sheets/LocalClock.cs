@@ -22,7 +22,8 @@ internal sealed class LocalClock(TimeZoneInfo zone, Action<long, string> problem
 
         if (reading.Offset is null && zone.IsInvalidTime(wall))
         {
-            throw new FerruleException($"{Show(wall)} does not exist in {zone.Id}, where the clocks went forward. Check the option zone.");
+            throw new FerruleException(
+                $"{Show(wall)} does not exist in {zone.Id}, where the clocks went forward. Check the option zone.");
         }
 
         var offset = reading.Offset ?? (zone.IsAmbiguousTime(wall) ? InRepeatedHour(wall, row) : null);

@@ -72,10 +72,12 @@ internal sealed partial class NumberSpelling
         };
     }
 
-    public Value Read(SheetCell cell) => TryRead(cell) ?? throw new FerruleException($"{Outcome.Quoted(cell.Text)} is not a number.");
+    public Value Read(SheetCell cell) =>
+        TryRead(cell) ?? throw new FerruleException($"{Outcome.Quoted(cell.Text)} is not a number.");
 
     private static string Tidy(string text) =>
-        text.Replace('\u2212', '-').Replace('\u2013', '-').Replace('\u00A0', ' ').Replace('\u202F', ' ').Replace('\u2019', '\'') switch
+        text.Replace('\u2212', '-').Replace('\u2013', '-').Replace('\u00A0', ' ').Replace('\u202F', ' ')
+            .Replace('\u2019', '\'') switch
         {
             ['(', >= '0' and <= '9', .., ')'] and var bracketed => $"-{bracketed[1..^1]}",
             [>= '0' and <= '9', .., '-'] and var trailing => $"-{trailing[..^1]}",
@@ -101,7 +103,8 @@ internal sealed partial class NumberSpelling
             return (Value)whole;
         }
 
-        return double.TryParse(text.Replace(mark, '.'), Plain, CultureInfo.InvariantCulture, out var real) && double.IsFinite(real)
+        return double.TryParse(text.Replace(mark, '.'), Plain, CultureInfo.InvariantCulture, out var real)
+            && double.IsFinite(real)
             ? (Value)real
             : (Value?)null;
     }

@@ -30,7 +30,9 @@ internal sealed record SheetRow(long Number, SheetCell[] Cells)
 /// <summary>One way to see a file as rows: a sheet of a workbook, or a text file with a certain delimiter.</summary>
 internal sealed record RowReading(string Name, Func<IEnumerable<SheetRow>> Rows, bool HasDecimalPoint);
 
-/// <summary>The table in a file: its headings, wherever they are, and the rows beneath them, which can be read again and again.</summary>
+/// <summary>
+/// The table in a file: its headings, wherever they are, and the rows beneath them, which can be read again and again.
+/// </summary>
 internal sealed class Sheet
 {
     private const int RowsAboveHeadings = 50;
@@ -61,7 +63,9 @@ internal sealed class Sheet
         }
 
         var isWorkbook = file.StartsWith("PK\x03\x04"u8);
-        var readings = isWorkbook ? new Workbook(file, transfer.MaxBytes).Sheets(transfer["sheet"]) : TextFile.Readings(file, transfer);
+        var readings = isWorkbook
+            ? new Workbook(file, transfer.MaxBytes).Sheets(transfer["sheet"])
+            : TextFile.Readings(file, transfer);
         var (found, faults) = (new List<(RowReading Reading, SheetRow Top, int Score)>(), new List<RowException>());
         foreach (var reading in readings)
         {
@@ -89,7 +93,8 @@ internal sealed class Sheet
 
         if (isWorkbook && found.Select(each => Outcome.Quoted(each.Reading.Name)).Distinct().ToList() is { Count: > 1 } names)
         {
-            throw new FerruleException($"The sheets {string.Join(", ", names)} all have such a table. Choose one with the option sheet.");
+            throw new FerruleException(
+                $"The sheets {string.Join(", ", names)} all have such a table. Choose one with the option sheet.");
         }
 
         var best = found.MaxBy(each => each.Score);

@@ -19,10 +19,13 @@ internal static class TextFile
         var delimiters = Lines(file, encoding).FirstOrDefault()?.Trim('"') is ['s' or 'S', 'e', 'p', '=', var declared]
             ? [declared.ToString()]
             : Delimiters;
-        return [.. delimiters.Select(each => new RowReading(each, () => Rows(file, encoding, each), HasDecimalPoint: each == ","))];
+        return [.. delimiters.Select(each =>
+            new RowReading(each, () => Rows(file, encoding, each), HasDecimalPoint: each == ","))];
     }
 
-    /// <summary>The lines of a text, none of which may be endless. They end at a line feed or at <paramref name="end"/>.</summary>
+    /// <summary>
+    /// The lines of a text, none of which may be endless. They end at a line feed or at <paramref name="end"/>.
+    /// </summary>
     public static IEnumerable<string> Lines(Upload file, Encoding encoding, char end = '\r')
     {
         using var reader = Open(file, encoding);
@@ -31,7 +34,9 @@ internal static class TextFile
         {
             if (next != '\n' && next != end)
             {
-                _ = line.Length < MaxLine ? line.Append((char)next) : throw new RowException(number, $"The line has over {MaxLine} characters.");
+                _ = line.Length < MaxLine
+                    ? line.Append((char)next)
+                    : throw new RowException(number, $"The line has over {MaxLine} characters.");
             }
             else if (next == end || previous != end)
             {
@@ -86,9 +91,12 @@ internal static class TextFile
         {
             if (first != second || first != third)
             {
-                var at = Math.Max(0, Math.Min(first.AsSpan().CommonPrefixLength(second), first.AsSpan().CommonPrefixLength(third)) - 8);
-                var shown = new[] { first, second, third }.Zip(UsualCodePages, (line, page) => $"'{line[at..Math.Min(at + 20, line.Length)]}' in {page}");
-                throw new RowException(index + 1, $"The file is not UTF-8, and its code page is unknown: this reads {string.Join(", ", shown)}. "
+                var at = Math.Max(
+                    0, Math.Min(first.AsSpan().CommonPrefixLength(second), first.AsSpan().CommonPrefixLength(third)) - 8);
+                var shown = new[] { first, second, third }.Zip(
+                    UsualCodePages, (line, page) => $"'{line[at..Math.Min(at + 20, line.Length)]}' in {page}");
+                throw new RowException(
+                    index + 1, $"The file is not UTF-8, and its code page is unknown: this reads {string.Join(", ", shown)}. "
                     + "Name it with the option encoding, or save the file as UTF-8.");
             }
         }

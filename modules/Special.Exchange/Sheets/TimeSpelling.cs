@@ -61,11 +61,16 @@ internal sealed partial class TimeSpelling
             }
 
             var (hour, half) = (Number(clock.Groups["h"]), clock.Groups["half"].Value.ToUpperInvariant());
-            var time = new TimeSpan(half.Length == 0 ? hour : (hour % 12) + (half == "P" ? 12 : 0), Number(clock.Groups["m"]), Number(clock.Groups["s"]))
-                + TimeSpan.FromMicroseconds(long.Parse(clock.Groups["f"].Value.PadRight(6, '0')[..6], CultureInfo.InvariantCulture));
+            var time = new TimeSpan(half.Length == 0
+                ? hour
+                : (hour % 12) + (half == "P" ? 12 : 0), Number(clock.Groups["m"]), Number(clock.Groups["s"]))
+                + TimeSpan.FromMicroseconds(
+                    long.Parse(clock.Groups["f"].Value.PadRight(6, '0')[..6], CultureInfo.InvariantCulture));
             var zone = clock.Groups["zone"];
             return time <= TimeSpan.FromDays(1) && (half.Length == 0 || hour <= 12)
-                ? new(DateOf(text[..clock.Index].TrimEnd(' ', ',')) + time, zone.Success ? OffsetOf(zone.Value) ?? throw new FormatException() : null)
+                ? new(DateOf(text[..clock.Index].TrimEnd(' ', ',')) + time, zone.Success
+                    ? OffsetOf(zone.Value) ?? throw new FormatException()
+                    : null)
                 : throw new FormatException();
         }
         catch (Exception error) when (error is FormatException or ArgumentOutOfRangeException or OverflowException)
@@ -103,7 +108,9 @@ internal sealed partial class TimeSpelling
     private static string? FindOrder(IEnumerable<string> all)
     {
         var dates = all.Select(text => Digits().Match(text)).Where(match => match.Success && match.Groups["a"].Length <= 2)
-            .Select(match => (First: Number(match.Groups["a"]), Second: Number(match.Groups["b"]), Third: Number(match.Groups["c"]))).ToHashSet();
+            .Select(match =>
+                (First: Number(match.Groups["a"]), Second: Number(match.Groups["b"]), Third: Number(match.Groups["c"])))
+            .ToHashSet();
 
         // 26/03/01 might begin with its year as well, but then its last part would be the one that changes.
         var endsWithYear = dates.All(date => date.Third > 31)
@@ -123,7 +130,8 @@ internal sealed partial class TimeSpelling
     private static partial Regex Digits();
 
     [GeneratedRegex(
-        @"[T_\s](?<h>[0-9]{1,2}):(?<m>[0-5][0-9])(?::(?<s>[0-5][0-9])(?:[.,](?<f>[0-9]{1,9}))?)?\s?(?:(?<half>[AP])\.?M\.?)?\s?(?<zone>[-+ZUG]\S*)?$",
+        @"[T_\s](?<h>[0-9]{1,2}):(?<m>[0-5][0-9])(?::(?<s>[0-5][0-9])(?:[.,](?<f>[0-9]{1,9}))?)?"
+        + @"\s?(?:(?<half>[AP])\.?M\.?)?\s?(?<zone>[-+ZUG]\S*)?$",
         RegexOptions.IgnoreCase)]
     private static partial Regex Clock();
 
@@ -155,7 +163,8 @@ internal sealed partial class TimeSpelling
             "dmy" => (third, second, first),
             "mdy" => (third, first, second),
             _ => throw new FerruleException(
-                $"The order of day and month in {Outcome.Quoted(date.Value)} is unclear. Set the option dates to dmy, mdy or ymd."),
+                $"The order of day and month in {Outcome.Quoted(date.Value)} is unclear. Set the option dates to dmy, "
+                + $"mdy or ymd."),
         };
         return new(year >= 100 ? year : year + (year < 70 ? 2000 : 1900), month, day);
     }

@@ -60,20 +60,23 @@ internal sealed partial class Workbook
     /// <summary>The sheet of a name, or all that are not hidden.</summary>
     public List<RowReading> Sheets(string name)
     {
-        var chosen = sheets.FindAll(each => name.Length == 0 ? !each.IsHidden : each.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        var chosen = sheets.FindAll(each =>
+            name.Length == 0 ? !each.IsHidden : each.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
         return chosen.Count > 0
             ? chosen.ConvertAll(sheet =>
             {
                 var merged = new Lazy<ILookup<long, Merged>>(() => ReadMerged(sheet.Part));
                 return new RowReading(sheet.Name, () => Rows(sheet.Part, merged.Value), HasDecimalPoint: true);
             })
-            : throw new FerruleException($"There is no sheet {Outcome.Quoted(name)}, only {string.Join(", ", sheets.Select(each => each.Name))}.");
+            : throw new FerruleException(
+                $"There is no sheet {Outcome.Quoted(name)}, only {string.Join(", ", sheets.Select(each => each.Name))}.");
     }
 
     private static string Attribute(XElement element, string name) =>
         element.Attributes().FirstOrDefault(each => each.Name.LocalName == name)?.Value ?? "";
 
-    private static IEnumerable<XElement> Children(XElement element, string name) => element.Elements(element.Name.Namespace + name);
+    private static IEnumerable<XElement> Children(XElement element, string name) =>
+        element.Elements(element.Name.Namespace + name);
 
     private static int Index(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var index)
         ? index
@@ -148,7 +151,8 @@ internal sealed partial class Workbook
     }
 
     private ILookup<long, Merged> ReadMerged(string part) => Elements(part, MaxSheet, "mergeCell")
-        .Select((each, index) => index < MaxMerged ? each : throw new FerruleException($"The sheet has over {MaxMerged} merged cells."))
+        .Select((each, index) =>
+            index < MaxMerged ? each : throw new FerruleException($"The sheet has over {MaxMerged} merged cells."))
         .Select(each => Attribute(each, "ref").Split(':'))
         .ToLookup(corners => RowOf(corners[0]), corners => new Merged(ColumnOf(corners[0]), RowOf(corners[^1])));
 
@@ -224,7 +228,8 @@ internal sealed partial class Workbook
             return new(stored);
         }
 
-        return format.AsSpan().ContainsAny(DateCodes) && number is >= 0 and < 2_900_000 ? new(TimeSpelling.FromDays(epoch, number))
+        return format.AsSpan().ContainsAny(DateCodes)
+            && number is >= 0 and < 2_900_000 ? new(TimeSpelling.FromDays(epoch, number))
             : format.Contains('%') ? new(string.Create(CultureInfo.InvariantCulture, $"{number * 100:g15}%"))
             : new(stored.AsSpan().ContainsAny(".eE") ? number.ToString(CultureInfo.InvariantCulture) : stored, CellKind.Number);
     }

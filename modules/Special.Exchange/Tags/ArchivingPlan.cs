@@ -9,7 +9,8 @@ internal sealed class ArchivingPlan(Station station)
 
     // A stopped archive is the tag's too, unless a running one has taken its place.
     private readonly Dictionary<string, ValueArchive> archives = station.Archives.Values.OrderByDescending(each => each.IsEnabled)
-        .Select(each => (Address: station.Catalogue.Find(each.Source)?.Address ?? each.Source, each)).DistinctBy(each => each.Address).ToDictionary();
+        .Select(each => (Address: station.Catalogue.Find(each.Source)?.Address ?? each.Source, each))
+        .DistinctBy(each => each.Address).ToDictionary();
 
     public static string[] Split(string? list) =>
         (list ?? "").Split([';', ','], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
@@ -18,7 +19,8 @@ internal sealed class ArchivingPlan(Station station)
     public static ValueArchiver FindArchiver(Station station, string name) => station.Archives.FindValueArchiver(name)
         ?? (station.Archives.ValueArchivers.Where(each => each.Id == name).ToList() is [var only] ? only : null)
         ?? throw new FerruleException(
-            $"There is no archiver {Outcome.Quoted(name)}. The station has: {string.Join(", ", station.Archives.ValueArchivers.Select(each => each.ArchiverId))}.");
+            $"There is no archiver {Outcome.Quoted(name)}. The station has: "
+            + $"{string.Join(", ", station.Archives.ValueArchivers.Select(each => each.ArchiverId))}.");
 
     public string Of(string address) => string.Join(';', Split(archives.GetValueOrDefault(address)?.GetSetting(Column)));
 
@@ -48,8 +50,10 @@ internal sealed class ArchivingPlan(Station station)
     {
         foreach (var (address, list) in wanted)
         {
-            var archive = archives.GetValueOrDefault(address) ?? edits.Added(station.Archives.Values, station.Archives.EnsureArchive(
-                station.Acquisition.FindTag(address) ?? throw new FerruleException($"{address} cannot be archived: it does not exist.")));
+            var archive = archives.GetValueOrDefault(address)
+                ?? edits.Added(station.Archives.Values, station.Archives.EnsureArchive(
+                station.Acquisition.FindTag(address)
+                    ?? throw new FerruleException($"{address} cannot be archived: it does not exist.")));
             edits.Set(archive, Column, list.Length == 0 ? "" : $"{list};");
             if (list.Length > 0 && !archive.IsEnabled)
             {

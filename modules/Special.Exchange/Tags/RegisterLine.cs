@@ -46,7 +46,8 @@ internal sealed record RegisterLine(string Register, string Id, string Label)
         && int.Parse(digits[1..], CultureInfo.InvariantCulture) is > 0 and var number
             ? [space, (number - 1).ToString(CultureInfo.InvariantCulture)]
             : throw new FerruleException(
-                $"The register {Outcome.Quoted(digits)} does not say its space. Write R:100, RI:100, C:100 or CI:100, counting from 0, or 40101.");
+                $"The register {Outcome.Quoted(digits)} does not say its space. Write R:100, RI:100, C:100 or CI:100, counting "
+                + $"from 0, or 40101.");
 
     private static string Suffix(string type) => Sheet.Key(type) switch
     {
@@ -57,6 +58,7 @@ internal sealed record RegisterLine(string Register, string Id, string Label)
         "i8" or "int64" or "lint" => "_i8",
         "f" or "float" or "float32" or "real" => "_f",
         "d" or "double" or "float64" or "lreal" => "_d",
-        _ => throw new FerruleException($"DataType: {Outcome.Quoted(type)} is not uint16, int16, uint32, int32, int64, float or double."),
+        _ => throw new FerruleException(
+            $"DataType: {Outcome.Quoted(type)} is not uint16, int16, uint32, int32, int64, float or double."),
     };
 }

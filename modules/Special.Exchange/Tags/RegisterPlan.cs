@@ -1,6 +1,8 @@
 namespace Ferrule.Modules.Exchange;
 
-/// <summary>The ModBus registers that tags have and are to have, seen through the settings of controllers and parameters.</summary>
+/// <summary>
+/// The ModBus registers that tags have and are to have, seen through the settings of controllers and parameters.
+/// </summary>
 internal sealed class RegisterPlan(Station station)
 {
     private const string Module = "ModBus";
@@ -50,7 +52,8 @@ internal sealed class RegisterPlan(Station station)
         // A line that stands as it is has to pass, even if its parameter complains of it.
         var register = cell(TagColumns.Register) == old?.Register
             ? old!.Register
-            : RegisterLine.RegisterOf(cell(TagColumns.Register)!, cell(TagColumns.RegisterType) ?? "", cell(TagColumns.Access) ?? "");
+            : RegisterLine.RegisterOf(
+                cell(TagColumns.Register)!, cell(TagColumns.RegisterType) ?? "", cell(TagColumns.Access) ?? "");
         var line = new RegisterLine(register, ids[^1], cell(TagColumns.Label) ?? old?.Label ?? cell("Description") ?? "");
         if (old is null)
         {
@@ -101,7 +104,8 @@ internal sealed class RegisterPlan(Station station)
 
     private static string Owner(string address) => address[..address.LastIndexOf('.')];
 
-    private Dictionary<string, RegisterLine> LinesOf(Parameter parameter) => present.GetValueOrDefault(parameter) ?? (present[parameter] =
+    private Dictionary<string, RegisterLine> LinesOf(Parameter parameter) =>
+        present.GetValueOrDefault(parameter) ?? (present[parameter] =
         (parameter.Controller.Parent == Driver ? parameter.GetSetting(Column) ?? "" : "").Split('\n')
             .Select(RegisterLine.Parse).OfType<RegisterLine>().DistinctBy(line => line.Id).ToDictionary(line => line.Id));
 
@@ -109,7 +113,8 @@ internal sealed class RegisterPlan(Station station)
     {
         if (Array.Find(ids, id => id.Length > MaxId || !id.All(c => c == '_' || char.IsLetterOrDigit(c))) is { } unfit)
         {
-            throw new FerruleException($"{Outcome.Quoted(unfit)} cannot be an id, which has up to {MaxId} letters, digits and underscores.");
+            throw new FerruleException(
+                $"{Outcome.Quoted(unfit)} cannot be an id, which has up to {MaxId} letters, digits and underscores.");
         }
 
         var (address, owner) = (string.Join('.', ids), string.Join('.', ids[..^1]));
@@ -121,7 +126,8 @@ internal sealed class RegisterPlan(Station station)
 
         if (spellings.Count == 0)
         {
-            foreach (var each in Driver!.Controllers.Select(each => each.Address).Concat(station.Acquisition.Parameters.Select(each => each.Address)))
+            foreach (var each in Driver!.Controllers.Select(each => each.Address)
+                .Concat(station.Acquisition.Parameters.Select(each => each.Address)))
             {
                 spellings[each] = each;
             }
@@ -154,11 +160,14 @@ internal sealed class RegisterPlan(Station station)
                 "NODE" => byte.TryParse(given, NumberStyles.None, CultureInfo.InvariantCulture, out _),
                 _ => given is "TCP" or "RTU" or "ASCII",
             };
-            settings[setting] = known is not null ? throw new FerruleException($"{column}: the controller {id} has '{known}', not {Outcome.Quoted(given)}.")
+            settings[setting] = known is not null ? throw new FerruleException(
+                $"{column}: the controller {id} has '{known}', not {Outcome.Quoted(given)}.")
                 : isValid ? given
                 : throw new FerruleException($"{column}: {Outcome.Quoted(given)} is not " + setting switch
                 {
-                    "ADDR" => $"an output transport. The station has: {string.Join(", ", station.Transports.OutputChoices.Select(each => each.Id))}.",
+                    "ADDR" =>
+                        $"an output transport. The station has: "
+                        + $"{string.Join(", ", station.Transports.OutputChoices.Select(each => each.Id))}.",
                     "NODE" => "a unit from 0 to 255.",
                     _ => "TCP, RTU or ASCII.",
                 });
@@ -168,7 +177,8 @@ internal sealed class RegisterPlan(Station station)
         {
             newControllers[id] = settings.ContainsKey("ADDR")
                 ? settings
-                : throw new FerruleException($"There is no controller {Module}.{id}. To have it made, name its line in a column Transport.");
+                : throw new FerruleException(
+                    $"There is no controller {Module}.{id}. To have it made, name its line in a column Transport.");
         }
     }
 
@@ -180,7 +190,8 @@ internal sealed class RegisterPlan(Station station)
         }
 
         var ids = address.Split('.');
-        var controller = Driver!.Controllers.Find(ids[1]) ?? throw new FerruleException($"The controller {ids[1]} has been removed.");
+        var controller = Driver!.Controllers.Find(ids[1])
+            ?? throw new FerruleException($"The controller {ids[1]} has been removed.");
         var owner = ids.Length > 3 ? Ensure(Owner(address), edits) : null;
         var parameter = edits.Added(owner?.Parameters ?? controller.Parameters, controller.AddParameter(ids[^1], "std", owner));
         parameter.SetSetting("EN", "1");

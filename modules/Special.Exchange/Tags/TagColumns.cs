@@ -14,7 +14,8 @@ internal static class TagColumns
     public const string AttributePrefix = "Attribute:";
 
     /// <summary>The columns that describe a register's controller, and the controller's setting for each.</summary>
-    public static readonly (string Column, string Setting)[] Device = [("Transport", "ADDR"), ("Node", "NODE"), ("Framing", "PROT")];
+    public static readonly (string Column, string Setting)[] Device =
+        [("Transport", "ADDR"), ("Node", "NODE"), ("Framing", "PROT")];
 
     private static readonly string[] OfRegister = [Label, RegisterType, Access, .. Device.Select(each => each.Column)];
 
@@ -31,7 +32,8 @@ internal static class TagColumns
     public static string[] Resolve(string[] headings)
     {
         var names = Array.ConvertAll(headings, heading => ByKey.GetValueOrDefault(Sheet.Key(heading)));
-        if (!names.Contains(Tag) && Array.FindIndex(headings, heading => Sheet.Key(heading) is "name" or "address") is >= 0 and var first)
+        if (!names.Contains(Tag)
+            && Array.FindIndex(headings, heading => Sheet.Key(heading) is "name" or "address") is >= 0 and var first)
         {
             names[first] = Tag;
         }
@@ -41,17 +43,23 @@ internal static class TagColumns
             .. headings.Zip(names, (heading, name) =>
                 name is not null && (names.Contains(Register) || !OfRegister.Contains(name)) ? name
                 : heading.Length == 0 ? ""
-                : AttributePrefix + (heading.StartsWith(AttributePrefix, StringComparison.OrdinalIgnoreCase) ? heading[AttributePrefix.Length..] : heading)),
+                : AttributePrefix + (heading.StartsWith(AttributePrefix, StringComparison.OrdinalIgnoreCase)
+                    ? heading[AttributePrefix.Length..]
+                    : heading)),
         ];
     }
 
     public static int Score(string[] headings) =>
-        Resolve(headings) is var names && names.Contains(Tag) ? names.Sum(name => name.Length == 0 ? 0 : IsAttribute(name) ? 1 : 100) : 0;
+        Resolve(headings) is var names && names.Contains(Tag)
+            ? names.Sum(name => name.Length == 0 ? 0 : IsAttribute(name) ? 1 : 100)
+            : 0;
 
     public static bool IsAttribute(string name) => name.StartsWith(AttributePrefix, StringComparison.Ordinal);
 
     public static string HeadingOfAttribute(string name) =>
-        ByKey.ContainsKey(Sheet.Key(name)) || name.StartsWith(AttributePrefix, StringComparison.OrdinalIgnoreCase) ? AttributePrefix + name : name;
+        ByKey.ContainsKey(Sheet.Key(name)) || name.StartsWith(AttributePrefix, StringComparison.OrdinalIgnoreCase)
+            ? AttributePrefix + name
+            : name;
 
     /// <summary>Whether a property takes a number, although a limit may also name a tag.</summary>
     public static bool IsNumeric(string name) => name is "Minimum" or "Maximum" || Enum.GetNames<LimitKind>().Any(kind =>

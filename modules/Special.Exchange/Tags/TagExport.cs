@@ -18,7 +18,8 @@ internal static class TagExport
         var entries = Search(station, query).Concat(Search(station, query with { DefinedOnly = true }))
             .Concat(query == new TagQuery() ? registers.Addresses().Select(address => new TagEntry(address)) : [])
             .DistinctBy(entry => entry.Address).ToList();
-        var used = entries.SelectMany(entry => entry.ToProperties()).Select(each => each.Key).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var used = entries.SelectMany(entry => entry.ToProperties()).Select(each => each.Key).ToHashSet(
+            StringComparer.OrdinalIgnoreCase);
         var properties = TagEntry.PropertyNames.Where(name => Always.Contains(name) || used.Contains(name))
             .Select(name => (Name: name, IsNumeric: TagColumns.IsNumeric(name))).ToList();
         var attributes = used.Except(TagEntry.PropertyNames).Order(StringComparer.OrdinalIgnoreCase).ToList();
@@ -48,7 +49,8 @@ internal static class TagExport
 
     private static object? Cell(string? text, bool isNumeric = false) =>
         string.IsNullOrEmpty(text) ? null
-        : isNumeric && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number
+        : isNumeric && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number) ? number
         : text;
 
     private static IEnumerable<TagEntry> Search(Station station, TagQuery query)

@@ -68,25 +68,33 @@ internal sealed partial class TagImport(Transfer transfer)
     {
         var sheet = Sheet.Open(file, transfer, TagColumns.Score, TagColumns.Tag);
         var names = TagColumns.Resolve(sheet.Headings);
-        if (names.Where(name => name.Length > 0).CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(each => each.Value > 1).Key is { } twice)
+        if (names.Where(name => name.Length > 0).CountBy(name => name, StringComparer.OrdinalIgnoreCase)
+            .FirstOrDefault(each => each.Value > 1).Key is { } twice)
         {
             throw new RowException(sheet.HeadingRow, $"Two columns mean {Outcome.Quoted(twice)}.");
         }
 
         // The point in "Ser. no." would read as a step of an address.
-        var properties = names.Index().Where(each => TagColumns.IsAttribute(each.Item) || TagEntry.PropertyNames.Contains(each.Item))
-            .Select(each => (Column: each.Index, IsOwn: TagColumns.IsAttribute(each.Item), IsNumeric: TagColumns.IsNumeric(each.Item),
-                Name: TagColumns.IsAttribute(each.Item) ? each.Item[TagColumns.AttributePrefix.Length..].Replace(".", "").Trim() : each.Item))
+        var properties = names.Index()
+            .Where(each => TagColumns.IsAttribute(each.Item) || TagEntry.PropertyNames.Contains(each.Item))
+            .Select(each =>
+                (Column: each.Index, IsOwn: TagColumns.IsAttribute(each.Item), IsNumeric: TagColumns.IsNumeric(each.Item),
+                Name: TagColumns.IsAttribute(each.Item)
+                    ? each.Item[TagColumns.AttributePrefix.Length..].Replace(".", "").Trim()
+                    : each.Item))
             .ToList();
         if (properties.Exists(each => each.IsOwn))
         {
-            outcome.Note($"Kept as attributes of your own: {string.Join(", ", properties.Where(each => each.IsOwn).Select(each => each.Name))}.");
+            outcome.Note($"Kept as attributes of your own: "
+                + $"{string.Join(", ", properties.Where(each => each.IsOwn).Select(each => each.Name))}.");
         }
 
-        var numbers = new NumberSpelling(sheet, [.. properties.Where(each => each.IsNumeric).Select(each => each.Column)], transfer["decimal"]);
+        var numbers = new NumberSpelling(
+            sheet, [.. properties.Where(each => each.IsNumeric).Select(each => each.Column)], transfer["decimal"]);
         sheet.Read(file.Name, outcome, row =>
         {
-            string? Cell(string name) => Array.IndexOf(names, name) is >= 0 and var column ? row[column].Text.ReplaceLineEndings(" ") : null;
+            string? Cell(string name) =>
+                Array.IndexOf(names, name) is >= 0 and var column ? row[column].Text.ReplaceLineEndings(" ") : null;
 
             var (before, exists) = Identify(Cell(TagColumns.Tag)!, row.Number);
 
@@ -113,8 +121,10 @@ internal sealed partial class TagImport(Transfer transfer)
 
     private void Plan(string file, long row, TagEntry before, TagEntry after, bool exists, Func<string, string?> cell)
     {
-        var (address, isNew) = (before.Address, !exists && !before.ToProperties().Any() && registers.Find(before.Address).Line is null);
-        var changes = after.ToProperties().Concat(before.ToProperties()).Select(each => each.Key).Distinct(StringComparer.OrdinalIgnoreCase)
+        var (address, isNew) =
+            (before.Address, !exists && !before.ToProperties().Any() && registers.Find(before.Address).Line is null);
+        var changes = after.ToProperties().Concat(before.ToProperties()).Select(each => each.Key).Distinct(
+            StringComparer.OrdinalIgnoreCase)
             .Select(name => Difference(name, before.Get(name), after.Get(name))).OfType<string>().ToList();
         if (changes.Count > 0)
         {
@@ -123,7 +133,9 @@ internal sealed partial class TagImport(Transfer transfer)
 
         if (cell(TagColumns.Register) is { Length: > 0 } && registers.Plan(address, cell) is var (old, wanted))
         {
-            changes.AddRange(new[] { Difference(TagColumns.Register, old?.Register, wanted.Register), Difference(TagColumns.Label, old?.Label, wanted.Label) }.OfType<string>());
+            changes.AddRange(
+                new[] { Difference(TagColumns.Register, old?.Register, wanted.Register), Difference(TagColumns.Label, old?.Label,
+                    wanted.Label) }.OfType<string>());
             exists = registers.WillExist(address);
         }
 

@@ -4,16 +4,23 @@ using Ferrule.Shared;
 
 namespace Ferrule.Host;
 
-/// <summary>The commands <c>import</c> and <c>export</c>. The station does the reading and writing; these carry the files.</summary>
+/// <summary>
+/// The commands <c>import</c> and <c>export</c>. The station does the reading and writing; these carry the files.
+/// </summary>
 internal static class ExchangeCommands
 {
     private const int MaxShown = 25;
 
-    private static readonly Option<bool> DryRun = new("--dry-run") { Description = "Check everything and show the result, but change nothing." };
-    private static readonly Option<string> Zone = new("--zone") { Description = "The time zone, such as Europe/Berlin or +01:00. The default is the station's." };
-    private static readonly Option<string> Archiver = new("--archiver") { Description = "Only this archiver, such as FSArch.1s." };
-    private static readonly Option<string> Tag = new("--tag") { Description = "The tag or archive for a file with the values of one." };
-    private static readonly Option<string> Format = new("--format") { Description = "csv or xlsx. The default follows the file's name." };
+    private static readonly Option<bool> DryRun =
+        new("--dry-run") { Description = "Check everything and show the result, but change nothing." };
+    private static readonly Option<string> Zone =
+        new("--zone") { Description = "The time zone, such as Europe/Berlin or +01:00. The default is the station's." };
+    private static readonly Option<string> Archiver =
+        new("--archiver") { Description = "Only this archiver, such as FSArch.1s." };
+    private static readonly Option<string> Tag =
+        new("--tag") { Description = "The tag or archive for a file with the values of one." };
+    private static readonly Option<string> Format =
+        new("--format") { Description = "csv or xlsx. The default follows the file's name." };
 
     private static readonly Option[] OfSheets =
     [
@@ -42,16 +49,30 @@ internal static class ExchangeCommands
                 new("history", "Import history from CSV, xlsx, or OpenSCADA's .val and .msg files and their folders."),
                 "files",
                 [Tag, Zone, dates, .. OfSheets, .. OfHistory]),
-            Import(new("hda", "Import the tables of an OPC HDA server from a database of the station, such as MySQL.old."), "database", [stored, .. OfHistory]),
+            Import(
+                new("hda", "Import the tables of an OPC HDA server from a database of the station, such as MySQL.old."),
+                "database", [stored, .. OfHistory]),
         };
     }
 
     public static Command Export()
     {
-        var tags = new Argument<string[]>("tags") { Description = "Addresses, aliases or ids of archives.", Arity = ArgumentArity.OneOrMore };
-        var search = new Option<string>("--search") { Description = "Only tags with this text or pattern in their address, alias or description." };
+        var tags = new Argument<string[]>("tags")
+        {
+            Description = "Addresses, aliases or ids of archives.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        var search = new Option<string>("--search")
+        {
+            Description = "Only tags with this text or pattern in their address, "
+            + "alias or description."
+        };
         var group = new Option<string>("--group") { Description = "Only the tags of this group." };
-        var from = new Option<string>("--from") { Description = "The start, such as 2026-03-01 or DAY-7D. The default is the first sample." };
+        var from = new Option<string>("--from")
+        {
+            Description = "The start, such as 2026-03-01 or DAY-7D. The default is the "
+            + "first sample."
+        };
         var to = new Option<string>("--to") { Description = "The end. The default is now." };
         return new("export", "Write a tag list or history as CSV or xlsx.")
         {
@@ -83,7 +104,8 @@ internal static class ExchangeCommands
                 foreach (var path in files)
                 {
                     await using var content = path == "-" ? Console.OpenStandardInput() : File.OpenRead(path);
-                    await transfer.SendAsync(path, content, length => bar.Report("Sending", (sent += length) / (total + 1.0)), cancellation);
+                    await transfer.SendAsync(
+                        path, content, length => bar.Report("Sending", (sent += length) / (total + 1.0)), cancellation);
                 }
 
                 return await transfer.RunAsync(cancellation);
@@ -94,22 +116,30 @@ internal static class ExchangeCommands
 
     private static Command Export(Command command, Argument<string[]>? tags, Option[] options)
     {
-        var file = new Argument<string>("file") { Description = "The file to write, or - for standard output.", Arity = ArgumentArity.ExactlyOne };
+        var file = new Argument<string>("file")
+        {
+            Description = "The file to write, or - for standard output.",
+            Arity = ArgumentArity.ExactlyOne,
+        };
         command.Add(file);
         Array.ForEach<Argument>(tags is null ? [] : [tags], command.Add);
         Array.ForEach([DryRun, Format, .. options], command.Add);
         return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
             var (path, isDryRun) = (parsed.GetRequiredValue(file), parsed.GetValue(DryRun));
-            var format = parsed.GetValue(Format) ?? (path == "-" ? "csv" : Path.GetExtension(path).TrimStart('.').ToLowerInvariant());
+            var format = parsed.GetValue(Format)
+                ?? (path == "-" ? "csv" : Path.GetExtension(path).TrimStart('.').ToLowerInvariant());
             if (format is not ("csv" or "xlsx"))
             {
-                throw new UsageException($"Name a file that ends in .csv or .xlsx instead of '{path}', or give --format csv or xlsx.");
+                throw new UsageException(
+                    $"Name a file that ends in .csv or .xlsx instead of '{path}', or give --format csv or xlsx.");
             }
 
             var bar = new ProgressBar { IsHidden = path == "-" };
             await using var transfer = Connect(remote, bar);
-            await transfer.OpenAsync("export", command.Name, [.. Values(parsed, options), ("format", format)], tags is null ? [] : parsed.GetRequiredValue(tags));
+            await transfer.OpenAsync("export", command.Name, [.. Values(parsed, options), ("format", format)], tags is null
+                ? []
+                : parsed.GetRequiredValue(tags));
             var rows = (long)(await bar.ShowAsync(async () =>
             {
                 var outcome = await transfer.RunAsync(cancellation);
@@ -136,7 +166,8 @@ internal static class ExchangeCommands
 
     private static IEnumerable<string> Expand(string path) => Directory.Exists(path)
         ? Directory.EnumerateFiles(path).Order(StringComparer.Ordinal)
-            .Where(each => Path.GetExtension(each.EndsWith(".gz", StringComparison.Ordinal) ? each[..^3] : each) is ".val" or ".msg")
+            .Where(each =>
+                Path.GetExtension(each.EndsWith(".gz", StringComparison.Ordinal) ? each[..^3] : each) is ".val" or ".msg")
             .DefaultIfEmpty().Select(each => each ?? throw new FerruleException($"The folder {path} has no .val or .msg files."))
         : [path == "-" || File.Exists(path) ? path : throw new FerruleException($"There is no file {path}.")];
 
@@ -171,20 +202,24 @@ internal static class ExchangeCommands
         var outcome = ImportOutcome.Of(reply);
         if (asJson)
         {
-            Terminal.WriteJson(System.Text.Json.JsonSerializer.SerializeToNode(outcome, System.Text.Json.JsonSerializerOptions.Web)!);
+            Terminal.WriteJson(
+                System.Text.Json.JsonSerializer.SerializeToNode(outcome, System.Text.Json.JsonSerializerOptions.Web)!);
         }
         else if (outcome.ProblemCount > 0)
         {
             foreach (var (file, row, text) in outcome.Problems.Take(MaxShown))
             {
-                Console.Error.WriteLine(Terminal.OneLine($"{file}{(row > 0 ? $", row {row}" : "")}{(file.Length > 0 ? ": " : "")}{text}"));
+                Console.Error.WriteLine(
+                    Terminal.OneLine($"{file}{(row > 0 ? $", row {row}" : "")}{(file.Length > 0 ? ": " : "")}{text}"));
             }
 
-            Console.Error.WriteLine($"ferrule: {outcome.ProblemCount} problem{(outcome.ProblemCount > 1 ? "s" : "")}. Nothing was imported.");
+            Console.Error.WriteLine(
+                $"ferrule: {outcome.ProblemCount} problem{(outcome.ProblemCount > 1 ? "s" : "")}. Nothing was imported.");
         }
         else
         {
-            Terminal.WriteTable(outcome.Changes.Take(outcome.Applied ? MaxShown : int.MaxValue).Select(each => new[] { each.Action, each.Tag, each.Text }));
+            Terminal.WriteTable(outcome.Changes.Take(outcome.Applied ? MaxShown : int.MaxValue)
+                .Select(each => new[] { each.Action, each.Tag, each.Text }));
             Terminal.WriteTable(outcome.Notes.Select(note => new[] { note }));
             Console.Out.WriteLine($"{things}: {outcome.Added} added, {outcome.Changed} changed, {outcome.Unchanged} unchanged."
                 + (outcome.Applied ? "" : " This was a dry run: nothing was changed."));

@@ -6,8 +6,10 @@ namespace Ferrule.Host;
 /// <summary>The commands that work on a project's files: <c>init</c>, <c>check</c> and <c>passwd</c>.</summary>
 internal static class ProjectCommands
 {
-    private static readonly Option<string> Config = new("--config") { Description = "The configuration file.", DefaultValueFactory = _ => "oscada.xml" };
-    private static readonly Option<string> StationId = new("--station") { Description = "Which of its stations; the first by default." };
+    private static readonly Option<string> Config =
+        new("--config") { Description = "The configuration file.", DefaultValueFactory = _ => "oscada.xml" };
+    private static readonly Option<string> StationId =
+        new("--station") { Description = "Which of its stations; the first by default." };
 
     public static Command Init()
     {
@@ -32,7 +34,8 @@ internal static class ProjectCommands
 
     public static Command Check()
     {
-        var command = new Command("check", "List all that is wrong with a project, without starting it. Exits with 1 if there are errors.")
+        var command = new Command(
+            "check", "List all that is wrong with a project, without starting it. Exits with 1 if there are errors.")
         {
             Config, StationId, CommandLine.Json,
         };
@@ -47,7 +50,8 @@ internal static class ProjectCommands
             else
             {
                 Terminal.WriteTable(problems.Select(problem => new[] { Describe(problem, parsed.GetRequiredValue(Config)) }));
-                Console.Out.WriteLine(problems.Count == 0 ? "No problems." : $"Errors: {errors}. Warnings: {problems.Count - errors}.");
+                Console.Out.WriteLine(
+                    problems.Count == 0 ? "No problems." : $"Errors: {errors}. Warnings: {problems.Count - errors}.");
             }
 
             return errors == 0 ? ExitCode.Done : ExitCode.Failed;
@@ -57,8 +61,10 @@ internal static class ProjectCommands
 
     public static Command Password()
     {
-        var user = new Argument<string>("user") { Description = "Whose password.", DefaultValueFactory = _ => SecuritySubsystem.Root };
-        var command = new Command("passwd", "Set a password, whether or not the station runs. It is asked for, or read from a pipe.")
+        var user =
+            new Argument<string>("user") { Description = "Whose password.", DefaultValueFactory = _ => SecuritySubsystem.Root };
+        var command = new Command(
+            "passwd", "Set a password, whether or not the station runs. It is asked for, or read from a pipe.")
         {
             user, Config, StationId,
         };
@@ -109,7 +115,8 @@ internal static class ProjectCommands
         ["text"] = problem.Text,
     };
 
-    private static async Task SetPasswordAsync(StationOptions options, string name, string password, CancellationToken cancellation)
+    private static async Task SetPasswordAsync(
+        StationOptions options, string name, string password, CancellationToken cancellation)
     {
         try
         {

@@ -16,7 +16,8 @@ internal sealed record Reading(string Name, string Text, DataType Type, long? Ti
     /// <summary>The tags of a parameter, from the replies to <see cref="Requests"/>.</summary>
     public static IEnumerable<Reading> FromReplies(XElement list, XElement values)
     {
-        var types = Remote.Succeeded(list).Elements("el").ToLookup(each => (string?)each.Attribute("id"), each => (int?)each.Attribute("tp") & 7);
+        var types = Remote.Succeeded(list).Elements("el")
+            .ToLookup(each => (string?)each.Attribute("id"), each => (int?)each.Attribute("tp") & 7);
         return Remote.Succeeded(values).Elements("el").Select(each => Of(
             (string?)each.Attribute("id") ?? "",
             each.Value,
@@ -25,7 +26,8 @@ internal sealed record Reading(string Name, string Text, DataType Type, long? Ti
             (Quality?)(int?)each.Attribute("q")));
     }
 
-    public static XElement[] Requests(string parameter) => [Remote.Request("list", parameter, "/serv/attr"), Remote.Request("get", parameter, "/serv/attr")];
+    public static XElement[] Requests(string parameter) =>
+        [Remote.Request("list", parameter, "/serv/attr"), Remote.Request("get", parameter, "/serv/attr")];
 
     public JsonObject ToJson()
     {

@@ -19,7 +19,8 @@ internal sealed class Remote(string address, SelfSystemClient client) : IDisposa
 
     private static readonly Option<string> User = new("--user")
     {
-        Description = $"Who to log in as (root). The password comes from {PasswordVariable} or is asked for; in the project's folder none is needed.",
+        Description = $"Who to log in as (root). The password comes from {PasswordVariable} or is asked for; in the project's "
+            + $"folder none is needed.",
     };
 
     private Connection? connection;
@@ -42,7 +43,8 @@ internal sealed class Remote(string address, SelfSystemClient client) : IDisposa
     {
         var local = LocalAccess.Read(folder);
         var address = host ?? local?.Address ?? DefaultAddress;
-        var password = Environment.GetEnvironmentVariable(PasswordVariable) ?? (user is null && address == local?.Address ? local?.Password : null);
+        var password = Environment.GetEnvironmentVariable(PasswordVariable)
+            ?? (user is null && address == local?.Address ? local?.Password : null);
         return new Remote(address, new SelfSystemClient(user ?? SecuritySubsystem.Root, password ?? "", ReplyTimeout));
     }
 
@@ -74,7 +76,8 @@ internal sealed class Remote(string address, SelfSystemClient client) : IDisposa
     }
 
     /// <summary>Sends a request that has to succeed.</summary>
-    public async Task<XElement> AskAsync(XElement request, CancellationToken cancellation) => Succeeded(await SendAsync(request, cancellation));
+    public async Task<XElement> AskAsync(XElement request, CancellationToken cancellation) =>
+        Succeeded(await SendAsync(request, cancellation));
 
     /// <summary>Sends several requests at once, and returns their replies whatever the results.</summary>
     public async Task<List<XElement>> SendAllAsync(IEnumerable<XElement> requests, CancellationToken cancellation) =>
@@ -95,7 +98,8 @@ internal sealed class Remote(string address, SelfSystemClient client) : IDisposa
     private async Task<Connection> ConnectAsync(CancellationToken cancellation)
     {
         EndPoint endPoint = address.Contains('/') ? new UnixDomainSocketEndPoint(address)
-            : Uri.TryCreate($"tcp://{address}", UriKind.Absolute, out var uri) ? new DnsEndPoint(uri.IdnHost, uri.Port > 0 ? uri.Port : 10005)
+            : Uri.TryCreate($"tcp://{address}", UriKind.Absolute, out var uri) ? new DnsEndPoint(
+                uri.IdnHost, uri.Port > 0 ? uri.Port : 10005)
             : throw new UsageException($"'{address}' is not an address such as {DefaultAddress}.");
         var socket = endPoint is DnsEndPoint
             ? new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true }

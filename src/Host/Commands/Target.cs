@@ -35,6 +35,7 @@ internal sealed record Target(string Text, string Node, string? Field, string? T
         }
 
         var ids = text.Split('.').SkipWhile((id, index) => index == 0 && id == "DAQ");
-        return "/DAQ" + string.Concat(ids.Select((id, index) => $"/{index switch { 0 => "", 1 => "cntr_", _ => "prm_" }}{Uri.EscapeDataString(id)}"));
+        return "/DAQ" + string.Concat(
+            ids.Select((id, index) => $"/{index switch { 0 => "", 1 => "cntr_", _ => "prm_" }}{Uri.EscapeDataString(id)}"));
     }
 }

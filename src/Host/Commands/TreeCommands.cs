@@ -40,9 +40,13 @@ internal static class TreeCommands
     public static Command Request()
     {
         var xml = new Argument<string>("xml") { Description = "The request, or - to read it from standard input." };
-        return Remote.Command(new Command("request", "Send a control request as XML and print the reply.") { xml }, async (remote, parsed, cancellation) =>
+        return Remote.Command(
+            new Command("request", "Send a control request as XML and print the reply.") { xml },
+            async (remote, parsed, cancellation) =>
         {
-            var text = parsed.GetRequiredValue(xml) is not "-" and var given ? given : await Console.In.ReadToEndAsync(cancellation);
+            var text = parsed.GetRequiredValue(xml) is not "-" and var given
+                ? given
+                : await Console.In.ReadToEndAsync(cancellation);
             XElement request;
             try
             {
@@ -63,19 +67,23 @@ internal static class TreeCommands
                 Console.Out.WriteLine(reply);
             }
 
-            return reply.DescendantsAndSelf().Any(each => (string?)each.Attribute("rez") == "2") ? ExitCode.Failed : ExitCode.Done;
+            return reply.DescendantsAndSelf().Any(each => (string?)each.Attribute("rez") == "2")
+                ? ExitCode.Failed
+                : ExitCode.Done;
         });
     }
 
     private static JsonObject ToJson(XElement element) => new()
     {
         ["name"] = element.Name.LocalName,
-        ["attributes"] = new JsonObject(element.Attributes().Select(each => KeyValuePair.Create(each.Name.LocalName, (JsonNode?)each.Value))),
+        ["attributes"] =
+            new JsonObject(element.Attributes().Select(each => KeyValuePair.Create(each.Name.LocalName, (JsonNode?)each.Value))),
         ["text"] = string.Concat(element.Nodes().OfType<XText>().Select(text => text.Value)),
         ["children"] = new JsonArray([.. element.Elements().Select(ToJson)]),
     };
 
-    private static async Task<List<Entry>> ListChildrenAsync(Remote remote, string path, XElement page, CancellationToken cancellation)
+    private static async Task<List<Entry>> ListChildrenAsync(
+        Remote remote, string path, XElement page, CancellationToken cancellation)
     {
         var entries = new List<Entry>();
         foreach (var (index, group) in page.Elements("branches").Elements("grp").Index())
@@ -84,7 +92,8 @@ internal static class TreeCommands
             if (prefix == TagGroup)
             {
                 var replies = await remote.SendAllAsync(Reading.Requests(path), cancellation);
-                entries.AddRange(Reading.FromReplies(replies[0], replies[1]).Select(tag => new Entry([tag.Name, tag.Shown], tag.ToJson())));
+                entries.AddRange(
+                    Reading.FromReplies(replies[0], replies[1]).Select(tag => new Entry([tag.Name, tag.Shown], tag.ToJson())));
                 continue;
             }
 
@@ -92,21 +101,27 @@ internal static class TreeCommands
             {
                 var childPath = $"{path}/{(index == 0 ? "" : prefix)}{(string?)child.Attribute("id") ?? child.Value}"[1..];
                 var kind = (string?)group.Attribute("dscr") ?? "";
-                entries.Add(new Entry([childPath, kind, child.Value], new JsonObject { ["path"] = childPath, ["kind"] = kind, ["title"] = child.Value }));
+                entries.Add(
+                    new Entry(
+                        [childPath, kind, child.Value],
+                        new JsonObject { ["path"] = childPath, ["kind"] = kind, ["title"] = child.Value }));
             }
         }
 
         return entries;
     }
 
-    private static async Task<List<Entry>> ListFieldsAsync(Remote remote, string path, XElement page, CancellationToken cancellation)
+    private static async Task<List<Entry>> ListFieldsAsync(
+        Remote remote, string path, XElement page, CancellationToken cancellation)
     {
         var fields = page.Descendants("fld").Where(each => each.Parent!.Name == "area").ToList();
-        var ids = fields.ConvertAll(each => string.Join('/', each.AncestorsAndSelf().TakeWhile(e => e != page).Reverse().Attributes("id").Select(id => id.Value)));
+        var ids = fields.ConvertAll(each => string.Join(
+            '/', each.AncestorsAndSelf().TakeWhile(e => e != page).Reverse().Attributes("id").Select(id => id.Value)));
         var replies = await remote.SendAllAsync(ids.Select(id => Remote.Request("get", path, $"/{id}")), cancellation);
         return
         [
-            .. ids.Zip(fields.Select(each => (string?)each.Attribute("dscr") ?? ""), replies.Select(reply => reply.Value)).Select(each => new Entry(
+            .. ids.Zip(fields.Select(each => (string?)each.Attribute("dscr") ?? ""), replies.Select(reply => reply.Value))
+            .Select(each => new Entry(
                 [each.First, each.Second, each.Third],
                 new JsonObject { ["field"] = each.First, ["label"] = each.Second, ["value"] = each.Third })),
         ];

@@ -9,7 +9,9 @@ internal static class ValueCommands
     public static Command Get()
     {
         var targets = Targets();
-        return Remote.Command(new Command("get", "Print tags or fields. Exits with 5 if a tag has no value.") { targets }, async (remote, parsed, cancellation) =>
+        return Remote.Command(
+            new Command("get", "Print tags or fields. Exits with 5 if a tag has no value.") { targets },
+            async (remote, parsed, cancellation) =>
         {
             var readings = await ReadAsync(remote, [.. parsed.GetRequiredValue(targets).Select(Target.Parse)], cancellation);
             if (parsed.GetValue(CommandLine.Json))
@@ -34,11 +36,14 @@ internal static class ValueCommands
         var name = new Argument<string>("target") { Description = Target.Help };
         var value = new Argument<string>("value") { Description = "The new value." };
         var save = new Option<bool>("--save") { Description = "Also save the node, so that a changed field outlasts a restart." };
-        var command = new Command("set", "Write a tag or change a field. Succeeds only if the device has accepted it.") { name, value, save };
+        var command = new Command("set",
+            "Write a tag or change a field. Succeeds only if the device has accepted it.") { name, value, save };
         return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
             var target = Target.Parse(parsed.GetRequiredValue(name));
-            await remote.AskAsync(Remote.Request("set", target.Node, target.Field ?? $"/val/{target.Tag}", parsed.GetRequiredValue(value)), cancellation);
+            await remote.AskAsync(
+                Remote.Request("set", target.Node, target.Field ?? $"/val/{target.Tag}", parsed.GetRequiredValue(value)),
+                cancellation);
             if (parsed.GetValue(save))
             {
                 await remote.AskAsync(Remote.Request("save", target.Node, "/obj"), cancellation);
@@ -62,7 +67,9 @@ internal static class ValueCommands
         return Remote.Command(command, (remote, parsed, cancellation) => WatchAsync(
             remote,
             [.. parsed.GetRequiredValue(targets).Select(Target.Parse)],
-            parsed.GetValue(every) is >= 0.01 and <= 3600 and var seconds ? seconds : throw new UsageException("--every is from 0.01 to 3600."),
+            parsed.GetValue(every) is >= 0.01 and <= 3600 and var seconds
+                ? seconds
+                : throw new UsageException("--every is from 0.01 to 3600."),
             parsed.GetValue(count) ?? long.MaxValue,
             parsed.GetValue(CommandLine.Json),
             cancellation));
@@ -70,7 +77,8 @@ internal static class ValueCommands
 
     private static Argument<string[]> Targets() => new("targets") { Description = Target.Help, Arity = ArgumentArity.OneOrMore };
 
-    private static async Task<int> WatchAsync(Remote remote, List<Target> targets, double seconds, long lines, bool asJson, CancellationToken cancellation)
+    private static async Task<int> WatchAsync(
+        Remote remote, List<Target> targets, double seconds, long lines, bool asJson, CancellationToken cancellation)
     {
         var shown = new Dictionary<string, string>();
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(seconds));
@@ -84,7 +92,8 @@ internal static class ValueCommands
             catch (UnreachableStationException) when (shown.Count > 0)
             {
                 // The last value must not stand as if it were current.
-                readings = targets.ConvertAll(each => Reading.Of(each.Text, "", DataType.String, TimeProvider.System.Now(), Quality.NotConnected));
+                readings = targets.ConvertAll(each =>
+                    Reading.Of(each.Text, "", DataType.String, TimeProvider.System.Now(), Quality.NotConnected));
             }
 
             foreach (var reading in readings.Where(each => shown.GetValueOrDefault(each.Name) != each.Shown))
@@ -114,7 +123,8 @@ internal static class ValueCommands
 
     private static async Task<List<Reading>> ReadAsync(Remote remote, List<Target> targets, CancellationToken cancellation)
     {
-        var requests = targets.SelectMany(each => each.Field is null ? Reading.Requests(each.Node) : [Remote.Request("get", each.Node, each.Field)]);
+        var requests = targets.SelectMany(each =>
+            each.Field is null ? Reading.Requests(each.Node) : [Remote.Request("get", each.Node, each.Field)]);
         var replies = new Queue<XElement>(await remote.SendAllAsync(requests, cancellation));
         return targets.ConvertAll(target =>
         {
@@ -131,7 +141,8 @@ internal static class ValueCommands
     /// <summary>A field's text, a list's items a line each, or a table's rows.</summary>
     private static string FieldText(XElement reply)
     {
-        var columns = reply.Elements("list").Select(column => column.Elements().Select(cell => cell.Value).Prepend((string?)column.Attribute("id") ?? ""));
+        var columns = reply.Elements("list")
+            .Select(column => column.Elements().Select(cell => cell.Value).Prepend((string?)column.Attribute("id") ?? ""));
         var lines = reply.Element("list") is null
             ? reply.Elements().Select(item => (string?)item.Attribute("id") ?? item.Value)
             : columns.Aggregate((left, right) => left.Zip(right, (first, second) => $"{first} | {second}"));

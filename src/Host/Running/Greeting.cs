@@ -19,7 +19,8 @@ internal static class Greeting
 
         var program = CommandName(station);
         var tags = station.Acquisition.Parameters.SelectMany(parameter => parameter.Tags.Skip(StandardTags));
-        var tag = (tags.Take(100).FirstOrDefault(each => station.Archives.FindArchive(each) is not null) ?? tags.FirstOrDefault())?.Address;
+        var tag = (tags.Take(100).FirstOrDefault(each => station.Archives.FindArchive(each) is not null)
+            ?? tags.FirstOrDefault())?.Address;
         string[] commands = tag is null ? ["ls", "--help"] : ["ls DAQ", $"watch {tag}", $"history {tag}", "--help"];
         Console.Out.WriteLine($"""
 

@@ -20,7 +20,9 @@ internal sealed class LocalAccess(Station station) : IDisposable
     {
         try
         {
-            return File.ReadAllLines(System.IO.Path.Combine(folder, FileName)) is [var address, var password] ? (address, password) : null;
+            return File.ReadAllLines(System.IO.Path.Combine(folder, FileName)) is [var address, var password]
+                ? (address, password)
+                : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -41,7 +43,8 @@ internal sealed class LocalAccess(Station station) : IDisposable
 
     public void Publish()
     {
-        var listeners = station.Transports.Modules.Find("Sockets")?.Inputs.Where(each => each.IsEnabled && each.Protocol.Contains("SelfSystem"));
+        var listeners = station.Transports.Modules.Find("Sockets")?.Inputs.Where(each =>
+            each.IsEnabled && each.Protocol.Contains("SelfSystem"));
         Address = listeners?.Select(each => ClientAddress(each.Address)).FirstOrDefault(each => each is not null);
         try
         {

@@ -1,6 +1,8 @@
 namespace Ferrule.Host;
 
-/// <summary>OpenSCADA's flags: names ignore case, a value follows <c>=</c> or a space, and unknown ones are passed over.</summary>
+/// <summary>
+/// OpenSCADA's flags: names ignore case, a value follows <c>=</c> or a space, and unknown ones are passed over.
+/// </summary>
 internal sealed class RunFlags
 {
     public const string Help = """
@@ -33,7 +35,8 @@ internal sealed class RunFlags
 
     /// <summary>Whether a command line runs a station, rather than naming a subcommand or asking for help.</summary>
     public static bool AreFlags(string[] arguments) =>
-        arguments is [] or [['-', ..], ..] && !arguments.Any(each => each.ToUpperInvariant() is "-H" or "-?" or "--HELP" or "--VERSION");
+        arguments is [] or [['-', ..], ..]
+            && !arguments.Any(each => each.ToUpperInvariant() is "-H" or "-?" or "--HELP" or "--VERSION");
 
     public static bool IsDaemonFlag(string argument) => argument.TrimStart('-').ToUpperInvariant() is "DAEMON" or "DEMON";
 
@@ -45,7 +48,8 @@ internal sealed class RunFlags
             // A subcommand after the flags must not quietly start a station instead.
             if (!arguments[index].StartsWith('-'))
             {
-                throw new UsageException($"'{arguments[index]}' is not a flag. A command goes first, as in: ferrule check --config=FILE");
+                throw new UsageException(
+                    $"'{arguments[index]}' is not a flag. A command goes first, as in: ferrule check --config=FILE");
             }
 
             var parts = arguments[index].TrimStart('-').Split('=', 2);
@@ -63,11 +67,15 @@ internal sealed class RunFlags
         var modules = $"{values.GetValueOrDefault("modDir")};{values.GetValueOrDefault("modPath")}";
         return defaults with
         {
-            ConfigPath = values.GetValueOrDefault("config") is { Length: > 0 } file ? Path.GetFullPath(file) : defaults.ConfigPath,
+            ConfigPath = values.GetValueOrDefault("config") is { Length: > 0 } file
+                ? Path.GetFullPath(file)
+                : defaults.ConfigPath,
             StationId = values.GetValueOrDefault("station"),
             WorkingDirectory = ProjectFolder() ?? defaults.WorkingDirectory,
-            ModuleFolders = [.. modules.Split(';', StringSplitOptions.RemoveEmptyEntries).Select(Path.GetFullPath), .. defaults.ModuleFolders],
-            Overrides = SettingFlags.Where(each => values.ContainsKey(each.Flag)).ToDictionary(each => each.Setting, each => values[each.Flag]),
+            ModuleFolders = [.. modules.Split(';', StringSplitOptions.RemoveEmptyEntries)
+                .Select(Path.GetFullPath), .. defaults.ModuleFolders],
+            Overrides = SettingFlags.Where(each => values.ContainsKey(each.Flag))
+                .ToDictionary(each => each.Setting, each => values[each.Flag]),
         };
     }
 

@@ -8,7 +8,9 @@ using Serilog.Sinks.Async;
 
 namespace Ferrule.Host;
 
-/// <summary>Sends a station's messages to Serilog. A terminal that does not keep up loses lines, counted, rather than stall the station.</summary>
+/// <summary>
+/// Sends a station's messages to Serilog. A terminal that does not keep up loses lines, counted, rather than stall the station.
+/// </summary>
 internal sealed class StationLog : IDisposable, IAsyncLogEventSinkMonitor
 {
     private const int Syslog = 1;
@@ -29,10 +31,12 @@ internal sealed class StationLog : IDisposable, IAsyncLogEventSinkMonitor
         logger = new LoggerConfiguration().MinimumLevel.Verbose().WriteTo.Async(
             sinks =>
             {
-                sinks.Conditional(_ => (targets & StandardOutput) != 0, to => to.Console(outputTemplate: Layout, formatProvider: culture));
+                sinks.Conditional(_ =>
+                    (targets & StandardOutput) != 0, to => to.Console(outputTemplate: Layout, formatProvider: culture));
                 sinks.Conditional(
                     _ => (targets & StandardError) != 0,
-                    to => to.Console(outputTemplate: Layout, formatProvider: culture, standardErrorFromLevel: LogEventLevel.Verbose));
+                    to => to.Console(
+                        outputTemplate: Layout, formatProvider: culture, standardErrorFromLevel: LogEventLevel.Verbose));
                 sinks.Conditional(_ => (targets & Syslog) != 0, to => to.Sink(new SyslogSink()));
             },
             monitor: this).CreateLogger();
@@ -44,12 +48,16 @@ internal sealed class StationLog : IDisposable, IAsyncLogEventSinkMonitor
         var isAlarm = message.Level < 0;
         if (isAlarm || message.Level >= (int)station.Messages.Threshold)
         {
-            Emit(message.Time, (Severity)Math.Abs(message.Level), message.Category, isAlarm ? $"ALARM {message.Text}" : message.Text);
+            Emit(message.Time, (Severity)Math.Abs(message.Level), message.Category, isAlarm
+                ? $"ALARM {message.Text}"
+                : message.Text);
         }
 
         if (queue is { Count: < 100, DroppedMessagesCount: var drops } && Interlocked.Exchange(ref reportedDrops, drops) < drops)
         {
-            Emit(message.Time, Severity.Warning, "/", $"{drops} lines have been left out of this log because it was not being read.");
+            Emit(
+                message.Time, Severity.Warning, "/",
+                $"{drops} lines have been left out of this log because it was not being read.");
         }
     }
 
@@ -74,7 +82,8 @@ internal sealed class StationLog : IDisposable, IAsyncLogEventSinkMonitor
             new("Category", new ScalarValue(Terminal.OneLine(category))),
             new("Text", new ScalarValue(Terminal.OneLine(text))),
         ];
-        logger.Write(new LogEvent(UnixTime.ToMoment(Math.Min(time, UnixTime.Max / 2)).ToLocalTime(), level, null, Template, properties));
+        logger.Write(
+            new LogEvent(UnixTime.ToMoment(Math.Min(time, UnixTime.Max / 2)).ToLocalTime(), level, null, Template, properties));
     }
 
     private sealed class SyslogSink : ILogEventSink, IDisposable
@@ -95,7 +104,9 @@ internal sealed class StationLog : IDisposable, IAsyncLogEventSinkMonitor
             };
             var words = string.Join(' ', logEvent.Properties.Values.Select(value => ((ScalarValue)value).Value));
             socket ??= new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
-            socket.SendTo(Encoding.UTF8.GetBytes($"<{priority}>ferrule[{Environment.ProcessId}]: {words}"), new UnixDomainSocketEndPoint("/dev/log"));
+            socket.SendTo(
+                Encoding.UTF8.GetBytes($"<{priority}>ferrule[{Environment.ProcessId}]: {words}"),
+                new UnixDomainSocketEndPoint("/dev/log"));
         }
 
         public void Dispose() => socket?.Dispose();

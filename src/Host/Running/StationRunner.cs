@@ -17,7 +17,8 @@ internal static class StationRunner
         var options = flags.ToOptions();
         if (!File.Exists(Path.GetFullPath(options.ConfigPath, options.WorkingDirectory)))
         {
-            throw new FerruleException($"{options.ConfigPath} does not exist. Name a file with --config=, or make a project with `ferrule init`.");
+            throw new FerruleException(
+                $"{options.ConfigPath} does not exist. Name a file with --config=, or make a project with `ferrule init`.");
         }
 
         using var log = new StationLog();
@@ -67,7 +68,8 @@ internal static class StationRunner
     }
 
     // Loading leaves garbage of several times the project's size, which a station that hardly allocates would keep for days.
-    private static void ReturnStartUpMemory() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    private static void ReturnStartUpMemory() =>
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
     /// <summary>The password goes to the terminal alone, and never through the message log.</summary>
     private static void ShowFirstPassword(Station station)
@@ -96,7 +98,8 @@ internal static class StationRunner
         var program = Environment.ProcessPath!;
         string[] entry = Path.GetFileNameWithoutExtension(program) == "dotnet" ? [Environment.GetCommandLineArgs()[0]] : [];
         var arguments = flags.Arguments.Where(each => !RunFlags.IsDaemonFlag(each));
-        using var shell = Process.Start("/bin/sh", ["-c", "exec setsid -f \"$@\" </dev/null >/dev/null 2>&1", "sh", program, .. entry, .. arguments]);
+        using var shell = Process.Start(
+            "/bin/sh", ["-c", "exec setsid -f \"$@\" </dev/null >/dev/null 2>&1", "sh", program, .. entry, .. arguments]);
         shell.WaitForExit();
         if (shell.ExitCode != 0)
         {

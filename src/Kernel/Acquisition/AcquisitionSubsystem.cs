@@ -25,11 +25,15 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
     /// <summary>The parameter at <c>Module.controller.parameter</c>, with further ids for a nested one.</summary>
     public Parameter? FindParameter(ReadOnlySpan<char> address) => FindSource(address) as Parameter;
 
-    /// <summary>The tag at an address, if there is one. To follow a tag while the project changes, use a <see cref="TagLink"/>.</summary>
+    /// <summary>
+    /// The tag at an address, if there is one. To follow a tag while the project changes, use a <see cref="TagLink"/>.
+    /// </summary>
     public Tag? FindTag(ReadOnlySpan<char> address) =>
         address.LastIndexOf('.') is > 0 and var dot ? FindParameter(address[..dot])?.FindTag(address[(dot + 1)..].Trim()) : null;
 
-    /// <summary>The steps from a partial address, for a link field to suggest: each level above it, then all that is in it.</summary>
+    /// <summary>
+    /// The steps from a partial address, for a link field to suggest: each level above it, then all that is in it.
+    /// </summary>
     public IEnumerable<Choice> Browse(string address, bool tags = true)
     {
         var parts = address.Split('.', StringSplitOptions.RemoveEmptyEntries);
@@ -40,7 +44,8 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
         {
             Driver driver => driver.Controllers.Select(each => each.Id),
             Controller controller => controller.Parameters.Select(each => each.Id),
-            Parameter parameter => parameter.Parameters.Select(each => each.Id).Concat(tags ? parameter.Tags.Select(tag => tag.Id) : []),
+            Parameter parameter =>
+                parameter.Parameters.Select(each => each.Id).Concat(tags ? parameter.Tags.Select(tag => tag.Id) : []),
             _ => Modules.Select(each => each.Id),
         };
         return known.Prepend("").Concat(inside.Select(id => prefix + id)).Select(each => new Choice(each));
@@ -70,7 +75,8 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
                 _ => null,
             };
             var id = address[part];
-            node = branch?.FindNode(id) ?? (branch is not null && id.StartsWith(branch.Prefix) ? branch.FindNode(id[branch.Prefix.Length..]) : null);
+            node = branch?.FindNode(id)
+                ?? (branch is not null && id.StartsWith(branch.Prefix) ? branch.FindNode(id[branch.Prefix.Length..]) : null);
         }
 
         return node;
@@ -90,9 +96,12 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
     {
         var separator = request["sep"] is [var given] ? given : '/';
         var prefix = request["pref"];
-        var from = request["base"].StartsWith(prefix, StringComparison.Ordinal) ? request["base"][prefix.Length..] : request["base"];
+        var from = request["base"].StartsWith(prefix, StringComparison.Ordinal)
+            ? request["base"][prefix.Length..]
+            : request["base"];
         var lead = separator == '/' ? "/" : "";
         request.Xml.ReplaceNodes(Browse(from.Replace(separator, '.'), tags: request.Number("toPrm") == 0)
-            .Select(choice => new XElement("el", prefix + (choice.Id.Length == 0 ? "" : lead) + choice.Id.Replace('.', separator))));
+            .Select(choice =>
+                new XElement("el", prefix + (choice.Id.Length == 0 ? "" : lead) + choice.Id.Replace('.', separator))));
     }
 }

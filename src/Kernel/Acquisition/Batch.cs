@@ -34,7 +34,8 @@ public readonly ref struct Batch
         }
 
         var value = sample.Value;
-        if (value.Type == tag.Type && (value.Type != DataType.Real || double.IsFinite(BitConverter.Int64BitsToDouble(value.Bits))))
+        if (value.Type == tag.Type
+            && (value.Type != DataType.Real || double.IsFinite(BitConverter.Int64BitsToDouble(value.Bits))))
         {
             tag.Store(sample, stage);
         }

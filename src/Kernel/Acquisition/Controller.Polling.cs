@@ -39,7 +39,9 @@ public abstract partial class Controller
     /// <summary>Which thread a poll starts on.</summary>
     protected virtual JobKind PollKind => JobKind.Asynchronous;
 
-    /// <summary>Whether a reader may ask for a poll outside the schedule. A controller that runs procedures must say no.</summary>
+    /// <summary>
+    /// Whether a reader may ask for a poll outside the schedule. A controller that runs procedures must say no.
+    /// </summary>
     protected virtual bool PollsOnDemand => PollKind != JobKind.Blocking;
 
     /// <summary>Held for each batch, which makes its holder the only writer of the controller's tags.</summary>
@@ -99,16 +101,24 @@ public abstract partial class Controller
         return new Batch(PublishLock, time ?? Station.Clock.Now());
     }
 
-    /// <summary>Raises the alarm of the controller or, by its dotted id, of a parameter; a level of 0 or more clears it.</summary>
+    /// <summary>
+    /// Raises the alarm of the controller or, by its dotted id, of a parameter; a level of 0 or more clears it.
+    /// </summary>
     public void SetAlarm(string text, int level, string? parameter = null) =>
         Station.Messages.Post(new Message(Station.Clock.Now(), AlarmSource + Suffix('.', parameter), level, text));
 
-    /// <summary>Ends the polls of several controllers that are about to stop, so that none of them sees another's values go.</summary>
-    internal static void EndPolls(IEnumerable<Controller> controllers) => controllers.ToList().ForEach(each => each.job?.Dispose());
+    /// <summary>
+    /// Ends the polls of several controllers that are about to stop, so that none of them sees another's values go.
+    /// </summary>
+    internal static void EndPolls(IEnumerable<Controller> controllers) =>
+        controllers.ToList().ForEach(each => each.job?.Dispose());
 
-    /// <summary>Makes the last runs of those that calculate, while every value is still there and every device still takes writes.</summary>
+    /// <summary>
+    /// Makes the last runs of those that calculate, while every value is still there and every device still takes writes.
+    /// </summary>
     internal static void WindDown(IEnumerable<Controller> controllers) =>
-        controllers.Where(each => each is { IsRunning: true, PollKind: JobKind.Blocking }).ToList().ForEach(each => each.WindDown());
+        controllers.Where(each => each is { IsRunning: true, PollKind: JobKind.Blocking }).ToList()
+            .ForEach(each => each.WindDown());
 
     /// <summary>Ends when a poll that began after this call has; at once if there can be none.</summary>
     internal Task PollSoonAsync() => PollsOnDemand && job is { } running ? running.RunSoonAsync() : Task.CompletedTask;
@@ -129,7 +139,9 @@ public abstract partial class Controller
     {
     }
 
-    /// <summary>Takes the value from every tag and raises the controller's alarm, until <see cref="ReportLinkRestored"/>.</summary>
+    /// <summary>
+    /// Takes the value from every tag and raises the controller's alarm, until <see cref="ReportLinkRestored"/>.
+    /// </summary>
     protected void ReportLinkLost(string reason) => BeginLinkFault(reason, Quality.CommunicationFailure, isFromPoll: false);
 
     /// <summary>Clears the alarm of a lost link, if there is one.</summary>
@@ -267,7 +279,8 @@ public abstract partial class Controller
         {
             try
             {
-                BeginLinkFault($"The poll has delivered nothing for {StalePatience.TotalSeconds} s.", Quality.Stale, isFromPoll: true);
+                BeginLinkFault(
+                    $"The poll has delivered nothing for {StalePatience.TotalSeconds} s.", Quality.Stale, isFromPoll: true);
             }
             finally
             {

@@ -7,7 +7,8 @@ public abstract class Driver : Module
     protected Driver(string id, string title)
         : base(id, title)
     {
-        Controllers = AddBranch("cntr_", "Controller", CreateController, () => new RowSource(new($"DAQ_{Id}", Path, "DAQ")), ownStorage: true);
+        Controllers = AddBranch(
+            "cntr_", "Controller", CreateController, () => new RowSource(new($"DAQ_{Id}", Path, "DAQ")), ownStorage: true);
         Controllers.Stage = StartStage.Controllers;
     }
 

@@ -69,7 +69,8 @@ public abstract partial class Parameter
     private void ChangeType(string type)
     {
         var branch = Branch!;
-        var kind = branch.Kinds.Find(each => each.Id == type) ?? throw new FerruleException($"There is no parameter type '{type}'.");
+        var kind = branch.Kinds.Find(each => each.Id == type)
+            ?? throw new FerruleException($"There is no parameter type '{type}'.");
         if (kind.Id == Kind!.Id)
         {
             return;
@@ -88,7 +89,8 @@ public abstract partial class Parameter
     }
 
     private Tag GetTag(XElement item) => FindTag((string?)item.Attribute(IdName))
-        ?? throw new FerruleException($"{Address} has no attribute '{FieldText.Shorten((string?)item.Attribute(IdName) ?? "")}'.");
+        ?? throw new FerruleException(
+            $"{Address} has no attribute '{FieldText.Shorten((string?)item.Attribute(IdName) ?? "")}'.");
 
     [Service("list", "/serv/attr")]
     private void ListTags(Request request) => request.Xml.ReplaceNodes(Tags.Select(tag =>
@@ -97,7 +99,8 @@ public abstract partial class Parameter
         item.SetAttributeValue("tp", (int)tag.Type);
         item.SetAttributeValue("flg", FlagsOf(tag));
         item.SetAttributeValue("vals", tag.Choices is null ? null : string.Join(';', tag.Choices.Select(choice => choice.Id)));
-        item.SetAttributeValue("names", tag.Choices is null ? null : string.Join(';', tag.Choices.Select(each => each.Label ?? each.Id)));
+        item.SetAttributeValue(
+            "names", tag.Choices is null ? null : string.Join(';', tag.Choices.Select(each => each.Label ?? each.Id)));
         return item;
     }));
 
@@ -138,7 +141,8 @@ public abstract partial class Parameter
     {
         // All are checked first, so that a misspelt one does not leave the device half set.
         var now = Station.Clock.Now();
-        var writes = request.Xml.Elements(ItemName).Select(item => (Tag: GetTag(item), Sample: new Sample(now, item.Value))).ToList();
+        var writes = request.Xml.Elements(ItemName).Select(item => (Tag: GetTag(item), Sample: new Sample(now, item.Value)))
+            .ToList();
         writes.ForEach(write => write.Tag.Prepare(write.Sample));
         foreach (var (done, write) in writes.Index())
         {
@@ -148,7 +152,8 @@ public abstract partial class Parameter
             }
             catch (Exception error) when (writes.Count > 1)
             {
-                throw new FerruleException($"{write.Tag.Id}: {error.Message} The {done} before it are written, the rest are not.", error);
+                throw new FerruleException(
+                    $"{write.Tag.Id}: {error.Message} The {done} before it are written, the rest are not.", error);
             }
         }
 

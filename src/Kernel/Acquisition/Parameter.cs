@@ -27,7 +27,9 @@ public abstract partial class Parameter : NamedNode
         errorTag.Store(new Sample(0, Disabled), null);
         tags.Add("SHIFR", new Tag(this, "SHIFR", "Id", DataType.String, isWritable: false) { Column = "SHIFR" });
         tags.Add("NAME", new Tag(this, "NAME", "Name", DataType.String, isWritable: true) { Column = "NAME" });
-        tags.Add("DESCR", new Tag(this, "DESCR", "Description", DataType.String, isWritable: true) { Column = "DESCR", IsMultiline = true });
+        tags.Add(
+            "DESCR",
+            new Tag(this, "DESCR", "Description", DataType.String, isWritable: true) { Column = "DESCR", IsMultiline = true });
         tags.Add(errorTag.Id, errorTag);
     }
 
@@ -98,7 +100,9 @@ public abstract partial class Parameter : NamedNode
         }
     }
 
-    /// <summary>Sets the tag <c>err</c> to <c>0</c> or <c>code:words</c>. It stays so until this is called again or the controller stops.</summary>
+    /// <summary>
+    /// Sets the tag <c>err</c> to <c>0</c> or <c>code:words</c>. It stays so until this is called again or the controller stops.
+    /// </summary>
     public void ReportError(in Batch batch, string error)
     {
         if (IsReady && Controller.IsRunning)
@@ -149,7 +153,9 @@ public abstract partial class Parameter : NamedNode
         NoteTagsChanged();
     }
 
-    /// <summary>Sends a value, already of the tag's type, to the source. Returns once it is accepted, and throws if it is not.</summary>
+    /// <summary>
+    /// Sends a value, already of the tag's type, to the source. Returns once it is accepted, and throws if it is not.
+    /// </summary>
     protected virtual ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation) =>
         throw new FerruleException($"{tag.Address} is read-only.");
 
@@ -252,7 +258,8 @@ public abstract partial class Parameter : NamedNode
         return default;
     }
 
-    private ChildKind Nest(ChildKind kind) => kind with { Rows = () => kind.Rows() with { Scope = [Cell.Key("OWNER", DottedId)] } };
+    private ChildKind Nest(ChildKind kind) =>
+        kind with { Rows = () => kind.Rows() with { Scope = [Cell.Key("OWNER", DottedId)] } };
 
     private void NoteTagsChanged()
     {

@@ -81,7 +81,9 @@ public sealed class Tag
         }
     }
 
-    /// <summary>Writes a value. It returns once the device has accepted it, and throws if not. Rights are checked and it is audited.</summary>
+    /// <summary>
+    /// Writes a value. It returns once the device has accepted it, and throws if not. Rights are checked and it is audited.
+    /// </summary>
     public ValueTask WriteAsync(Value value, Caller caller, CancellationToken cancellation = default) =>
         WriteAsync(new Sample(Parameter.Station.Clock.Now(), value), caller, cancellation);
 
@@ -136,7 +138,8 @@ public sealed class Tag
         var dropsFraction = Type == DataType.Integer && written.Value.Type == DataType.String && written.Value.AsReal() % 1 != 0;
         return converted.HasValue && !dropsFraction
             ? converted
-            : throw new FerruleException($"'{FieldText.Shorten(written.ToText())}' does not fit {Address}, which is of type {Type}.");
+            : throw new FerruleException(
+                $"'{FieldText.Shorten(written.ToText())}' does not fit {Address}, which is of type {Type}.");
     }
 
     /// <summary>Called with the controller's publish lock held.</summary>

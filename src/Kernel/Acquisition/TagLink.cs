@@ -1,6 +1,8 @@
 namespace Ferrule.Kernel;
 
-/// <summary>A tag's address that finds its tag again whenever the project changes. Reading it costs no look-up meanwhile.</summary>
+/// <summary>
+/// A tag's address that finds its tag again whenever the project changes. Reading it costs no look-up meanwhile.
+/// </summary>
 /// <param name="station">The station to look in.</param>
 /// <param name="address">The dotted address.</param>
 public sealed class TagLink(Station station, string address)

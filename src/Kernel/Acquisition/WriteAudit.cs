@@ -18,7 +18,8 @@ internal sealed class WriteAudit
         }
 
         var outcome = failure is null ? "" : $" failed: {FieldText.Shorten(failure.Message)}";
-        tag.Parameter.Station.Messages.Audit(caller, tag.Parameter, $"write {tag.Address} = {FieldText.Shorten(sample.ToText())}{outcome}");
+        tag.Parameter.Station.Messages.Audit(
+            caller, tag.Parameter, $"write {tag.Address} = {FieldText.Shorten(sample.ToText())}{outcome}");
     }
 
     /// <summary>Writes the messages for the windows that have ended by <paramref name="now"/>.</summary>
@@ -40,7 +41,8 @@ internal sealed class WriteAudit
         {
             var last = FieldText.Shorten(counted.Last.ToText());
             tag.Parameter.Station.Messages.Audit(
-                caller, tag.Parameter, $"write {tag.Address} {counted.Count} more times, of which {counted.Failed} failed; last = {last}");
+                caller, tag.Parameter,
+                $"write {tag.Address} {counted.Count} more times, of which {counted.Failed} failed; last = {last}");
         }
     }
 

@@ -10,7 +10,8 @@ public abstract class ArchiveModule : Module
     protected ArchiveModule(string id, string title)
         : base(id, title)
     {
-        MessageArchivers = AddBranch("mess_", "Message archiver", CreateMessageArchiver, () => Rows(MessageTable), ownStorage: true);
+        MessageArchivers = AddBranch(
+            "mess_", "Message archiver", CreateMessageArchiver, () => Rows(MessageTable), ownStorage: true);
         ValueArchivers = AddBranch("val_", "Value archiver", CreateValueArchiver, () => Rows(ValueTable), ownStorage: true);
     }
 

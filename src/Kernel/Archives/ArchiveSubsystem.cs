@@ -85,5 +85,6 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
         MessageServices.Get(Station, request, new MessageFilter(request["cat"], (int)request.Number("lev")), request["arch"]);
 
     [Service("set", "/serv/mess", Writes = true)]
-    private void PutMessages(Request request) => MessageServices.Parse(request, MessageServices.ListForm).ForEach(Station.Messages.Post);
+    private void PutMessages(Request request) =>
+        MessageServices.Parse(request, MessageServices.ListForm).ForEach(Station.Messages.Post);
 }

@@ -5,7 +5,8 @@ namespace Ferrule.Kernel;
 /// <summary>The latest samples of an archive, in memory. It grows as it is filled, up to its capacity.</summary>
 internal sealed class MemorySeries(int capacity) : Series
 {
-    private static readonly Comparer<Sample> ByTime = Comparer<Sample>.Create((first, second) => first.Time.CompareTo(second.Time));
+    private static readonly Comparer<Sample> ByTime = Comparer<Sample>.Create(
+        (first, second) => first.Time.CompareTo(second.Time));
 
     private readonly List<Sample> samples = [];
 
@@ -78,5 +79,7 @@ internal sealed class MemorySeries(int capacity) : Series
     private int IndexAfter(long time) => time == long.MaxValue ? samples.Count : IndexOf(time + 1);
 
     private int IndexOf(long time) =>
-        samples.BinarySearch(dropped, samples.Count - dropped, Sample.Bad(time), ByTime) is var found && found >= 0 ? found : ~found;
+        samples.BinarySearch(dropped, samples.Count - dropped, Sample.Bad(time), ByTime) is var found && found >= 0
+            ? found
+            : ~found;
 }

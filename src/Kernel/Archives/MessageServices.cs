@@ -47,7 +47,8 @@ internal static class MessageServices
     public static List<Message> Parse(Request request, MessageForm form)
     {
         var messages = request.Xml.Elements().Select(item => new Message(
-            FromSeconds(Request.Number(item, form.Seconds)) + Math.Clamp(Request.Number(item, form.Microseconds), 0, UnixTime.Second - 1),
+            FromSeconds(Request.Number(item, form.Seconds)) + Math.Clamp(
+                Request.Number(item, form.Microseconds), 0, UnixTime.Second - 1),
             (string?)item.Attribute("cat") ?? "",
             Level(item),
             item.Value)).ToList();

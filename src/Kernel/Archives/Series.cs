@@ -30,7 +30,9 @@ public readonly record struct SeriesSample(Series Series, Sample Sample);
 /// <summary>Takes the result of <see cref="Series.Scan"/> a page at a time.</summary>
 public interface ISampleReader
 {
-    /// <summary>Whether it may take summaries. A store for which they cost extra work offers them only to such a reader.</summary>
+    /// <summary>
+    /// Whether it may take summaries. A store for which they cost extra work offers them only to such a reader.
+    /// </summary>
     bool TakesSummaries => false;
 
     /// <summary>Takes a page, which is valid only during the call. Returns false to end the scan.</summary>

@@ -262,7 +262,9 @@ public sealed partial class ValueArchive : NamedNode
     internal static TimeRange? RangeOf(IEnumerable<Recording> recordings) =>
         RangesOf(recordings).Aggregate((TimeRange?)null, (range, each) => TimeRange.Union(range, each.Range));
 
-    /// <summary>What each recording holds. An archiver whose server is away is passed over, if another archiver answers.</summary>
+    /// <summary>
+    /// What each recording holds. An archiver whose server is away is passed over, if another archiver answers.
+    /// </summary>
     private static List<(Recording Recording, TimeRange? Range)> RangesOf(IEnumerable<Recording> recordings)
     {
         var answers = new List<(Recording Recording, TimeRange? Range)>();

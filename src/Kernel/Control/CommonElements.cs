@@ -15,7 +15,9 @@ internal static class CommonElements
             "/plang/list" => new ListField(field, "", () => node.Station.Procedures.Languages.Prepend(new Choice(""))),
             "/db/tblList" or "/db/tblList:onlydb" => new ListField(field, "", storage.TableAddresses),
             _ when field.StartsWith("/br/", StringComparison.Ordinal) =>
-                node.Branches.FirstOrDefault(branch => branch.Prefix == field[4..]) is { } found ? new BranchList(field, found) : null,
+                node.Branches.FirstOrDefault(branch => branch.Prefix == field[4..]) is { } found
+                    ? new BranchList(field, found)
+                    : null,
             _ => null,
         };
     }

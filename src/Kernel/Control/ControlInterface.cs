@@ -40,7 +40,9 @@ public sealed class ControlInterface
             }
 
             var parsed = ControlPath.Parse(path);
-            if (!(request.Command == Group ? RunGroup(request, path) : Dispatch(node = parsed.Resolve(station), parsed.Field, request)))
+            if (!(request.Command == Group
+                ? RunGroup(request, path)
+                : Dispatch(node = parsed.Resolve(station), parsed.Field, request)))
             {
                 return false;
             }
@@ -67,14 +69,18 @@ public sealed class ControlInterface
         return true;
     }
 
-    /// <summary>The other station checks the rights of the user in the host's entry; this one records who used the entry.</summary>
+    /// <summary>
+    /// The other station checks the rights of the user in the host's entry; this one records who used the entry.
+    /// </summary>
     private bool Forward(Request request, string host, string path)
     {
         var changes = request.Xml.DescendantsAndSelf().Where(each => each.Attribute(PathName) is not null)
-            .Select(each => each.Name.LocalName).Except([Group, "get", "info", "list", "name", "st", "modify", "chlds", "SnthHgl"]).ToList();
+            .Select(each => each.Name.LocalName)
+            .Except([Group, "get", "info", "list", "name", "st", "modify", "chlds", "SnthHgl"]).ToList();
         if (changes.Count > 0)
         {
-            station.Messages.Audit(request.Caller, station.Transports, FieldText.Shorten($"{string.Join(", ", changes)} {path} on host {host}"));
+            station.Messages.Audit(
+                request.Caller, station.Transports, FieldText.Shorten($"{string.Join(", ", changes)} {path} on host {host}"));
         }
 
         request["path"] = path;

@@ -109,7 +109,8 @@ internal sealed record ObjectCommands : PageElement
         var branch = parent.Branches.FirstOrDefault(each => each.Prefix == source.Branch!.Prefix);
         var kind = branch?.Kinds.Find(each => each.Id == source.CopyKind)
             ?? throw new FerruleException($"{parent.Path}/ cannot hold a copy of {source.Path}.");
-        var copy = branch.AddNew(last.StartsWith(branch.Prefix, StringComparison.Ordinal) ? last[branch.Prefix.Length..] : last, kind);
+        var copy = branch.AddNew(
+            last.StartsWith(branch.Prefix, StringComparison.Ordinal) ? last[branch.Prefix.Length..] : last, kind);
         try
         {
             copy.CopyFrom(source);

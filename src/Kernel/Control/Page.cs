@@ -66,7 +66,9 @@ public sealed class Page
         // The choices of a field, or of a column or argument inside an element.
         var of = path.EndsWith(ChoicesSuffix, StringComparison.Ordinal) ? path[..^ChoicesSuffix.Length] : "";
         var holder = elements.GetValueOrDefault(of) ?? elements.GetValueOrDefault(of[..Math.Max(0, of.LastIndexOf('/'))]);
-        var part = holder?.Path == of ? holder as Field : holder?.Parts.FirstOrDefault(each => $"{holder.Path}/{each.Path}" == of);
+        var part = holder?.Path == of
+            ? holder as Field
+            : holder?.Parts.FirstOrDefault(each => $"{holder.Path}/{each.Path}" == of);
         return (part?.Choices ?? part?.Suggestions) is { } choices
             ? new ListField(path, "", choices) { Private = holder!.Private, Owner = holder.Owner }
             : null;
@@ -80,7 +82,8 @@ public sealed class Page
         var placed = new Dictionary<string, XElement> { [""] = root };
         if (node.Branches.Count > 0)
         {
-            placed["/br"] = new XElement("branches", new XAttribute("id", "br"), root.Attribute("acs"), BranchList.Groups(node, caller));
+            placed["/br"] = new XElement(
+                "branches", new XAttribute("id", "br"), root.Attribute("acs"), BranchList.Groups(node, caller));
             root.Add(placed["/br"]);
         }
 
@@ -95,7 +98,8 @@ public sealed class Page
             }
         }
 
-        return placed.GetValueOrDefault(part) ?? throw new FerruleException($"{node.Path}/ has no field '{FieldText.Shorten(part)}'.");
+        return placed.GetValueOrDefault(part)
+            ?? throw new FerruleException($"{node.Path}/ has no field '{FieldText.Shorten(part)}'.");
 
         XElement AreaAt(string path)
         {

@@ -46,7 +46,9 @@ public sealed class Request
         set => Xml.SetAttributeValue(attribute, value);
     }
 
-    /// <summary>A whole number in an attribute of any element, or <paramref name="absent"/> if that is missing or empty.</summary>
+    /// <summary>
+    /// A whole number in an attribute of any element, or <paramref name="absent"/> if that is missing or empty.
+    /// </summary>
     public static long Number(XElement element, string attribute, long absent = 0)
     {
         if ((string?)element.Attribute(attribute) is not { Length: > 0 } text)
@@ -68,6 +70,8 @@ public sealed class Request
     /// <summary>Makes the result a warning (<c>rez="1"</c>): done, but with a remark.</summary>
     public void Warn(string text) => Warning = text;
 
-    /// <summary>A quick service calls this before slow work. If it returns true, the service is run again where it may block.</summary>
+    /// <summary>
+    /// A quick service calls this before slow work. If it returns true, the service is run again where it may block.
+    /// </summary>
     internal bool Defer() => IsDeferred = !MayBlock;
 }

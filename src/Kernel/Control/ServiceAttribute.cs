@@ -59,7 +59,8 @@ internal sealed class Service(ServiceAttribute declared, MethodInfo method)
     private static Service[] Discover(Type type) =>
     [
         .. Setting.Members(type, (each, flags) => each.GetMethods(flags))
-            .Where(method => method.ReturnType == typeof(void) && method.GetParameters() is [{ } only] && only.ParameterType == typeof(Request))
+            .Where(method => method.ReturnType == typeof(void) && method.GetParameters() is [{ } only]
+                && only.ParameterType == typeof(Request))
             .SelectMany(method => method.GetCustomAttributes<ServiceAttribute>(false).Select(each => new Service(each, method)))
             .Reverse(),
     ];

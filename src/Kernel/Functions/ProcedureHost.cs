@@ -71,11 +71,11 @@ public sealed class ProcedureHost
 
     internal ProcedureSource Source(Node owner, IReadOnlyList<Port> ports, string text = "", double seconds = 0) =>
         new(ports, text)
-    {
-        TimeLimit = TimeSpan.FromSeconds(seconds > 0 ? seconds : DefaultSeconds),
-        Root = ObjectOf(station),
-        Author = Caller.Automatic(owner),
-    };
+        {
+            TimeLimit = TimeSpan.FromSeconds(seconds > 0 ? seconds : DefaultSeconds),
+            Root = ObjectOf(station),
+            Author = Caller.Automatic(owner),
+        };
 
     private ILanguage? Find(string language) =>
         Providers.FirstOrDefault(provider => provider.Name == (language.Trim() is { Length: > 0 } name ? name : DefaultLanguage))

@@ -12,7 +12,8 @@ public sealed class MessageFilter
     private readonly int level;
 
     /// <summary>Makes a filter.</summary>
-    /// <param name="categories">Patterns with <c>*</c> and <c>?</c> and <c>|</c> between them, or <c>/regex/</c>; empty for all.</param>
+    /// <param name="categories">Patterns with <c>*</c> and <c>?</c> and <c>|</c> between them, or <c>/regex/</c>; empty for
+    /// all.</param>
     /// <param name="level">The lowest level, compared without its sign.</param>
     public MessageFilter(string categories, int level)
     {

@@ -33,7 +33,8 @@ public sealed class MessageLog
     {
         if (message.Category.Length > MaxCategoryLength || message.Text.Length > MaxTextLength)
         {
-            message = message with { Category = Cut(message.Category, MaxCategoryLength), Text = Cut(message.Text, MaxTextLength) };
+            message =
+                message with { Category = Cut(message.Category, MaxCategoryLength), Text = Cut(message.Text, MaxTextLength) };
         }
 
         Posted?.Invoke(message);

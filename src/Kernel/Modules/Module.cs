@@ -28,7 +28,9 @@ public abstract class Module : ActiveNode
     public T? FindExport<T>(string name)
         where T : Delegate => exports.GetValueOrDefault(name) as T;
 
-    /// <summary>Offers a function to other modules. Call it in the constructor, with a delegate of framework or kernel types.</summary>
+    /// <summary>
+    /// Offers a function to other modules. Call it in the constructor, with a delegate of framework or kernel types.
+    /// </summary>
     protected void Export(string name, Delegate function) => exports.Add(name, function);
 
     /// <inheritdoc/>

@@ -1,6 +1,8 @@
 namespace Ferrule.Kernel;
 
-/// <summary>The subsystem <c>ModSched</c>: finds, loads, replaces and unloads plugins. A broken one is reported and skipped.</summary>
+/// <summary>
+/// The subsystem <c>ModSched</c>: finds, loads, replaces and unloads plugins. A broken one is reported and skipped.
+/// </summary>
 public sealed class ModuleScheduler : Subsystem
 {
     private const int CollectionAttempts = 10;
@@ -19,7 +21,8 @@ public sealed class ModuleScheduler : Subsystem
     [Setting("ModPath", "More module folders", Field = "/ms/mod_path", Place = SettingPlace.File, ReadOnly = true)]
     private string ExtraFolders { get; set; } = "";
 
-    [Setting("ModAllow", "Allowed", Field = "/ms/mod_allow", Help = "Plugins to load, such as DAQ.ModBus;Transport.*, or * for all.")]
+    [Setting("ModAllow", "Allowed", Field = "/ms/mod_allow",
+        Help = "Plugins to load, such as DAQ.ModBus;Transport.*, or * for all.")]
     private string Allowed { get; set; } = "*";
 
     [Setting("ModDeny", "Denied", Field = "/ms/mod_deny", Help = "Plugins not to load, whatever is allowed.")]
@@ -40,7 +43,9 @@ public sealed class ModuleScheduler : Subsystem
         Load(Find(name));
     }
 
-    /// <summary>Stops and removes a plugin's modules; what they have stored stays. The task says whether its code left memory.</summary>
+    /// <summary>
+    /// Stops and removes a plugin's modules; what they have stored stays. The task says whether its code left memory.
+    /// </summary>
     public Task<bool> UnloadPlugin(string name)
     {
         using var changing = Station.LockChanges();
@@ -103,7 +108,9 @@ public sealed class ModuleScheduler : Subsystem
 
     /// <inheritdoc/>
     protected override void OnEnable() =>
-        checking = CheckPeriod == 0 ? null : Station.Scheduler.Start(Path, Schedule.Every(TimeSpan.FromSeconds(CheckPeriod)), _ => Scan());
+        checking = CheckPeriod == 0
+            ? null
+            : Station.Scheduler.Start(Path, Schedule.Every(TimeSpan.FromSeconds(CheckPeriod)), _ => Scan());
 
     /// <inheritdoc/>
     protected override void OnDisable() => checking?.Dispose();
@@ -116,7 +123,8 @@ public sealed class ModuleScheduler : Subsystem
     private void Discover()
     {
         var roots = Station.ModuleFolders.Concat(ExtraFolders.Split(';', StringSplitOptions.RemoveEmptyEntries));
-        var found = roots.Select(Station.ResolvePath).Where(Directory.Exists).SelectMany(root => Directory.GetDirectories(root).Order());
+        var found = roots.Select(Station.ResolvePath).Where(Directory.Exists)
+            .SelectMany(root => Directory.GetDirectories(root).Order());
         var candidates = found.Select(path => new PluginFolder(path)).Where(folder => folder.FindAssembly() is not null);
         folders = [.. folders.Concat(candidates).DistinctBy(folder => folder.Name)];
     }
@@ -216,7 +224,8 @@ public sealed class ModuleScheduler : Subsystem
         var stays = context.IsAlive;
         if (stays)
         {
-            Log(Severity.Warning, $"The old code of plugin {name} has stopped but stays in memory: something still refers to it.");
+            Log(Severity.Warning,
+                $"The old code of plugin {name} has stopped but stays in memory: something still refers to it.");
         }
 
         return !stays;

@@ -74,7 +74,8 @@ internal sealed class Plugin
         var offered = Contract.Version!;
         if (wanted is not null && (wanted.Major != offered.Major || wanted.Minor > offered.Minor))
         {
-            throw new FerruleException($"It is built for module API {wanted.ToString(2)}, and this station has {offered.ToString(2)}.");
+            throw new FerruleException(
+                $"It is built for module API {wanted.ToString(2)}, and this station has {offered.ToString(2)}.");
         }
     }
 }

@@ -9,7 +9,9 @@ public abstract class ProtocolModule(string id, string title) : Module(id, title
     /// </summary>
     public virtual bool ReachesStations => false;
 
-    /// <summary>Whether a client's first bytes are this protocol's. Asked only when a transport lists several protocols.</summary>
+    /// <summary>
+    /// Whether a client's first bytes are this protocol's. Asked only when a transport lists several protocols.
+    /// </summary>
     public virtual bool Recognises(ReadOnlySpan<byte> firstBytes) => true;
 
     /// <summary>Serves one client until it leaves or the connection is closed, which makes reads throw.</summary>
@@ -18,7 +20,9 @@ public abstract class ProtocolModule(string id, string title) : Module(id, title
     public virtual Task ServeAsync(Connection connection, string option) =>
         throw new FerruleException($"Protocol {Id} does not serve clients.");
 
-    /// <summary>Sends a request, in the module's own XML form, through a transport, and turns the element into the reply.</summary>
+    /// <summary>
+    /// Sends a request, in the module's own XML form, through a transport, and turns the element into the reply.
+    /// </summary>
     public virtual ValueTask RequestAsync(XElement request, OutputTransport transport, CancellationToken cancellation) =>
         throw new FerruleException($"Protocol {Id} does not send requests.");
 }

@@ -21,7 +21,9 @@ public enum JobKind
 /// <param name="Cancellation">Cancelled when the job is being ended.</param>
 public readonly record struct Tick(long Time, double Elapsed, CancellationToken Cancellation);
 
-/// <summary>Work that the scheduler repeats. Runs never overlap: one that falls due during another is skipped and counted.</summary>
+/// <summary>
+/// Work that the scheduler repeats. Runs never overlap: one that falls due during another is skipped and counted.
+/// </summary>
 public sealed partial class Job : IDisposable
 {
     private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(10);
@@ -91,7 +93,8 @@ public sealed partial class Job : IDisposable
             nextRun?.TrySetResult();
             if (isRunning && current != this && !Monitor.Wait(gate, StopPatience))
             {
-                scheduler.Report(this, Severity.Error, $"The task is still running {StopPatience.TotalSeconds} s after it was stopped.");
+                scheduler.Report(
+                    this, Severity.Error, $"The task is still running {StopPatience.TotalSeconds} s after it was stopped.");
             }
         }
     }

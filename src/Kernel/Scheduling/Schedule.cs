@@ -24,7 +24,9 @@ public sealed class Schedule
     /// <summary>A period.</summary>
     public static Schedule Every(TimeSpan period) => Parse(FieldText.Format(period.TotalSeconds));
 
-    /// <summary>Reads seconds (<c>0.1</c>) or, if the text has a space, <c>minute hour day month weekday</c> in local time.</summary>
+    /// <summary>
+    /// Reads seconds (<c>0.1</c>) or, if the text has a space, <c>minute hour day month weekday</c> in local time.
+    /// </summary>
     public static Schedule Parse(string text)
     {
         text = text.Trim();
@@ -45,7 +47,9 @@ public sealed class Schedule
             : throw new FerruleException($"A period is from 0.001 s to a year, which {text} is not.");
     }
 
-    /// <summary>The first scheduled moment after <paramref name="time"/>; cron lines are read in <paramref name="zone"/>.</summary>
+    /// <summary>
+    /// The first scheduled moment after <paramref name="time"/>; cron lines are read in <paramref name="zone"/>.
+    /// </summary>
     public long Next(long time, TimeZoneInfo zone)
     {
         if (cron is null)

@@ -145,7 +145,8 @@ public sealed class Scheduler
     }
 
     private TimeSpan TimeToNext() =>
-        TimeSpan.FromMicroseconds(queue.TryPeek(out _, out var due) ? Math.Clamp(due - Monotonic, 0, LongestCronWait) : LongestCronWait);
+        TimeSpan.FromMicroseconds(
+            queue.TryPeek(out _, out var due) ? Math.Clamp(due - Monotonic, 0, LongestCronWait) : LongestCronWait);
 
     private void FireDue()
     {

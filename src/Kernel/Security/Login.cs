@@ -25,5 +25,6 @@ public sealed class Login
 
     /// <summary>Whether these are the credentials of this login and are still current. It is quick, and not throttled.</summary>
     public bool Matches(string name, string password) =>
-        IsValid && name == user.Id && user.PasswordVersion == passwordVersion && Passwords.SameDigest(Passwords.Digest(password), digest);
+        IsValid && name == user.Id && user.PasswordVersion == passwordVersion
+            && Passwords.SameDigest(Passwords.Digest(password), digest);
 }

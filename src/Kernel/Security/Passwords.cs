@@ -16,12 +16,14 @@ internal static class Passwords
     /// <summary>A quick fingerprint that means nothing outside this process, for a password that has been verified.</summary>
     public static byte[] Digest(string password) => HMACSHA256.HashData(ProcessKey, Encoding.UTF8.GetBytes(password));
 
-    public static bool SameDigest(byte[] digest, byte[]? known) => known is not null && CryptographicOperations.FixedTimeEquals(digest, known);
+    public static bool SameDigest(byte[] digest, byte[]? known) =>
+        known is not null && CryptographicOperations.FixedTimeEquals(digest, known);
 
     public static string Hash(string password)
     {
         var salt = RandomNumberGenerator.GetBytes(16);
-        return $"{Scheme}{Iterations}${Convert.ToBase64String(salt)}${Convert.ToBase64String(Derive(password, salt, Iterations))}";
+        var hash = Derive(password, salt, Iterations);
+        return $"{Scheme}{Iterations}${Convert.ToBase64String(salt)}${Convert.ToBase64String(hash)}";
     }
 
     /// <summary>Whether stored text is a hash. Any other text is the password itself.</summary>

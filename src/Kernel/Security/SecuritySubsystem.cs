@@ -27,7 +27,9 @@ public sealed class SecuritySubsystem : Subsystem
         Groups = AddNamed("grp_", "Group", "Security_grp", () => new UserGroup());
     }
 
-    /// <summary>Raised under the change lock when a user is added or deleted, so that no credentials outlive their user.</summary>
+    /// <summary>
+    /// Raised under the change lock when a user is added or deleted, so that no credentials outlive their user.
+    /// </summary>
     public event Action<User>? UserAddedOrRemoved;
 
     /// <summary>The users.</summary>
@@ -38,7 +40,8 @@ public sealed class SecuritySubsystem : Subsystem
 
     /// <summary>Whether the caller may change what belongs to a group or to an owner. Membership is read at each call.</summary>
     public bool Allows(Caller caller, string group, string? owner = null) =>
-        caller.User == Root || owner == Anyone || caller.User == owner || IsMember(caller.User, group) || IsMember(caller.User, Root);
+        caller.User == Root || owner == Anyone || caller.User == owner || IsMember(caller.User, group)
+            || IsMember(caller.User, Root);
 
     /// <summary>Throws unless <see cref="Allows"/>.</summary>
     public void Demand(Caller caller, string group, string? owner = null)

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Ferrule.Kernel;
 
-/// <summary>The hashes of OpenSCADA projects (MD5-crypt and DES crypt), checked by the system's crypt library as they were made.</summary>
+/// <summary>
+/// The hashes of OpenSCADA projects (MD5-crypt and DES crypt), checked by the system's crypt library as they were made.
+/// </summary>
 internal static partial class UnixCrypt
 {
     private const int DesLength = 13;
@@ -31,7 +33,8 @@ internal static partial class UnixCrypt
         }
         catch (DllNotFoundException)
         {
-            throw new AccessDeniedException("This password is an OpenSCADA hash, and libcrypt is not installed. Reset it with `ferrule passwd`.");
+            throw new AccessDeniedException(
+                "This password is an OpenSCADA hash, and libcrypt is not installed. Reset it with `ferrule passwd`.");
         }
     }
 

@@ -81,10 +81,11 @@ public sealed class User : Node
             Owner = Id,
             Help = "Without spaces, which SelfSystem cannot carry.",
         });
-        page.Add(new ImageField("/prm/PICTURE", "Picture", ReadPicture, bytes => SetSetting("PICTURE", Convert.ToBase64String(bytes)))
-        {
-            Owner = Id,
-        });
+        page.Add(
+            new ImageField("/prm/PICTURE", "Picture", ReadPicture, bytes => SetSetting("PICTURE", Convert.ToBase64String(bytes)))
+            {
+                Owner = Id,
+            });
         page.Add(new TableField<UserGroup>("/prm/grps", "Groups", () => [.. Groups]) { Key = "grp" }
             .Column("grp", "Group", group => group.Id)
             .Column("vl", "Member", group => group.Contains(Id), (group, member) => group.SetMember(Id, member)));

@@ -6,7 +6,8 @@ namespace Ferrule.Kernel;
 public readonly record struct Choice(string Id, string? Label = null)
 {
     internal static Choice[] Parse(string list) =>
-        [.. list.Split(';').Select(item => item.Split('=', 2)).Select(parts => new Choice(parts[0], parts.ElementAtOrDefault(1)))];
+        [.. list.Split(';').Select(item => item.Split('=', 2))
+            .Select(parts => new Choice(parts[0], parts.ElementAtOrDefault(1)))];
 
     internal XElement ToXml() => Label is null ? new XElement("el", Id) : new XElement("el", new XAttribute("id", Id), Label);
 }

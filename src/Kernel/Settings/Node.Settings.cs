@@ -20,7 +20,9 @@ public abstract partial class Node
     public string? GetSetting(string column) =>
         FindSetting(column) is { Declared.Secret: false } found ? SecretParts.Hide(found, found.Read(this)) : null;
 
-    /// <summary>Changes a setting as the control interface would, but without checking rights or writing an audit message.</summary>
+    /// <summary>
+    /// Changes a setting as the control interface would, but without checking rights or writing an audit message.
+    /// </summary>
     public void SetSetting(string column, string text)
     {
         var setting = FindSetting(column);

@@ -7,7 +7,9 @@ public static class CodePages
 {
     static CodePages() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    /// <summary>The encoding with a name such as <c>UTF-8</c>, <c>CP1251</c> or <c>KOI8-R</c>. It throws on bytes that it cannot decode.</summary>
+    /// <summary>
+    /// The encoding with a name such as <c>UTF-8</c>, <c>CP1251</c> or <c>KOI8-R</c>. It throws on bytes that it cannot decode.
+    /// </summary>
     public static Encoding Find(string name)
     {
         try

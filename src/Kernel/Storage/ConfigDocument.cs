@@ -81,9 +81,11 @@ internal sealed partial class ConfigDocument
             [0xFF, 0xFE, 0, 0, ..] => "utf-32",
             [0xFF, 0xFE, ..] or [not 0, 0, ..] => "utf-16",
             [0xFE, 0xFF, ..] or [0, not 0, ..] => "utf-16BE",
-            _ => Declaration().Match(Encoding.Latin1.GetString(bytes.AsSpan(0, Math.Min(bytes.Length, 400)))).Groups["name"].Value,
+            _ =>
+                Declaration().Match(Encoding.Latin1.GetString(bytes.AsSpan(0, Math.Min(bytes.Length, 400)))).Groups["name"].Value,
         };
-        var isMisdeclared = bytes is [< 0xFE and not 0, not 0, ..] && name.StartsWith("utf-16", StringComparison.OrdinalIgnoreCase);
+        var isMisdeclared = bytes is [< 0xFE and not 0, not 0, ..]
+            && name.StartsWith("utf-16", StringComparison.OrdinalIgnoreCase);
         try
         {
             return CodePages.Find(name.Length == 0 || isMisdeclared ? "utf-8" : name);

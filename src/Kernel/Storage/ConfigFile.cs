@@ -100,7 +100,9 @@ internal sealed class ConfigFile
     }
 
     private static string IndentOf(XElement element) =>
-        element.PreviousNode is XText { Value: var space } && space.LastIndexOf('\n') is >= 0 and var start ? space[start..] : "\n";
+        element.PreviousNode is XText { Value: var space } && space.LastIndexOf('\n') is >= 0 and var start
+            ? space[start..]
+            : "\n";
 
     private static void Remove(XElement? element)
     {
@@ -194,7 +196,8 @@ internal sealed class ConfigFile
     private XElement? FindTable(StoredTable table) => Child(FindNode(table.FileNode), "tbl", table.FileId ?? table.Name);
 
     private XElement? FindNode(string path) =>
-        path.Split('/', StringSplitOptions.RemoveEmptyEntries).Aggregate((XElement?)station, (parent, id) => Child(parent, "node", id));
+        path.Split('/', StringSplitOptions.RemoveEmptyEntries).Aggregate(
+            (XElement?)station, (parent, id) => Child(parent, "node", id));
 
     private XElement EnsureNode(string path) =>
         path.Split('/', StringSplitOptions.RemoveEmptyEntries).Aggregate(station, (parent, id) => Ensure(parent, "node", id));

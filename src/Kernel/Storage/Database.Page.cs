@@ -16,7 +16,8 @@ public abstract partial class Database
 
         page.Area("/sql", "SQL");
         page.Add(Field.Of("/sql/req", "Statement", () => consoleSql, text => consoleSql = text)
-            with { Multiline = true, Private = true });
+            with
+        { Multiline = true, Private = true });
         page.Add(new CommandField("/sql/send", "Run", _ => consoleResult = Conceal(Query(consoleSql)))
         {
             Private = true,

@@ -8,7 +8,9 @@ public static partial class DurableFile
 {
     private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
 
-    /// <summary>Gives a file new content, wholly or not at all. It keeps its permissions; a new file is its owner's alone.</summary>
+    /// <summary>
+    /// Gives a file new content, wholly or not at all. It keeps its permissions; a new file is its owner's alone.
+    /// </summary>
     public static void Replace(string path, ReadOnlySpan<byte> content)
     {
         var exists = File.Exists(path);

@@ -52,7 +52,9 @@ public sealed class Row
     /// <summary>A column's integer; 0 if the row lacks it or it is not a number.</summary>
     public long Integer(string column) => ((Value)(this[column] ?? "")).AsInteger();
 
-    /// <summary>The values of some columns as one string. An older table may lack a key column, which then counts as empty.</summary>
+    /// <summary>
+    /// The values of some columns as one string. An older table may lack a key column, which then counts as empty.
+    /// </summary>
     internal string KeyOf(Cell[] keys) => string.Join('\0', keys.Select(key => this[key.Column]));
 
     internal static string Key(Cell[] keys) => string.Join('\0', keys.Select(key => key.Text));

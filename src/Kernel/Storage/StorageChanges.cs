@@ -21,7 +21,9 @@ public sealed class StorageChanges
 
     internal bool SparesFile { get; init; }
 
-    /// <summary>Whether <see cref="Replace"/> leaves out rows that are stored already, so that saving often writes little.</summary>
+    /// <summary>
+    /// Whether <see cref="Replace"/> leaves out rows that are stored already, so that saving often writes little.
+    /// </summary>
     internal bool SkipsUnchanged { get; set; }
 
     /// <summary>Adds a row, or updates the one with the same key cells.</summary>
@@ -35,7 +37,8 @@ public sealed class StorageChanges
         if (left is not null)
         {
             var unknown = left.Columns.Where(column => !Array.Exists(cells, cell => cell.Column == column));
-            cells = [.. cells, .. unknown.Where(column => left[column] is { Length: > 0 }).Select(column => new Cell(column, left[column]!))];
+            cells = [.. cells, .. unknown.Where(column => left[column] is { Length: > 0 })
+                .Select(column => new Cell(column, left[column]!))];
         }
 
         ListFor(database).Add(new RowChange(table, cells, IsDeletion: false));
@@ -64,7 +67,9 @@ public sealed class StorageChanges
         }
     }
 
-    /// <summary>Makes <paramref name="rows"/> the only ones with the <paramref name="scope"/> keys. Each has the key <c>ID</c>.</summary>
+    /// <summary>
+    /// Makes <paramref name="rows"/> the only ones with the <paramref name="scope"/> keys. Each has the key <c>ID</c>.
+    /// </summary>
     public void Replace(StoredTable table, Cell[] scope, IEnumerable<Cell[]> rows)
     {
         var stale = storage.Read(Address, table, scope).DistinctBy(row => row["ID"] ?? "").ToDictionary(row => row["ID"] ?? "");
@@ -86,7 +91,8 @@ public sealed class StorageChanges
     internal void PutSetting(Node node, Setting setting)
     {
         var text = setting.Read(node);
-        var belongsInFile = setting.Declared.Place == SettingPlace.File || storage.Config.ReadSetting(node.Path, setting.Column).Text is not null;
+        var belongsInFile = setting.Declared.Place == SettingPlace.File
+            || storage.Config.ReadSetting(node.Path, setting.Column).Text is not null;
         if (!belongsInFile && storage.DatabaseToWrite(StorageSubsystem.Generic) is { } database)
         {
             Cell[] cells = [.. storage.SettingKeys(node, setting), new Cell("val", text)];

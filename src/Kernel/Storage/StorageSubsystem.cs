@@ -1,6 +1,8 @@
 namespace Ferrule.Kernel;
 
-/// <summary>The subsystem <c>BD</c>: the databases, and the rules by which rows are found in them and in the configuration file.</summary>
+/// <summary>
+/// The subsystem <c>BD</c>: the databases, and the rules by which rows are found in them and in the configuration file.
+/// </summary>
 public sealed class StorageSubsystem : Subsystem<DatabaseModule>
 {
     /// <summary>The address of the working database, behind the configuration file.</summary>
@@ -58,7 +60,8 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
 
     /// <summary>The addresses at which a node can be stored.</summary>
     public IEnumerable<Choice> Addresses(bool onlyDatabases) =>
-        (onlyDatabases ? [] : new[] { Generic, File }).Concat(Databases.Select(each => each.StorageId)).Select(id => new Choice(id));
+        (onlyDatabases ? [] : new[] { Generic, File }).Concat(Databases.Select(each => each.StorageId))
+            .Select(id => new Choice(id));
 
     internal IEnumerable<Choice> TableAddresses() => Databases.Where(database => database.IsEnabled)
         .SelectMany(database => database.TableNames().Select(table => new Choice($"{database.StorageId}.{table}")));
@@ -80,7 +83,8 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
         }
     }
 
-    internal Row? ReadOne(string address, StoredTable table, Cell[] keys) => Read(address, table, keys) is [var first, ..] ? first : null;
+    internal Row? ReadOne(string address, StoredTable table, Cell[] keys) =>
+        Read(address, table, keys) is [var first, ..] ? first : null;
 
     internal IEnumerable<Row> ReadEverywhere(StoredTable table, Cell[] keys)
     {
@@ -118,7 +122,9 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
     internal bool IsAvailable(string address) =>
         address == File || (address == Generic && WorkAddress is null) || FindDatabase(address) is { IsEnabled: true };
 
-    /// <summary>The database behind an address, if it is enabled. Children of a node in the file may be in the working one.</summary>
+    /// <summary>
+    /// The database behind an address, if it is enabled. Children of a node in the file may be in the working one.
+    /// </summary>
     internal Database? DatabaseToRead(string address) =>
         FindDatabase(address == File ? Generic : address) is { IsEnabled: true } database ? database : null;
 
@@ -131,12 +137,15 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
         }
 
         var name = address == Generic ? WorkAddress : address;
-        return DatabaseToRead(address) ?? throw new FerruleException($"Database '{name}' is not enabled, so nothing can be stored in it.");
+        return DatabaseToRead(address)
+            ?? throw new FerruleException($"Database '{name}' is not enabled, so nothing can be stored in it.");
     }
 
     /// <summary>The database in which a node that has moved leaves rows behind, if any.</summary>
     internal string? DatabaseLeft(string from, string to) =>
-        from != File && FindDatabase(from) is { IsEnabled: true } old && (to == File || FindDatabase(to) != old) ? old.StorageId : null;
+        from != File && FindDatabase(from) is { IsEnabled: true } old && (to == File || FindDatabase(to) != old)
+            ? old.StorageId
+            : null;
 
     internal void ForgetReads()
     {
@@ -147,7 +156,8 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
     }
 
     private IEnumerable<Row> ReadDatabase(Database database, StoredTable table, Cell[] keys) =>
-        Select(database, table, keys, () => database.Read(table.Name, database == FindDatabase(Generic) ? Generic : database.StorageId));
+        Select(database, table, keys, () =>
+            database.Read(table.Name, database == FindDatabase(Generic) ? Generic : database.StorageId));
 
     private IEnumerable<Row> Select(object store, StoredTable table, Cell[] keys, Func<List<Row>> read)
     {

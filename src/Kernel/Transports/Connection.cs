@@ -171,7 +171,8 @@ public class Connection(Stream stream, string origin) : IDisposable
 
     private static IOException Closed() => new("The connection has been closed.");
 
-    private static CancellationTokenRegistration Arm(CancellationTokenSource deadline, TimeSpan timeout, CancellationToken cancellation)
+    private static CancellationTokenRegistration Arm(
+        CancellationTokenSource deadline, TimeSpan timeout, CancellationToken cancellation)
     {
         deadline.CancelAfter(timeout);
         return cancellation.UnsafeRegister(static source => _ = ((CancellationTokenSource)source!).CancelAsync(), deadline);

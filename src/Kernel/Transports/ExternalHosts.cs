@@ -200,7 +200,9 @@ public sealed class ExternalHosts
     private ExternalHost Find(string id, Caller caller)
     {
         var named = Array.FindAll(hosts, host => host.Id == id);
-        var own = caller.IsAutomatic ? null : Array.Find(named, host => host.Mode != HostMode.System && host.Owner == caller.User);
+        var own = caller.IsAutomatic
+            ? null
+            : Array.Find(named, host => host.Mode != HostMode.System && host.Owner == caller.User);
         if (own is not null)
         {
             return own;
@@ -217,7 +219,8 @@ public sealed class ExternalHosts
         lock (lines)
         {
             var outputs = transports.Modules.Find(host.Module)?.Outputs
-                ?? throw new FerruleException($"Host '{host.Id}' needs the transport module '{host.Module}', which is not loaded.");
+                ?? throw new FerruleException(
+                    $"Host '{host.Id}' needs the transport module '{host.Module}', which is not loaded.");
             if (outputs.Find(host.Address) is { } named)
             {
                 return named;

@@ -81,7 +81,8 @@ public abstract class InputTransport : Transport
     {
         if (!Protocols.Any(each => Find(each) is not null))
         {
-            throw new FerruleException(Protocols.Length == 0 ? "No protocol is chosen." : $"There is no protocol module '{Protocol}'.");
+            throw new FerruleException(
+                Protocols.Length == 0 ? "No protocol is chosen." : $"There is no protocol module '{Protocol}'.");
         }
 
         lock (connections)

@@ -29,7 +29,8 @@ public abstract class OutputTransport : Transport
 
     /// <inheritdoc/>
     public override string Status => IsEnabled
-        ? $"{(connection is { IsClosed: false } ? "Connected" : "Not connected")}. Received {BytesReceived} bytes, sent {BytesSent}."
+        ? $"{(connection is { IsClosed: false } ? "Connected" : "Not connected")}. Received {BytesReceived} bytes, sent "
+            + $"{BytesSent}."
         : base.Status;
 
     /// <summary>Waits for the line. Turns go in order of asking, but urgent ones, such as writes, go first.</summary>
@@ -45,7 +46,8 @@ public abstract class OutputTransport : Transport
 
             var queue = urgent ? urgentWaiters : waiters;
             return queue.Count < MaxWaiting
-                ? WaitAsync(queue.AddLast(new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)), cancellation)
+                ? WaitAsync(
+                    queue.AddLast(new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)), cancellation)
                 : throw new FerruleException($"{MaxWaiting} requests are already waiting for transport {TransportId}.");
         }
     }

@@ -54,7 +54,8 @@ public abstract class Transport : NamedNode
             Help = "0 turns the log off. It is kept in memory only, and never holds the content of logins.",
         });
         page.Add(new TableField<Traffic>("/log/log", "Latest traffic", LatestTraffic) { Private = true }
-            .Column("tm", "Time", entry => UnixTime.ToMoment(entry.Time).ToString("HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture))
+            .Column(
+                "tm", "Time", entry => UnixTime.ToMoment(entry.Time).ToString("HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture))
             .Column("dir", "Direction", entry => entry.IsSent ? "sent" : "received")
             .Column("size", "Bytes", entry => entry.Size)
             .Column("hex", "Data", entry => BitConverter.ToString(entry.Data).Replace('-', ' '), adjust: AsDump)

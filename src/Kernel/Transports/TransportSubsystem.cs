@@ -10,7 +10,8 @@ public sealed class TransportSubsystem : Subsystem<TransportModule>
     public ExternalHosts Hosts { get; }
 
     /// <summary>The addresses of all output transports, for a setting to suggest.</summary>
-    public IEnumerable<Choice> OutputChoices => Modules.SelectMany(module => module.Outputs).Select(each => new Choice(each.TransportId));
+    public IEnumerable<Choice> OutputChoices =>
+        Modules.SelectMany(module => module.Outputs).Select(each => new Choice(each.TransportId));
 
     /// <summary>The output transport at <c>Module.id</c>, if there is one.</summary>
     public OutputTransport? FindOutput(string address)

@@ -60,7 +60,9 @@ public abstract class ActiveNode : Node
         }
     }
 
-    /// <summary>Acquires what the node needs. If this throws, the node stays disabled and <see cref="OnDisable"/> is not called.</summary>
+    /// <summary>
+    /// Acquires what the node needs. If this throws, the node stays disabled and <see cref="OnDisable"/> is not called.
+    /// </summary>
     protected virtual void OnEnable()
     {
     }

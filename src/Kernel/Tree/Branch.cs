@@ -169,7 +169,8 @@ public abstract class Branch
 
     private string MakeId(string wanted)
     {
-        var id = string.Concat(wanted.Trim().Select(c => char.IsLetterOrDigit(c) || (IsNamedById && "-.@".Contains(c)) ? c : '_'));
+        var id = string.Concat(
+            wanted.Trim().Select(c => char.IsLetterOrDigit(c) || (IsNamedById && "-.@".Contains(c)) ? c : '_'));
         return id.Length is > 0 and <= MaxIdLength ? id : throw new FerruleException($"An id has 1 to {MaxIdLength} characters.");
     }
 }

@@ -1,6 +1,8 @@
 namespace Ferrule.Kernel;
 
-/// <summary>Keeps a node in the tree until it is disposed. Removing the node waits a while, then fails naming the holder.</summary>
+/// <summary>
+/// Keeps a node in the tree until it is disposed. Removing the node waits a while, then fails naming the holder.
+/// </summary>
 public sealed class Lease<T> : IDisposable
     where T : Node
 {

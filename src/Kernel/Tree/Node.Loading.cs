@@ -14,7 +14,8 @@ public abstract partial class Node
     private Dictionary<string, (string Default, string Stored)>? looseSettings;
 
     /// <summary>Where the node is saved: <c>&lt;gen&gt;</c>, <c>&lt;cfg&gt;</c> or <c>Module.Database</c>.</summary>
-    public string StorageAddress => storage ?? (Branch is { HasOwnStorage: false } ? Parent!.StorageAddress : StorageSubsystem.Generic);
+    public string StorageAddress =>
+        storage ?? (Branch is { HasOwnStorage: false } ? Parent!.StorageAddress : StorageSubsystem.Generic);
 
     /// <summary>The line of the configuration file that holds the node's row, or 0.</summary>
     internal int SourceLine { get; private set; }
@@ -64,7 +65,8 @@ public abstract partial class Node
         static void LoadBelow(Node child, Row? row)
         {
             // The station made a stand-in, such as root with no stored password, while the database was out of reach.
-            if (row is not null && child is { IsBuiltIn: true, savedStorage: null, IsModified: false, Branch.HasOwnStorage: true })
+            if (row is not null
+                && child is { IsBuiltIn: true, savedStorage: null, IsModified: false, Branch.HasOwnStorage: true })
             {
                 child.savedStorage = row.Source;
                 child.ReloadSelf(row);
@@ -74,7 +76,9 @@ public abstract partial class Node
         }
     }
 
-    /// <summary>Reads the settings of the station, its subsystems and its modules again, where they have no unsaved changes.</summary>
+    /// <summary>
+    /// Reads the settings of the station, its subsystems and its modules again, where they have no unsaved changes.
+    /// </summary>
     internal void ReloadLooseSettings()
     {
         foreach (var node in Subtree().Where(each => each is { looseSettings.Count: > 0, IsModified: false }).ToList())

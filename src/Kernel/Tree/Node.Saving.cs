@@ -6,7 +6,9 @@ public abstract partial class Node
     /// <summary>Other nodes that hold part of what a user would call this node.</summary>
     internal virtual IEnumerable<Node> SavedAlong => [];
 
-    /// <summary>Whether the node has values that change as it runs, such as a total. Every save then calls its <see cref="OnSave"/>.</summary>
+    /// <summary>
+    /// Whether the node has values that change as it runs, such as a total. Every save then calls its <see cref="OnSave"/>.
+    /// </summary>
     protected internal virtual bool HasRunningState => false;
 
     /// <summary>The kind of child that a copy of the node is; null if it cannot be copied.</summary>

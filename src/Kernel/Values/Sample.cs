@@ -33,7 +33,9 @@ public readonly record struct Sample
     /// <summary>A sample that says why there is no value.</summary>
     public static Sample Bad(long time, Quality quality = Quality.Bad) => new(time, default, quality);
 
-    /// <summary>The sample with its value in another type; a bad one if the value does not fit or is not a finite number.</summary>
+    /// <summary>
+    /// The sample with its value in another type; a bad one if the value does not fit or is not a finite number.
+    /// </summary>
     public Sample ConvertTo(DataType wanted)
     {
         if (!HasValue)

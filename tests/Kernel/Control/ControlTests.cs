@@ -13,7 +13,9 @@ public sealed class ControlTests : IDisposable
         + Node(
             "DAQ/Simulator",
             Table("DAQ", new { ID = "gen", SCHEDULE = 0.05, START = 1 }),
-            Table("SimulatorPrm_gen", new { SHIFR = "hand", EN = 1, SHAPE = 4 }, new { SHIFR = "inner", OWNER = "hand", EN = 1, SHAPE = 4, LOW = 7 })));
+            Table(
+                "SimulatorPrm_gen", new { SHIFR = "hand", EN = 1, SHAPE = 4 },
+                new { SHIFR = "inner", OWNER = "hand", EN = 1, SHAPE = 4, LOW = 7 })));
 
     [Fact]
     public void Every_element_of_every_page_can_be_read_and_so_can_its_choices()
@@ -21,9 +23,11 @@ public sealed class ControlTests : IDisposable
         foreach (var node in station.Station.Subtree().Append(station.Station.FindNode($"{Generator}/prm_hand/a_value")!))
         {
             var page = station.Do("info", node.Path).Elements().Single();
-            foreach (var element in page.Descendants().Where(each => each.Parent!.Name == "area" && each.Name.LocalName is "fld" or "list" or "table"))
+            foreach (var element in page.Descendants()
+                .Where(each => each.Parent!.Name == "area" && each.Name.LocalName is "fld" or "list" or "table"))
             {
-                var path = string.Concat(element.AncestorsAndSelf().TakeWhile(each => each != page).Reverse().Select(each => $"/{each.Attribute("id")!.Value}"));
+                var path = string.Concat(element.AncestorsAndSelf().TakeWhile(each => each != page).Reverse()
+                    .Select(each => $"/{each.Attribute("id")!.Value}"));
                 Assert.Equal("0", (string?)station.Ask("get", $"{node.Path}:{path}").Attribute("rez"));
             }
 
@@ -35,7 +39,8 @@ public sealed class ControlTests : IDisposable
     public void A_number_out_of_range_is_clamped_with_a_warning_and_nonsense_is_refused()
     {
         var reply = station.Ask("set", $"{Generator}:/cntr/cfg/PRIOR", "500");
-        Assert.Equal(("1", "500 is out of range, so 199 is used."), ((string?)reply.Attribute("rez"), (string?)reply.Attribute("mtxt")));
+        Assert.Equal(
+            ("1", "500 is out of range, so 199 is used."), ((string?)reply.Attribute("rez"), (string?)reply.Attribute("mtxt")));
         Assert.Contains("not a number", station.Refused("set", $"{Generator}:/cntr/cfg/PRIOR", "high"));
         Assert.Contains("not one of", station.Refused("set", $"{Generator}/prm_hand:/prm/cfg/SHAPE", "9"));
         Assert.Equal("199", station.Get($"{Generator}:/cntr/cfg/PRIOR"));
@@ -46,7 +51,8 @@ public sealed class ControlTests : IDisposable
     {
         station.Set($"{Generator}:/cntr/cfg/SCHEDULE", "0.02");
         station.Refused("set", $"{Generator}:/cntr/cfg/SCHEDULE", "* *");
-        Assert.Equal("0.02", station.Station.Scheduler.Jobs.Single(job => job.Name.EndsWith("cntr_gen", StringComparison.Ordinal)).Schedule.ToString());
+        Assert.Equal("0.02", station.Station.Scheduler.Jobs.Single(job => job.Name.EndsWith("cntr_gen", StringComparison.Ordinal))
+            .Schedule.ToString());
         station.Reads("Simulator.gen.hand.inner.value", "7");
     }
 
@@ -57,7 +63,8 @@ public sealed class ControlTests : IDisposable
         station.Refused("set", $"{Generator}/prm_hand:/val/value", "5", user: "anna");
         station.Set($"{Generator}/prm_hand:/val/value", 6);
         var reply = station.Ask("set", "/Security/usr_anna:/prm/PASS", "brand-new", user: "anna");
-        var audit = station.Messages.Where(message => message.Category.StartsWith("audit:", StringComparison.Ordinal)).Select(message => message.Text).ToList();
+        var audit = station.Messages.Where(message => message.Category.StartsWith("audit:", StringComparison.Ordinal))
+            .Select(message => message.Text).ToList();
         Assert.Equal("root (test): set /cntr/cfg/NAME to \"Pumps\"", audit[0]);
         Assert.StartsWith("anna (test): set /val/value failed", audit[1]);
         Assert.Equal("root (test): write Simulator.gen.hand.value = 6", audit[2]);
@@ -77,7 +84,9 @@ public sealed class ControlTests : IDisposable
     [InlineData("load")]
     [InlineData("copy")]
     public void A_plain_user_cannot_save_load_or_copy(string command) =>
-        Assert.Contains("may not", station.Refused(command, $"{Generator}:/obj", attributes: new { src = Generator, dst = $"{Generator}2" }, user: "anna"));
+        Assert.Contains(
+            "may not", station.Refused(
+                command, $"{Generator}:/obj", attributes: new { src = Generator, dst = $"{Generator}2" }, user: "anna"));
 
     [Fact]
     public void A_copy_has_the_nested_children_and_a_table_of_its_own()
@@ -88,7 +97,9 @@ public sealed class ControlTests : IDisposable
         station.Restart();
         station.Reads("Simulator.twin.hand.inner.value", "9");
         station.Reads("Simulator.gen.hand.inner.value", "7");
-        Assert.Contains("itself", station.Refused("copy", ":/obj", attributes: new { src = $"{Generator}/prm_hand", dst = $"{Generator}/prm_hand/prm_x" }));
+        Assert.Contains(
+            "itself", station.Refused(
+                "copy", ":/obj", attributes: new { src = $"{Generator}/prm_hand", dst = $"{Generator}/prm_hand/prm_x" }));
     }
 
     [Fact]
@@ -118,7 +129,8 @@ public sealed class ControlTests : IDisposable
     public void Deleting_a_leased_node_fails_naming_the_holder_and_leaves_it_running()
     {
         var lease = station.Station.FindNode($"{Generator}/prm_hand")!.Lease("the night shift");
-        Assert.Contains("in use by the night shift", station.Refused("del", "/DAQ/Simulator:/br/cntr_", attributes: new { id = "gen" }));
+        Assert.Contains(
+            "in use by the night shift", station.Refused("del", "/DAQ/Simulator:/br/cntr_", attributes: new { id = "gen" }));
         station.Write("Simulator.gen.hand.value", 3.0);
         lease.Dispose();
         station.Do("del", "/DAQ/Simulator:/br/cntr_", attributes: new { id = "gen" });
@@ -154,7 +166,8 @@ public sealed class ControlTests : IDisposable
             Delete = id => items.RemoveAll(item => item.Id == id),
             Move = (from, to) => (items[from], items[to]) = (items[to], items[from]),
         };
-        string[] requests = ["<add id='a'/>", "<add id='b'/>", "<ins p_id='b' id='c'/>", "<edit pos='0' id='d'/>", "<move pos='0' to='2'/>", "<del pos='1'/>"];
+        string[] requests = ["<add id='a'/>", "<add id='b'/>", "<ins p_id='b' id='c'/>", "<edit pos='0' id='d'/>",
+            "<move pos='0' to='2'/>", "<del pos='1'/>"];
         Array.ForEach(requests, xml => list.Execute(new Request(XElement.Parse(xml), TestStation.Root, mayBlock: true)));
         Assert.Equal(["b", "d"], items.Select(item => item.Id));
         Assert.Equal("add,ins,edit,del,move", (string?)list.Info("/l", mayWrite: true).Attribute("s_com"));
@@ -165,7 +178,8 @@ public sealed class ControlTests : IDisposable
     {
         var png = Convert.ToBase64String([0x89, .. "PNG.."u8]);
         station.Set("/Security/usr_anna:/prm/PICTURE", png);
-        Assert.Contains("PNG, JPEG or GIF", station.Refused("set", "/Security/usr_anna:/prm/PICTURE", Convert.ToBase64String("<svg/>"u8)));
+        Assert.Contains(
+            "PNG, JPEG or GIF", station.Refused("set", "/Security/usr_anna:/prm/PICTURE", Convert.ToBase64String("<svg/>"u8)));
         Assert.Equal(png, station.Get("/Security/usr_anna:/prm/PICTURE"));
     }
 

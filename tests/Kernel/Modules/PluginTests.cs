@@ -11,7 +11,8 @@ public sealed class PluginTests : IDisposable
 {
     private const string Probe = "Special.Probe";
 
-    private readonly TestStation station = new("Special.Probe;Special.Broken;Special.Future;DAQ.Simulator", Node("ModSched", Setting("ModPath", "plugins")));
+    private readonly TestStation station = new(
+        "Special.Probe;Special.Broken;Special.Future;DAQ.Simulator", Node("ModSched", Setting("ModPath", "plugins")));
 
     [Fact]
     public void A_plugin_dropped_into_a_running_station_loads_although_it_carries_a_copy_of_the_kernel()
@@ -66,7 +67,8 @@ public sealed class PluginTests : IDisposable
         WritePlugin("Special.Future", AssemblyThatReferencesKernel(new Version(99, 0, 0, 0)));
         Install();
         Assert.Equal(["Probe"], station.Ids("/Special:/br/mod_"));
-        Assert.Contains(station.Messages, message => message.Text.StartsWith("Plugin Special.Broken. Not loaded", StringComparison.Ordinal));
+        Assert.Contains(
+            station.Messages, message => message.Text.StartsWith("Plugin Special.Broken. Not loaded", StringComparison.Ordinal));
         Assert.Contains(station.Messages, message => message.Text.Contains("built for module API 99.0"));
     }
 
@@ -74,7 +76,8 @@ public sealed class PluginTests : IDisposable
     public void Unsaved_changes_hold_back_an_unload_and_saved_ones_come_back_with_the_new_version()
     {
         station.Do("add", "/DAQ/Simulator:/br/cntr_", "Generator", new { id = "gen" });
-        Assert.Contains("unsaved", Assert.Throws<FerruleException>(() => station.Station.Modules.LoadPlugin("DAQ.Simulator")).Message);
+        Assert.Contains(
+            "unsaved", Assert.Throws<FerruleException>(() => station.Station.Modules.LoadPlugin("DAQ.Simulator")).Message);
         station.Set("/DAQ/Simulator/gen:/cntr/cfg/START", 1);
         station.Station.Save();
         station.Station.Modules.LoadPlugin("DAQ.Simulator");
@@ -105,9 +108,11 @@ public sealed class PluginTests : IDisposable
         metadata.AddAssembly(name, new Version(1, 0), default, default, default, AssemblyHashAlgorithm.None);
         metadata.AddAssemblyReference(metadata.GetOrAddString("Ferrule.Kernel"), version, default, default, default, default);
         metadata.AddTypeDefinition(
-            default, default, metadata.GetOrAddString("<Module>"), default, MetadataTokens.FieldDefinitionHandle(1), MetadataTokens.MethodDefinitionHandle(1));
+            default, default, metadata.GetOrAddString("<Module>"), default, MetadataTokens.FieldDefinitionHandle(1),
+            MetadataTokens.MethodDefinitionHandle(1));
         var image = new BlobBuilder();
-        new ManagedPEBuilder(PEHeaderBuilder.CreateLibraryHeader(), new MetadataRootBuilder(metadata), new BlobBuilder()).Serialize(image);
+        new ManagedPEBuilder(PEHeaderBuilder.CreateLibraryHeader(), new MetadataRootBuilder(metadata), new BlobBuilder())
+            .Serialize(image);
         return image.ToArray();
     }
 
@@ -117,7 +122,8 @@ public sealed class PluginTests : IDisposable
 
     private string PluginFolder(string name) => Directory.CreateDirectory(Path.Combine(station.Folder, "plugins", name)).FullName;
 
-    private void WritePlugin(string name, byte[] content) => File.WriteAllBytes(Path.Combine(PluginFolder(name), $"{name}.dll"), content);
+    private void WritePlugin(string name, byte[] content) =>
+        File.WriteAllBytes(Path.Combine(PluginFolder(name), $"{name}.dll"), content);
 
     private string Install()
     {

@@ -34,7 +34,8 @@ public sealed class SecurityTests
     {
         using var station = WithAnna("");
         await Assert.ThrowsAsync<AccessDeniedException>(() => LoginAsync(station, ""));
-        await Assert.ThrowsAsync<AccessDeniedException>(() => station.Station.Security.LoginAsync("user", "user", "test").AsTask());
+        await Assert.ThrowsAsync<AccessDeniedException>(
+            () => station.Station.Security.LoginAsync("user", "user", "test").AsTask());
     }
 
     [Fact]
@@ -72,7 +73,8 @@ public sealed class SecurityTests
         }
 
         var flood = Enumerable.Range(5, 200).Select(guess => LoginAsync(station, $"guess-{guess}")).ToList();
-        Assert.Contains(flood, attempt => attempt.Exception?.InnerException?.Message.StartsWith("Too many", StringComparison.Ordinal) == true);
+        Assert.Contains(flood, attempt =>
+            attempt.Exception?.InnerException?.Message.StartsWith("Too many", StringComparison.Ordinal) == true);
         Assert.True((await station.Station.Security.LoginAsync("anna", "anna-secret", "elsewhere")).IsValid);
         Assert.DoesNotContain(station.Messages, message => message.Text.Contains("guess-"));
     }
@@ -88,7 +90,9 @@ public sealed class SecurityTests
         await Assert.ThrowsAsync<AccessDeniedException>(() => security.LoginAsync("anna", password, "127.0.0.1").AsTask());
     }
 
-    private static TestStation WithAnna(string stored) => new("", Node("Security", Table("Security_user", new { NAME = "anna", PASS = stored })));
+    private static TestStation WithAnna(string stored) =>
+        new("", Node("Security", Table("Security_user", new { NAME = "anna", PASS = stored })));
 
-    private static Task<Login> LoginAsync(TestStation station, string password) => station.Station.Security.LoginAsync("anna", password, "test").AsTask();
+    private static Task<Login> LoginAsync(TestStation station, string password) =>
+        station.Station.Security.LoginAsync("anna", password, "test").AsTask();
 }

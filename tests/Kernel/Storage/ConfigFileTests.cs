@@ -36,7 +36,8 @@ public sealed class ConfigFileTests : IDisposable
     [InlineData("utf-16BE", "UTF-16", false, "\n")]
     [InlineData("cp1251", "Windows-1251", false, "\r\n")]
     [InlineData("koi8-u", "KOI8-U", false, "\n")]
-    public void A_file_loads_in_its_encoding_and_a_save_changes_only_what_changed(string actual, string declared, bool hasMark, string lineEnd)
+    public void A_file_loads_in_its_encoding_and_a_save_changes_only_what_changed(
+        string actual, string declared, bool hasMark, string lineEnd)
     {
         var encoding = CodePages.Find(actual);
         byte[] mark = hasMark ? encoding.GetPreamble() : [];
@@ -119,5 +120,6 @@ public sealed class ConfigFileTests : IDisposable
     public void Dispose() => Directory.Delete(folder, recursive: true);
 
     private Station Open(Dictionary<string, string>? overrides = null) =>
-        Station.Open(new StationOptions { WorkingDirectory = folder, StationId = "st", ModuleFolders = [], Overrides = overrides ?? [] });
+        Station.Open(
+            new StationOptions { WorkingDirectory = folder, StationId = "st", ModuleFolders = [], Overrides = overrides ?? [] });
 }

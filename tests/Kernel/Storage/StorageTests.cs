@@ -6,7 +6,8 @@ public sealed class StorageTests : IDisposable
 {
     private const string Generator = "/DAQ/Simulator/gen";
 
-    private readonly TestStation station = new("DAQ.Simulator", Node("BD", Table("DB", new { ID = "Lib", TYPE = "SQLite", ADDR = "deep/lib.db" })));
+    private readonly TestStation station = new(
+        "DAQ.Simulator", Node("BD", Table("DB", new { ID = "Lib", TYPE = "SQLite", ADDR = "deep/lib.db" })));
 
     [Fact]
     public void An_older_table_gets_the_missing_columns_and_key_and_keeps_what_is_unknown()
@@ -53,7 +54,8 @@ public sealed class StorageTests : IDisposable
             station.Set($"{Generator}:/cntr/st/db", address);
             station.Do("save", $"{Generator}/prm_a:/obj");
             station.Restart();
-            Assert.Equal((address, "A"), (station.Get($"{Generator}:/cntr/st/db"), station.Get($"{Generator}/prm_a:/prm/cfg/NAME")));
+            Assert.Equal(
+                (address, "A"), (station.Get($"{Generator}:/cntr/st/db"), station.Get($"{Generator}/prm_a:/prm/cfg/NAME")));
             Assert.Equal(address == "<cfg>", File.ReadAllText(station.ConfigPath).Contains("COLOUR=\"red\""));
             Assert.Equal(address == "<gen>" ? ["red"] : [], Sql("SELECT COLOUR FROM SimulatorPrm_gen"));
         }
@@ -131,7 +133,8 @@ public sealed class StorageTests : IDisposable
         Assert.Equal("'); DROP TABLE SYS; --", station.Get($"{Generator}/prm_a:/prm/cfg/NAME"));
         if (!OperatingSystem.IsWindows())
         {
-            Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(Path.Combine(station.Folder, "St.db")));
+            Assert.Equal(
+                UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(Path.Combine(station.Folder, "St.db")));
         }
     }
 

@@ -9,7 +9,8 @@ public sealed class ValueTests
     [InlineData(0.0001, 15, "0.0001")]
     [InlineData(0.00001, 15, "1e-05")]
     [InlineData(1234567.0, 6, "1.23457e+06")]
-    public void Reals_are_printed_as_C_prints_them(double real, int digits, string text) => Assert.Equal(text, ((Value)real).ToString(digits));
+    public void Reals_are_printed_as_C_prints_them(double real, int digits, string text) =>
+        Assert.Equal(text, ((Value)real).ToString(digits));
 
     [Theory]
     [InlineData(" 12 ", DataType.Integer, "12")]

@@ -55,9 +55,12 @@ internal sealed record BranchList : ListField
 
     private protected override void AddItem(Request request, Choice item) => request["id"] = Create(item).Id;
 
-    /// <summary>Each child with its own children of the same group inside it, as OpenSCADA's gateway asks for parameters.</summary>
+    /// <summary>
+    /// Each child with its own children of the same group inside it, as OpenSCADA's gateway asks for parameters.
+    /// </summary>
     private static IEnumerable<XElement> Nested(Branch branch) => branch.Nodes.Select(child => new XElement(
-        "get", new XAttribute("id", child.Id), child.Title, child.Branches.Where(each => each.Prefix == branch.Prefix).Select(Nested)));
+        "get", new XAttribute("id", child.Id), child.Title,
+        child.Branches.Where(each => each.Prefix == branch.Prefix).Select(Nested)));
 
     private Node Create(Choice item)
     {

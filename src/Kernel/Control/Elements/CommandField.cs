@@ -9,7 +9,9 @@ public sealed record CommandField : PageElement
     public CommandField(string path, string label, Action<Request> run)
         : base(path, label) => this.run = run;
 
-    /// <summary>What the user fills in first. Each has an id for its path, and is read with <see cref="Request.Argument"/>.</summary>
+    /// <summary>
+    /// What the user fills in first. Each has an id for its path, and is read with <see cref="Request.Argument"/>.
+    /// </summary>
     public IReadOnlyList<Field> Arguments { get; init; } = [];
 
     internal override string Tag => "comm";
@@ -57,7 +59,8 @@ public sealed record LinkField : PageElement
 
     internal override bool IsWritable => false;
 
-    internal override void Execute(Request request) => request.Text = request.Command == "get" ? target() : throw Unsupported(request);
+    internal override void Execute(Request request) =>
+        request.Text = request.Command == "get" ? target() : throw Unsupported(request);
 
     internal override XElement Info(string fullPath, bool mayWrite)
     {

@@ -34,7 +34,9 @@ public sealed record Field : PageElement
     private readonly Func<string> get;
     private readonly Func<string, string?>? set;
 
-    /// <summary>Makes a field from its text. <paramref name="set"/> may return a remark, which makes the reply a warning.</summary>
+    /// <summary>
+    /// Makes a field from its text. <paramref name="set"/> may return a remark, which makes the reply a warning.
+    /// </summary>
     public Field(string path, string label, FieldType type, Func<string> get, Func<string, string?>? set = null)
         : base(path, label)
     {

@@ -32,7 +32,9 @@ public sealed record ImageField : PageElement
         }
         else if (request.Command == "set" && set is not null)
         {
-            var bytes = Base64.IsValid(request.Text, out var size) && size <= MaxBytes ? Convert.FromBase64String(request.Text) : null;
+            var bytes = Base64.IsValid(request.Text, out var size) && size <= MaxBytes
+                ? Convert.FromBase64String(request.Text)
+                : null;
             if (bytes is null || (bytes.Length > 0 && FormatOf(bytes) is null))
             {
                 throw new FerruleException("A picture is a PNG, JPEG or GIF file of at most 1 MiB, in Base64.");

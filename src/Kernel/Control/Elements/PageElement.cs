@@ -39,7 +39,9 @@ public abstract record PageElement
 
     internal abstract bool IsWritable { get; }
 
-    /// <summary>The <c>acs</c> number: the user's rights in the low three bits, the most that anyone has in the next three.</summary>
+    /// <summary>
+    /// The <c>acs</c> number: the user's rights in the low three bits, the most that anyone has in the next three.
+    /// </summary>
     internal static int Access(bool writable, bool mayWrite) => (writable && mayWrite ? 6 : 4) | ((writable ? 6 : 4) << 3);
 
     internal virtual bool Reads(string command) => command is "get" or "SnthHgl";

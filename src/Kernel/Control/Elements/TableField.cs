@@ -85,7 +85,8 @@ public sealed record TableField<TRow> : PageElement
                 Move(Locate(request, listed), Position(request, "to", listed.Count));
                 break;
             default:
-                var action = RowCommands.FirstOrDefault(each => each.Key.Id == request.Command).Value ?? throw Unsupported(request);
+                var action = RowCommands.FirstOrDefault(each => each.Key.Id == request.Command).Value
+                    ?? throw Unsupported(request);
                 action(listed[Locate(request, listed)]);
                 break;
         }

@@ -35,7 +35,8 @@ internal static class AsixAggregates
 
     private static Aggregate Share(string name, Func<IntervalFacts, long> duration) =>
         new(name, Needs.Uncertain, facts =>
-            facts.Result(100.0 * duration(facts) / facts.Length, Quality.Good)) { WorksInGaps = true };
+            facts.Result(100.0 * duration(facts) / facts.Length, Quality.Good))
+        { WorksInGaps = true };
 
     private static HistoryValue Start(IntervalFacts facts) => Edge(facts, facts.Start, facts.StartBound, facts.FirstGood);
 

@@ -138,9 +138,14 @@ internal sealed class QueryRun
             { Aggregate: { } name } => Source.Within(name, Processed).Select(Row.Of),
             _ => history.ReadRaw(
                 new(
-                    Range) { NewestFirst = statement.NewestFirst, Bounds = statement.Bounds, After = seen > 0
+                    Range)
+                {
+                    NewestFirst = statement.NewestFirst,
+                    Bounds = statement.Bounds,
+                    After = seen > 0
                         ? place.Time
-                        : null },
+                        : null
+                },
                 cancellation).Select(sample => new Row(sample)),
         };
     }
