@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Net.Sockets;
 using System.Text;
@@ -37,6 +38,12 @@ public sealed class StationProcess : IDisposable
 
     public int Port { get; } = Sandbox.FreePort();
 
+    /// <summary>A command that sets something up and then executes the rest of its arguments, which are the station's.</summary>
+    public string[] Launcher { get; set; } = [];
+
+    /// <summary>The id of the station's process.</summary>
+    public int Id => process!.Id;
+
     /// <summary>All that the station has printed, over all its runs.</summary>
     public string Log
     {
@@ -53,21 +60,37 @@ public sealed class StationProcess : IDisposable
     public StationProcess Start(params string[] flags)
     {
         var from = Log.Length;
-        process = Launch(Program, flags);
-        process.OutputDataReceived += Collect;
-        process.ErrorDataReceived += Collect;
-        process.BeginOutputReadLine();
-        process.BeginErrorReadLine();
+        Begin(flags);
         Sandbox.Until(
             () => Log.IndexOf("answers SelfSystem clients", from, StringComparison.Ordinal) >= 0 || process.HasExited, () => Log);
         return process.HasExited ? throw new InvalidOperationException($"The station did not start:\n{Log}") : this;
     }
 
+    /// <summary>Starts the station without waiting for it.</summary>
+    [MemberNotNull(nameof(process))]
+    public void Begin(params string[] flags)
+    {
+        process = Launcher is [var first, .. var rest] ? Launch(first, [.. rest, Program, .. flags]) : Launch(Program, flags);
+        process.OutputDataReceived += Collect;
+        process.ErrorDataReceived += Collect;
+        process.BeginOutputReadLine();
+        process.BeginErrorReadLine();
+    }
+
+    /// <summary>Sends SIGTERM.</summary>
+    public void AskToStop()
+    {
+        using var signal = Launch("sh", ["-c", $"kill -TERM {Id}"]);
+        signal.WaitForExit();
+    }
+
+    public bool WaitForEnd(TimeSpan patience) => process!.WaitForExit(patience);
+
     /// <summary>Sends SIGTERM and returns the exit code.</summary>
     public int Stop()
     {
-        using var signal = Launch("sh", ["-c", $"kill -TERM {process!.Id}"]);
-        return process.WaitForExit(Patience) ? process.ExitCode : throw new TimeoutException($"The station did not stop:\n{Log}");
+        AskToStop();
+        return WaitForEnd(Patience) ? process!.ExitCode : throw new TimeoutException($"The station did not stop:\n{Log}");
     }
 
     /// <summary>Ends the station as a crash would.</summary>
