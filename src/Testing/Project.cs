@@ -3,14 +3,14 @@ namespace Ferrule.Tests;
 /// <summary>Pieces of <c>oscada.xml</c>. A row is an anonymous object: <c>new { ID = "plc", START = 1 }</c>.</summary>
 public static class Project
 {
+    /// <summary>A setting of the station or of a node.</summary>
     public static string Setting(string id, object value) => new XElement("prm", new XAttribute("id", id), value).ToString();
 
+    /// <summary>A table with its rows.</summary>
     public static string Table(string id, params object[] rows) => new XElement(
         "tbl",
         new XAttribute("id", id),
-        rows.Select(row =>
-            new XElement("fld", row.GetType().GetProperties().Select(each => new XAttribute(each.Name, each.GetValue(row)!)))))
-            .ToString();
+        rows.Select(row => new XElement("fld", Attributes(row)))).ToString();
 
     /// <summary>Nests content in the node at <c>DAQ</c> or <c>DAQ/ModBus</c>.</summary>
     public static string Node(string path, params string[] content) => path.Split('/') switch
@@ -19,10 +19,12 @@ public static class Project
         _ => $"<node id=\"sub_{path}\">{string.Concat(content)}</node>",
     };
 
-    public static string Listener(string id, int port, string protocol) =>
-        Node("Transport", Table(
-            "Transport_in", new { ID = id, MODULE = "Sockets", ADDR = $"TCP:127.0.0.1:{port}:1", PROT = protocol, START = 1 }));
+    /// <summary>An input transport of Transport.Sockets that serves a protocol on loopback.</summary>
+    public static string Listener(string id, int port, string protocol) => Node(
+        "Transport",
+        Table("Transport_in", new { ID = id, MODULE = "Sockets", ADDR = $"TCP:127.0.0.1:{port}:1", PROT = protocol, START = 1 }));
 
+    /// <summary>The output transport <c>Sockets.id</c>, to a port of loopback.</summary>
     public static string Line(string id, int port) =>
         Node("Transport", Table("Transport_out", new { ID = id, MODULE = "Sockets", ADDR = $"TCP:127.0.0.1:{port}" }));
 
@@ -36,6 +38,9 @@ public static class Project
         Merge(station, XElement.Parse($"<station>{basics}{content}</station>"));
         return new XElement("OpenSCADA", station).ToString();
     }
+
+    internal static IEnumerable<XAttribute> Attributes(object row) =>
+        row.GetType().GetProperties().Select(each => new XAttribute(each.Name, each.GetValue(row)!));
 
     // A station reads only the first of several elements with one id.
     private static void Merge(XElement into, XElement extra)

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 
 namespace Ferrule.Tests;
 
-/// <summary>What tests need of the machine: the checkout's folders, free ports and patient waits.</summary>
+/// <summary>What tests need of the machine: free ports and patient waits.</summary>
 public static class Sandbox
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
@@ -12,14 +12,7 @@ public static class Sandbox
     // Below the range from which the system picks ports, so that no outgoing connection takes one meanwhile.
     private static int nextPort = 11_000 + (Environment.ProcessId % 100 * 200);
 
-    public static string Repository { get; } = FindRepository(new DirectoryInfo(AppContext.BaseDirectory));
-
-    /// <summary>Where the build puts every module.</summary>
-    public static string Modules => Path.Combine(Repository, "artifacts", "modules");
-
-    /// <summary>The folder of outside test data beside the checkout. A test skips if its data is not there.</summary>
-    public static string SharedData => Path.GetFullPath(Path.Combine(Repository, "..", "shared", "data"));
-
+    /// <summary>A TCP port of loopback on which nothing listens, and which this process has not been given before.</summary>
     public static int FreePort()
     {
         while (true)
@@ -42,10 +35,12 @@ public static class Sandbox
     public static void Until<T>(T expected, Func<T> probe)
     {
         var last = default(T);
-        Until(() =>
-            EqualityComparer<T>.Default.Equals(last = probe(), expected), () => $"expected '{expected}', but it stayed '{last}'");
+        Until(
+            () => EqualityComparer<T>.Default.Equals(last = probe(), expected),
+            () => $"expected '{expected}', but it stayed '{last}'");
     }
 
+    /// <summary>Waits up to a minute for a condition, and fails with the explanation if it stays false.</summary>
     public static void Until(Func<bool> condition, Func<string>? explain = null)
     {
         var began = Stopwatch.GetTimestamp();
@@ -59,7 +54,4 @@ public static class Sandbox
             Thread.Sleep(10);
         }
     }
-
-    private static string FindRepository(DirectoryInfo folder) =>
-        File.Exists(Path.Combine(folder.FullName, "Directory.Packages.props")) ? folder.FullName : FindRepository(folder.Parent!);
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Reflection;
 using static Ferrule.Tests.Recorder;
 
 namespace Ferrule.Tests;
@@ -10,6 +11,7 @@ public abstract class ArchiverContract : IDisposable
 
     private readonly string module;
 
+    /// <summary>Starts a station with one value archiver and one message archiver of the module.</summary>
     /// <param name="module">The archive module's id.</param>
     /// <param name="address">An address at which there is no history yet.</param>
     /// <param name="plugins">The further plugins that it needs.</param>
@@ -17,19 +19,23 @@ public abstract class ArchiverContract : IDisposable
     protected ArchiverContract(string module, string address, string plugins = "", string config = "")
     {
         this.module = module;
-        Test = ContractStation.Start($"Archive.{module};{plugins}", config + Project.Node(
+        Test = new TestStation($"Archive.{module};{plugins}", config + Project.Node(
             "Archive",
             Project.Table("Archive_val_proc", new { ID = "Main", MODUL = module, START = 1, ADDR = address, V_PER = 0 }),
             Project.Table("Archive_mess_proc", new { ID = "Main", MODUL = module, START = 1, ADDR = address, CATEG = "plant*" }),
             Project.Table("Archive_val", new { ID = "level", START = 1, VTYPE = 4, BPER = 1, ArchS = $"{module}.Main" })));
     }
 
+    /// <summary>The station.</summary>
     protected TestStation Test { get; }
 
+    /// <summary>The value archiver under test.</summary>
     protected ValueArchiver Archiver => Test.Station.Archives.FindValueArchiver($"{module}.Main")!;
 
+    /// <summary>The message archiver under test.</summary>
     protected MessageArchiver MessageArchiver => Test.Station.Archives.MessageArchivers.First(each => each.Parent!.Id == module);
 
+    /// <summary>Stops the station.</summary>
     public void Dispose()
     {
         Test.Dispose();
@@ -209,23 +215,30 @@ public abstract class ArchiverContract : IDisposable
     /// <summary>Whether the store offers summaries of hours of evenly spaced samples.</summary>
     protected virtual bool OffersSummaries => false;
 
+    /// <summary>A series of the value archiver.</summary>
     protected Series Open(string name, DataType type = DataType.Real) => Archiver.Open(name, type);
 
+    /// <summary>What the message archiver holds.</summary>
     protected IReadOnlyList<Message> ReadMessages(TimeRange? range = null) =>
         Test.Station.Archives.Messages.Read(range ?? TimeRange.All, new MessageFilter("", 0), MessageArchiver.ArchiverId);
 
     /// <summary>Runs the project in a process of its own, and kills that while it records.</summary>
     protected void RecordAndKill()
     {
-        var start =
-            new ProcessStartInfo("dotnet", [typeof(Recorder).Assembly.Location, Test.Folder]) { RedirectStandardOutput = true };
-        using var station = Process.Start(start)!;
+        var tests = Path.ChangeExtension(Assembly.GetEntryAssembly()!.Location, null);
+        string[] arguments =
+        [
+            "exec", "--runtimeconfig", $"{tests}.runtimeconfig.json", "--depsfile", $"{tests}.deps.json",
+            typeof(Recorder).Assembly.Location, Test.Folder,
+        ];
+        using var station = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true })!;
         var result = station.StandardOutput.ReadLine();
         station.Kill();
         station.WaitForExit();
         Assert.Equal("0", result);
     }
 
+    /// <summary>Checks that all is there that <see cref="RecordAndKill"/> was promised.</summary>
     protected void AssertRecordingIsWhole()
     {
         var samples = Open("live").Read();

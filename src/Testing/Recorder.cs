@@ -17,18 +17,22 @@ public static class Recorder
 
     private delegate void Appender(ReadOnlySpan<SeriesSample> samples);
 
+    /// <summary>The time so many seconds after <see cref="Origin"/>.</summary>
     public static long At(long second) => Origin + (second * UnixTime.Second);
 
     /// <summary>A sample for each second, whose value tells its place.</summary>
     public static Sample[] Ramp(int first, int count) =>
         [.. Enumerable.Range(first, count).Select(each => new Sample(At(each), each / 7.0))];
 
+    /// <summary>Gives an archiver one batch of live samples.</summary>
     public static void Append(this ValueArchiver archiver, ReadOnlySpan<SeriesSample> samples) =>
         AppendMethod.CreateDelegate<Appender>(archiver)(samples);
 
+    /// <summary>Gives an archiver live samples of one series.</summary>
     public static void Append(this ValueArchiver archiver, Series series, params Sample[] samples) =>
         archiver.Append([.. samples.Select(sample => new SeriesSample(series, sample))]);
 
+    /// <summary>Scans a series, and fails if the scan goes on after it is told to end.</summary>
     public static List<Sample> Read(
         this Series series, TimeRange? range = null, bool newestFirst = false, int most = int.MaxValue)
     {
@@ -39,8 +43,7 @@ public static class Recorder
 
     private static void Main(string[] arguments)
     {
-        using var station =
-            Station.Open(new StationOptions { WorkingDirectory = arguments[0], ModuleFolders = [Sandbox.Modules] });
+        using var station = Station.Open(TestStation.OptionsFor(arguments[0]));
         station.Start();
         var archiver = station.Archives.ValueArchivers.Single();
         var series = archiver.Open("live", DataType.Real);

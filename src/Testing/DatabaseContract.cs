@@ -5,29 +5,35 @@ namespace Ferrule.Tests;
 /// </summary>
 public abstract class DatabaseContract : IDisposable
 {
+    /// <summary>Text that breaks careless quoting and encoding.</summary>
     protected const string Awkward = "it's \"so\"; -- \\ `ü` Привіт 🔥 @p0 ? %_\r\n\tend ";
-    protected const string Text = "5:0:16777215.0::1:0:0:0:0";
-    protected const string Key = "5:512:16777215.0::1:0:0:0:0";
+    private const string Text = "5:0:16777215.0::1:0:0:0:0";
+    private const string Key = "5:512:16777215.0::1:0:0:0:0";
 
     private static readonly StoredTable Things = new("Things", "");
 
+    /// <summary>Starts a station that has the database beside its working one.</summary>
     protected DatabaseContract(string module, string address)
     {
         StorageId = $"{module}.db";
         Node = $"/BD/{module}/db_db";
-        Test = ContractStation.Start(
+        Test = new TestStation(
             $"DB.{module}", Project.Node("BD", Project.Table("DB", new { ID = "db", TYPE = module, ADDR = address, EN = 1 })));
     }
 
+    /// <summary>The station.</summary>
     protected TestStation Test { get; }
 
+    /// <summary>The database's storage address.</summary>
     protected string StorageId { get; }
 
     /// <summary>The database's control path.</summary>
     protected string Node { get; }
 
+    /// <summary>The database under test.</summary>
     protected Database Database => Test.Station.Storage.FindDatabase(StorageId)!;
 
+    /// <summary>Stops the station.</summary>
     public void Dispose()
     {
         Test.Dispose();
@@ -184,9 +190,11 @@ public abstract class DatabaseContract : IDisposable
         return string.Join(' ', Database.Query(quoted).Rows.Select(row => string.Join('|', row)));
     }
 
+    /// <summary>Stores a row as a save would.</summary>
     protected void Put(StoredTable table, params Cell[] cells) =>
         Test.Station.Storage.Write(StorageId, changes => changes.Put(table, cells));
 
+    /// <summary>Adds a user who is kept in the database, and saves her.</summary>
     protected void SaveUser(string name, string description)
     {
         Test.Do("add", "/Security:/usgr/users", name);
@@ -202,7 +210,7 @@ public abstract class DatabaseContract : IDisposable
         $"{Node}:/serv/field{verb}",
         "",
         new { tbl = "SYS", row },
-        new XElement("fld", cells.GetType().GetProperties().Select(each => new XAttribute(each.Name, each.GetValue(cells)!))));
+        new XElement("fld", Project.Attributes(cells)));
 
     private sealed class Numbered(long first, string text)
         : BulkRows("numbered", [new("n", "", DataType.Integer, IsKey: true), new("r", "", DataType.Real), new("t", "")])
