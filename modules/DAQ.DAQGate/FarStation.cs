@@ -1,3 +1,5 @@
+using static Ferrule.Kernel.FarRequests;
+
 namespace Ferrule.Modules.Gate;
 
 /// <summary>A parameter as a station describes it.</summary>
@@ -16,7 +18,6 @@ internal sealed record FarParameter(string Path, string Id, FarParameter? Owner)
 /// <summary>One of a gate's stations: the requests that it is sent, and whether it answers. All calls block.</summary>
 internal sealed class FarStation(GateController gate, string id, string[][] sources)
 {
-    private const int RequestsAtOnce = 100;
     private const int MaxDepth = 15;
     private const int MaxParameters = 100_000;
 
@@ -37,11 +38,6 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
 
     private TimeProvider Clock => gate.Station.Clock;
 
-    public static XElement Request(string command, string path, string field, params object[] content) =>
-        new(command, new XAttribute("path", $"/DAQ/{path}/{field.Replace("/", "%2f")}"), content);
-
-    public static bool Succeeded(XElement reply) => (string?)reply.Attribute("rez") is "0" or "1";
-
     public bool IsDue(int restSeconds) => failedAt is not { } since || Clock.GetElapsedTime(since).TotalSeconds >= restSeconds;
 
     public bool NeedsSurvey(int periodSeconds) =>
@@ -54,7 +50,7 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
     public List<FarParameter> Survey(CancellationToken cancellation)
     {
         var whole = sources.Where(ids => ids.Length == 2).Select(PathOf).ToList();
-        var listed = SendAll(whole.Select(path => Request("get", path, "/br/prm_")), cancellation);
+        var listed = SendAll(whole.Select(path => Make("get", path, "/br/prm_")), cancellation);
         var level = whole.Zip(listed).SelectMany(each => Children(each.First, each.Second, null))
             .Concat(sources.Where(ids => ids.Length > 2).Select(ids => new FarParameter(PathOf(ids), ids[^1], null)))
             .ToList();
@@ -78,7 +74,7 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
     public List<Mirror> Read(Mirror[] mirrors, CancellationToken cancellation)
     {
         var read = new List<Mirror>();
-        foreach (var group in mirrors.Chunk(RequestsAtOnce))
+        foreach (var group in mirrors.Chunk(AtOnce))
         {
             foreach (var (mirror, reply) in group.Zip(SendAll(group.Select(each => each.ValuesRequest()), cancellation)))
             {
@@ -143,10 +139,10 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
     {
         var requests = level.SelectMany(each => new[]
         {
-            Request("list", each.Path, "/serv/attr"),
-            Request("get", each.Path, "/prm/cfg/NAME"),
-            Request("get", each.Path, "/prm/cfg/DESCR"),
-            Request("get", each.Path, "/br/prm_"),
+            Make("list", each.Path, "/serv/attr"),
+            Make("get", each.Path, "/prm/cfg/NAME"),
+            Make("get", each.Path, "/prm/cfg/DESCR"),
+            Make("get", each.Path, "/br/prm_"),
         });
         var below = new List<FarParameter>();
         foreach (var (parameter, replies) in level.Zip(SendAll(requests, cancellation).Chunk(4))
@@ -162,21 +158,6 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
         return below;
     }
 
-    private List<XElement> SendAll(IEnumerable<XElement> requests, CancellationToken cancellation)
-    {
-        var replies = new List<XElement>();
-        foreach (var chunk in requests.Chunk(RequestsAtOnce))
-        {
-            var group = new XElement("CntrReqs", new XAttribute("path", "/"), chunk);
-            SendAsync(group, cancellation).Wait();
-            if (group.Elements().Count() != chunk.Length)
-            {
-                throw new IOException($"The station did not answer every request. {string.Concat(group.Value.Take(200))}");
-            }
-
-            replies.AddRange(group.Elements());
-        }
-
-        return replies;
-    }
+    private List<XElement> SendAll(IEnumerable<XElement> requests, CancellationToken cancellation) =>
+        FarRequests.SendAll(SendAsync, requests, cancellation);
 }

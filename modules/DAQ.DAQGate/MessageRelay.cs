@@ -37,7 +37,7 @@ internal sealed class MessageRelay(GateController gate, string station, string c
 
     public void Take(XElement messages, XElement alarms)
     {
-        if (FarStation.Succeeded(messages))
+        if (FarRequests.Succeeded(messages))
         {
             foreach (var message in Parse(messages))
             {
@@ -50,7 +50,7 @@ internal sealed class MessageRelay(GateController gate, string station, string c
             known.RemoveWhere(message => message.Time < nextSecond * UnixTime.Second);
         }
 
-        if (FarStation.Succeeded(alarms))
+        if (FarRequests.Succeeded(alarms))
         {
             Reconcile([.. Parse(alarms)]);
         }
@@ -84,7 +84,7 @@ internal sealed class MessageRelay(GateController gate, string station, string c
         }
     }
 
-    private XElement Get(long since, int level, long until) => FarStation.Request(
+    private XElement Get(long since, int level, long until) => FarRequests.Make(
         "get", controllerPath, "/serv/mess", new XAttribute("tm_grnd", since), new XAttribute("tm", until),
         new XAttribute("lev", level));
 

@@ -53,7 +53,7 @@ internal sealed class Mirror : Parameter
     }
 
     public XElement ValuesRequest() =>
-        FarStation.Request("get", FarPath, "/serv/attr", mirrored.Values.Select(each => each.HistoryRequest(Gate.Horizon)));
+        FarRequests.Make("get", FarPath, "/serv/attr", mirrored.Values.Select(each => each.HistoryRequest(Gate.Horizon)));
 
     /// <summary>Publishes a reply. Returns false if it has attributes that the mirror lacks.</summary>
     public bool Take(XElement reply, FarStation station)
@@ -96,21 +96,7 @@ internal sealed class Mirror : Parameter
     protected override async ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
         var station = Source ?? throw new FerruleException($"{tag.Address} cannot be written: its station does not answer.");
-        var item = new XElement("el", new XAttribute("id", tag.Id), sample.ToText(digits: 17));
-        var request = FarStation.Request("set", FarPath, "/serv/attr", item);
-        try
-        {
-            await station.SendAsync(request, cancellation);
-        }
-        catch (IOException error)
-        {
-            throw new FerruleException($"Station {station.Id} did not confirm the write. {error.Message}", error);
-        }
-
-        if (!FarStation.Succeeded(request))
-        {
-            throw new FerruleException($"Station {station.Id} refused the write: {request.Value}");
-        }
+        await FarRequests.WriteAsync(station.SendAsync, station.Id, FarPath, tag, sample, cancellation);
     }
 
     private static string IdOf(XElement element) => (string?)element.Attribute("id") ?? "";

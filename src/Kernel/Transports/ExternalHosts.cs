@@ -28,8 +28,8 @@ internal sealed class ExternalHost
 
     public string Password { get; set; } = "";
 
-    /// <summary>The line that was made for the address, if that does not name a transport.</summary>
-    public OutputTransport? OwnLine { get; set; }
+    /// <summary>The lines that were made for the address, by lane, if that does not name a transport.</summary>
+    public Dictionary<string, OutputTransport> OwnLines { get; } = [];
 
     public IEnumerable<string> Operators => Mode switch
     {
@@ -66,7 +66,12 @@ public sealed class ExternalHosts
     /// <param name="request">The request.</param>
     /// <param name="caller">Her own entry is used. The station's own is for its logic and for the group root.</param>
     /// <param name="cancellation">Gives up waiting.</param>
-    public async ValueTask RequestAsync(string hostId, XElement request, Caller caller, CancellationToken cancellation)
+    public ValueTask RequestAsync(string hostId, XElement request, Caller caller, CancellationToken cancellation) =>
+        RequestAsync(hostId, lane: "", request, caller, cancellation);
+
+    /// <summary>Each lane has a connection of its own, so that a long transfer does not hold up an urgent request.</summary>
+    internal async ValueTask RequestAsync(
+        string hostId, string lane, XElement request, Caller caller, CancellationToken cancellation)
     {
         var route = hostId.Split('.', 2);
         var host = Find(route[0], caller);
@@ -78,7 +83,7 @@ public sealed class ExternalHosts
         sent.SetAttributeValue("reforwardHost", route.ElementAtOrDefault(1));
         sent.SetAttributeValue("rqUser", host.User);
         sent.SetAttributeValue("rqPass", host.Password);
-        await protocol.RequestAsync(sent, LineTo(host), cancellation);
+        await protocol.RequestAsync(sent, LineTo(host, lane), cancellation);
         sent.SetAttributeValue("pHash", null);
         request.ReplaceAll(sent.Attributes(), sent.Nodes());
     }
@@ -130,7 +135,7 @@ public sealed class ExternalHosts
     {
         foreach (var host in hosts)
         {
-            host.OwnLine?.Disable();
+            CloseLines(host);
         }
     }
 
@@ -186,15 +191,25 @@ public sealed class ExternalHosts
 
     private void Change(ExternalHost host, Action change)
     {
-        var line = host.OwnLine;
         lock (lines)
         {
             change();
-            host.OwnLine = null;
         }
 
-        line?.Disable();
+        CloseLines(host);
         transports.MarkModified();
+    }
+
+    private void CloseLines(ExternalHost host)
+    {
+        List<OutputTransport> open;
+        lock (lines)
+        {
+            open = [.. host.OwnLines.Values];
+            host.OwnLines.Clear();
+        }
+
+        open.ForEach(line => line.Disable());
     }
 
     private ExternalHost Find(string id, Caller caller)
@@ -214,7 +229,7 @@ public sealed class ExternalHosts
         return shared;
     }
 
-    private OutputTransport LineTo(ExternalHost host)
+    private OutputTransport LineTo(ExternalHost host, string lane)
     {
         lock (lines)
         {
@@ -227,14 +242,14 @@ public sealed class ExternalHosts
             }
 
             // The line is not listed in the tree, and has to be made anew when its module has been replaced.
-            if (host.OwnLine?.Branch != outputs)
+            if (host.OwnLines.GetValueOrDefault(lane)?.Branch != outputs)
             {
                 var line = (OutputTransport)outputs.Make($"host_{host.Id}", outputs.Kinds[0]);
                 line.Address = host.Address;
-                host.OwnLine = line;
+                host.OwnLines[lane] = line;
             }
 
-            return host.OwnLine!;
+            return host.OwnLines[lane];
         }
     }
 }

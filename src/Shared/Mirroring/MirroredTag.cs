@@ -1,4 +1,4 @@
-namespace Ferrule.Modules.Gate;
+namespace Ferrule.Kernel;
 
 /// <summary>A mirror's tag, and how far its local archive has been filled from the far one.</summary>
 internal sealed class MirroredTag(Tag tag)
@@ -42,7 +42,7 @@ internal sealed class MirroredTag(Tag tag)
 
         var first = Request.Number(history, "tm");
         var period = Math.Max(1, Request.Number(history, "per"));
-        var samples = history.Elements("v").Select((each, index) => ToSample(first + (index * period), each)).ToArray();
+        var samples = history.Elements("v").Select((each, at) => FarRequests.ToSample(first + (at * period), each)).ToArray();
         var isRecent = wasConnected && samples.Length <= MostRecent;
         if (!isRecent)
         {
@@ -74,14 +74,7 @@ internal sealed class MirroredTag(Tag tag)
             batch.Set(tag, sample);
         }
 
-        batch.Set(tag, ToSample(time, current));
-    }
-
-    private static Sample ToSample(long time, XElement value)
-    {
-        var hasValue = value.Value != Value.NoValueText;
-        var quality = (Quality)Request.Number(value, "q", (int)(hasValue ? Quality.Good : Quality.Bad));
-        return hasValue ? new Sample(time, value.Value, quality) : Sample.Bad(time, quality.IsBad() ? quality : Quality.Bad);
+        batch.Set(tag, FarRequests.ToSample(time, current));
     }
 
     /// <summary>
