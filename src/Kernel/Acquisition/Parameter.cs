@@ -78,6 +78,9 @@ public abstract partial class Parameter : NamedNode
     /// </summary>
     protected internal virtual bool IsInMemory => false;
 
+    /// <summary>How often its tags get values, in microseconds; 0 if there is no telling. A new archive starts from it.</summary>
+    protected internal virtual long ValuePeriod => Controller.Schedule.Period;
+
     /// <inheritdoc/>
     protected internal override bool EnablesAtStart => WantsEnabling;
 

@@ -39,7 +39,7 @@ internal static class ArchivingTable
             .First(each => archives.Values.Find(each) is not { } taken
                 || AcquisitionSubsystem.Normalise(taken.Source).SequenceEqual(tag.Address));
         var archive = archives.Values.Find(id) ?? archives.Values.Add(id);
-        var period = tag.Parameter.Controller.Schedule.Period;
+        var period = tag.Parameter.ValuePeriod;
         archive.Disable();
         archive.Source = tag.Address;
         archive.Mode = SourceMode.FedByAttribute;

@@ -8,7 +8,7 @@ namespace Ferrule.Kernel;
 /// </summary>
 /// <param name="stream">What carries the bytes. Its reads and writes must heed their cancellation tokens.</param>
 /// <param name="origin">Who is at the other end: an address without a port, or <see cref="LocalOrigin"/>.</param>
-public class Connection(Stream stream, string origin) : IDisposable
+public partial class Connection(Stream stream, string origin) : IDisposable
 {
     /// <summary>The origin of a client that reaches the station through the file system.</summary>
     public const string LocalOrigin = "local";
@@ -137,7 +137,7 @@ public class Connection(Stream stream, string origin) : IDisposable
                 var writing = stream.WriteAsync(piece, deadline.Token);
                 if (!writing.IsCompleted)
                 {
-                    link = Arm(deadline, SendTimeout, cancellation);
+                    link = Arm(deadline, SendTimeout + (CharacterTime * piece.Length), cancellation);
                 }
 
                 await writing;

@@ -33,6 +33,9 @@ public abstract class OutputTransport : Transport
             + $"{BytesSent}."
         : base.Status;
 
+    /// <summary>Whether the open connection is no longer to be trusted, so that the next exchange gets a new one.</summary>
+    protected virtual bool NeedsReopening => false;
+
     /// <summary>Waits for the line. Turns go in order of asking, but urgent ones, such as writes, go first.</summary>
     public ValueTask<Turn> TakeTurnAsync(bool urgent, CancellationToken cancellation)
     {
@@ -56,7 +59,9 @@ public abstract class OutputTransport : Transport
     protected abstract ValueTask<Connection> OpenAsync(CancellationToken cancellation);
 
     internal ValueTask<Connection> ConnectAsync(CancellationToken cancellation) =>
-        connection is { IsClosed: false } open && RequestGap == TimeSpan.Zero ? new(open) : PrepareAsync(cancellation);
+        connection is { IsClosed: false } open && RequestGap == TimeSpan.Zero && !NeedsReopening
+            ? new(open)
+            : PrepareAsync(cancellation);
 
     internal void EndTurn()
     {
@@ -100,6 +105,11 @@ public abstract class OutputTransport : Transport
             await Task.Delay(pause, cancellation);
         }
 
+        if (NeedsReopening)
+        {
+            connection?.Dispose();
+        }
+
         if (connection is { IsClosed: false } open)
         {
             return open;
@@ -113,6 +123,7 @@ public abstract class OutputTransport : Transport
         var address = Address;
         open = await OpenAsync(cancellation);
         open.Transport = this;
+        open.Succeed(connection);
         connection = open;
         IsEnabled = !IsRemoved;
         if (IsRemoved || address != Address)
