@@ -10,14 +10,20 @@ internal sealed class FileArchive() : ArchiveModule("FSArch", "File archive")
     private const string DefaultFolder = "ARCHIVES";
 
     /// <summary>
-    /// Opens an archiver's store in a folder of its own inside the one that its address names. That keeps it clear of
-    /// OpenSCADA's files and of other archivers with the same address.
+    /// An archiver has a folder of its own inside the one that its address names. That keeps it clear of OpenSCADA's files
+    /// and of other archivers with the same address.
     /// </summary>
-    public static T OpenStore<T>(Archiver archiver, string suffix, Func<string, Health, T> open)
+    public static string FolderOf(Archiver archiver)
     {
         var address = archiver.Address.Trim();
         var parent = archiver.Station.ResolvePath(address.Length > 0 ? address : DefaultFolder);
-        var folder = System.IO.Path.Combine(parent, $"{Uri.EscapeDataString(archiver.Id)}.{suffix}");
+        var suffix = archiver is ValueArchiver ? "values" : "messages";
+        return System.IO.Path.Combine(parent, $"{Uri.EscapeDataString(archiver.Id)}.{suffix}");
+    }
+
+    public static T OpenStore<T>(Archiver archiver, Func<string, Health, T> open)
+    {
+        var folder = FolderOf(archiver);
         try
         {
             return open(folder, new Health(archiver.Log));

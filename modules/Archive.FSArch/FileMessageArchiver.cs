@@ -1,7 +1,7 @@
 namespace Ferrule.Modules.FSArch;
 
 /// <summary>The node of a <see cref="MessageStore"/>.</summary>
-internal sealed class FileMessageArchiver : MessageArchiver
+internal sealed class FileMessageArchiver : MessageArchiver, IKeepsFiles
 {
     private MessageStore? store;
 
@@ -39,6 +39,14 @@ internal sealed class FileMessageArchiver : MessageArchiver
         ReplacesTexts = ReplacesTexts,
     };
 
+    public void BackUp(IBackup backup) => StoreFiles.BackUp(store, FileArchive.FolderOf(this), backup);
+
+    public IReadOnlyList<string> Verify() => StoreFiles.Verify(store, FileArchive.FolderOf(this), (folder, health) =>
+    {
+        using var closed = new MessageStore(folder, Options, health);
+        closed.Verify();
+    });
+
     protected override void Write(IReadOnlyList<Message> messages) => FileArchive.Running(store).Write(messages);
 
     protected override IEnumerable<Message> Read(TimeRange range) => FileArchive.Running(store).Read(range);
@@ -47,7 +55,7 @@ internal sealed class FileMessageArchiver : MessageArchiver
 
     protected override void OnEnable()
     {
-        store = FileArchive.OpenStore(this, "messages", (folder, health) => new MessageStore(folder, Options, health));
+        store = FileArchive.OpenStore(this, (folder, health) => new MessageStore(folder, Options, health));
         store.Expire();
     }
 

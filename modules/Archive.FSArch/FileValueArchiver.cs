@@ -1,7 +1,7 @@
 namespace Ferrule.Modules.FSArch;
 
 /// <summary>The node of a <see cref="ValueStore"/>.</summary>
-internal sealed class FileValueArchiver : ValueArchiver
+internal sealed class FileValueArchiver : ValueArchiver, IKeepsFiles
 {
     private const int LeastPeriodsInSpan = 100;
 
@@ -45,11 +45,27 @@ internal sealed class FileValueArchiver : ValueArchiver
 
     public override Series Open(string archiveId, DataType type) => FileArchive.Running(store).Open(archiveId, type);
 
+    public void BackUp(IBackup backup) => StoreFiles.BackUp(store, FileArchive.FolderOf(this), backup);
+
+    public IReadOnlyList<string> Verify() => StoreFiles.Verify(store, FileArchive.FolderOf(this), (folder, health) =>
+    {
+        // Disposing would seal the journals, and a check is to leave them as they are.
+        var closed = new ValueStore(folder, Options, Station.Clock, health);
+        try
+        {
+            closed.Verify();
+        }
+        finally
+        {
+            closed.Abandon();
+        }
+    });
+
     protected override void Append(ReadOnlySpan<SeriesSample> samples) => FileArchive.Running(store).Append(samples);
 
     protected override void OnEnable()
     {
-        store = FileArchive.OpenStore(this, "values", (folder, health) => new ValueStore(folder, Options, Station.Clock, health));
+        store = FileArchive.OpenStore(this, (folder, health) => new ValueStore(folder, Options, Station.Clock, health));
         keeper = new Keeper(store, Station.Clock);
     }
 

@@ -11,7 +11,7 @@ internal sealed class SqliteModule() : DatabaseModule("SQLite", "SQLite")
     protected override Database CreateDatabase() => new SqliteDatabase();
 }
 
-internal sealed class SqliteDatabase : Database
+internal sealed partial class SqliteDatabase : Database
 {
     private const string InMemory = ":memory:";
     private const int LockWaitSeconds = 20;
@@ -33,13 +33,7 @@ internal sealed class SqliteDatabase : Database
             DurableFile.CreatePrivate(file).Dispose();
         }
 
-        var options = new SqliteConnectionStringBuilder
-        {
-            DataSource = FileName ?? InMemory,
-            Pooling = false,
-            DefaultTimeout = LockWaitSeconds,
-        };
-        var connection = new SqliteConnection(options.ToString());
+        var connection = new SqliteConnection(OptionsFor(FileName ?? InMemory));
         try
         {
             connection.Open();
@@ -57,6 +51,9 @@ internal sealed class SqliteDatabase : Database
             throw;
         }
     }
+
+    private static string OptionsFor(string file) =>
+        new SqliteConnectionStringBuilder { DataSource = file, Pooling = false, DefaultTimeout = LockWaitSeconds }.ToString();
 
     /// <summary>
     /// ATTACH and VACUUM INTO would let a statement read or create any file. A plain VACUUM attaches no named one.

@@ -1,7 +1,7 @@
 namespace Ferrule.Modules.Reports;
 
 /// <summary>The definition of a report. While it runs, it produces each period's report once that period has ended.</summary>
-internal sealed class Report : NamedNode
+internal sealed class Report : NamedNode, IKeepsFiles
 {
     private const string Formats = "html;csv;xlsx";
     private const int MostCaughtUp = 31;
@@ -57,6 +57,10 @@ internal sealed class Report : NamedNode
 
     [Setting("KEEP", "Files to keep", Min = 1, Max = 100_000, Live = true, Help = "Those produced longest ago are deleted.")]
     private int Keep { get; set; } = 1000;
+
+    public bool HoldsHistory => true;
+
+    public void BackUp(IBackup backup) => Shelf.BackUp(backup);
 
     public XElement ToXml() => new(
         "report",

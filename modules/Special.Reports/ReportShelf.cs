@@ -59,6 +59,8 @@ internal sealed class ReportShelf(string folder)
         return file with { Size = content.Length };
     }
 
+    public void BackUp(IBackup backup) => backup.AddFolder(folder, List().Select(file => Path.Combine(folder, file.Name)));
+
     public byte[] Read(string name) => List().Any(file => file.Name == name)
         ? File.ReadAllBytes(Path.Combine(folder, name))
         : throw new FerruleException("The report has no such file.");

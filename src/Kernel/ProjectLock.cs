@@ -1,18 +1,21 @@
 namespace Ferrule.Kernel;
 
 /// <summary>Keeps a second station out of a project. The system lets go of it if the process dies.</summary>
-internal sealed class ProjectLock : IDisposable
+public sealed class ProjectLock : IDisposable
 {
     private const string Folder = ".ferrule";
 
     private readonly List<FileStream> held = [];
 
-    public ProjectLock(Station station)
+    /// <summary>Takes a project's folder, or throws <see cref="ProjectInUseException"/>.</summary>
+    public ProjectLock(string folder) => Hold(folder, "lock");
+
+    internal ProjectLock(Station station)
+        : this(station.WorkingDirectory)
     {
         try
         {
             // The same station may be started from another working directory, and would then share its file.
-            Hold(station.WorkingDirectory, "lock");
             Hold(
                 Path.GetDirectoryName(station.ConfigPath)!,
                 $"{Path.GetFileName(station.ConfigPath)}.{Uri.EscapeDataString(station.Id)}.lock");
@@ -24,6 +27,7 @@ internal sealed class ProjectLock : IDisposable
         }
     }
 
+    /// <summary>Lets go of the project.</summary>
     public void Dispose() => held.ForEach(file => file.Dispose());
 
     private static bool TryCreate(string path)

@@ -3,6 +3,8 @@ namespace Ferrule.Modules.FSArch;
 /// <summary>What both stores ask of the file system.</summary>
 internal static class Disk
 {
+    public const string LockName = "lock";
+
     public static bool IsFailure(Exception error) => error is IOException or UnauthorizedAccessException;
 
     /// <summary>Returns the file system's complaint, or null if the work was done.</summary>
@@ -28,7 +30,7 @@ internal static class Disk
     {
         Directory.CreateDirectory(folder);
         SyncFolderOf(folder);
-        return File.OpenHandle(Path.Combine(folder, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        return File.OpenHandle(Path.Combine(folder, LockName), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
     }
 
     /// <summary>Makes a file's creation, renaming or deletion survive a power cut.</summary>

@@ -11,6 +11,8 @@ internal sealed class Health(Action<Severity, string> report)
     /// <summary>The latest of the present troubles, or null if all is well.</summary>
     public string? Trouble => troubles.Values.DefaultIfEmpty().MaxBy(trouble => trouble.Number).Text;
 
+    public IReadOnlyList<string> AllTroubles => [.. troubles.Values.Order().Select(trouble => trouble.Text)];
+
     public bool Troubles(string subject) => troubles.ContainsKey(subject);
 
     public void Report(Severity severity, string text) => report(severity, text);

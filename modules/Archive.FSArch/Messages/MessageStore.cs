@@ -1,7 +1,7 @@
 namespace Ferrule.Modules.FSArch;
 
 /// <summary>The messages of one archiver: files that are only added to, of which the last is open.</summary>
-internal sealed class MessageStore : IDisposable
+internal sealed partial class MessageStore : IDisposable
 {
     private readonly Lock gate = new();
     private readonly string folder;

@@ -6,9 +6,9 @@ namespace Ferrule.Host;
 /// <summary>The commands that work on a project's files: <c>init</c>, <c>check</c> and <c>passwd</c>.</summary>
 internal static class ProjectCommands
 {
-    private static readonly Option<string> Config =
+    public static readonly Option<string> Config =
         new("--config") { Description = "The configuration file.", DefaultValueFactory = _ => "oscada.xml" };
-    private static readonly Option<string> StationId =
+    public static readonly Option<string> StationId =
         new("--station") { Description = "Which of its stations; the first by default." };
 
     public static Command Init()
@@ -83,7 +83,7 @@ internal static class ProjectCommands
         return command;
     }
 
-    private static StationOptions Options(ParseResult parsed) =>
+    public static StationOptions Options(ParseResult parsed) =>
         new() { ConfigPath = parsed.GetRequiredValue(Config), StationId = parsed.GetValue(StationId) };
 
     private static IReadOnlyList<Problem> FindProblems(StationOptions options)

@@ -40,13 +40,17 @@ internal static class Greeting
     /// <summary>How the user can call this very program: by name if it is on the path, otherwise by its file.</summary>
     private static string CommandName(Station station)
     {
-        var folder = Path.TrimEndingDirectorySeparator(AppContext.BaseDirectory);
-        if ((Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Contains(folder))
+        // A .NET tool is started by a file in another folder, and a package puts a link on the path.
+        var file = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "ferrule"
+            ? Environment.ProcessPath!
+            : Path.Combine(AppContext.BaseDirectory, "ferrule");
+        var found = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+            .Select(folder => new FileInfo(Path.Combine(folder, "ferrule"))).FirstOrDefault(each => each.Exists);
+        if ((found?.ResolveLinkTarget(returnFinalTarget: true) ?? found)?.FullName == file)
         {
             return "ferrule";
         }
 
-        var file = Path.Combine(folder, "ferrule");
         var relative = Path.GetRelativePath(station.WorkingDirectory, file);
         return relative.StartsWith("..", StringComparison.Ordinal) ? file : Path.Combine(".", relative);
     }

@@ -9,7 +9,7 @@ internal static class StationRunner
     public static int Run(RunFlags flags)
     {
         // Signals are caught from the first moment, so that one that comes during the start still stops the station cleanly.
-        using var stop = new ManualResetEventSlim(false, spinCount: 0);
+        var stop = new TaskCompletionSource();
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
         using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, OnSignal);
@@ -22,49 +22,85 @@ internal static class StationRunner
         }
 
         using var log = new StationLog();
-        using (var station = Station.Open(options with { Log = log.Write }))
+        options = options with { Log = log.Write };
+        if (flags.IsDaemon)
         {
-            ShowFirstPassword(station);
-            if (!flags.IsDaemon)
-            {
-                Serve(station, flags.PidFile, stop);
-                return ExitCode.Done;
-            }
+            Open(options).Dispose();
+            Detach(flags);
+            return ExitCode.Done;
         }
 
-        Detach(flags);
+        var restorer = Serve(options, flags.PidFile, stop.Task, null);
+        while (restorer is not null && LetRestore(restorer, stop.Task))
+        {
+            restorer = Serve(options, flags.PidFile, stop.Task, restorer);
+        }
+
+        if (flags.PidFile is not null)
+        {
+            File.Delete(flags.PidFile);
+        }
+
         return ExitCode.Done;
 
         void OnSignal(PosixSignalContext signal)
         {
             signal.Cancel = true;
-            stop.Set();
+            stop.TrySetResult();
         }
     }
 
-    private static void Serve(Station station, string? pidFile, ManualResetEventSlim stop)
+    private static Station Open(StationOptions options)
     {
+        var station = Station.Open(options);
+        try
+        {
+            Restoration.RefuseIfInterrupted(station.WorkingDirectory);
+            ShowFirstPassword(station);
+            return station;
+        }
+        catch
+        {
+            station.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Runs the station until a signal comes, or a restore does, whose line is then returned.</summary>
+    private static UpkeepLine? Serve(StationOptions options, string? pidFile, Task stop, UpkeepLine? lastRestorer)
+    {
+        using var station = Open(options);
         if (pidFile is not null)
         {
             File.WriteAllText(pidFile, $"{Environment.ProcessId}\n");
         }
 
-        using (var access = new LocalAccess(station))
+        using var access = new LocalAccess(station);
+        station.Start();
+        access.Publish();
+        using var upkeep = new UpkeepServer(station);
+        station.Log(Severity.Notice, $"Station '{station.Title}' has started{(lastRestorer is null ? "" : " again")}.");
+        Greeting.Show(station, access.Address);
+        using (lastRestorer)
         {
-            station.Start();
-            access.Publish();
-            station.Log(Severity.Notice, $"Station '{station.Title}' has started.");
-            Greeting.Show(station, access.Address);
-            ReturnStartUpMemory();
-            stop.Wait();
+            UpkeepServer.Quietly(() => lastRestorer?.Consent());
         }
 
-        station.Log(Severity.Notice, $"Station '{station.Title}' is stopping.");
-        station.Dispose();
-        if (pidFile is not null)
+        ReturnStartUpMemory();
+        var restorer = Task.WaitAny(stop, upkeep.Restorer) == 0 ? null : upkeep.Restorer.Result;
+        station.Log(Severity.Notice, $"Station '{station.Title}' is stopping{(restorer is null ? "" : " for a restore")}.");
+        return restorer;
+    }
+
+    /// <summary>Tells the command that the files are free, and waits until it is done or gone. False if a signal comes first.</summary>
+    private static bool LetRestore(UpkeepLine restorer, Task stop)
+    {
+        var swap = Workers.RunAsync(() => UpkeepServer.Quietly(() =>
         {
-            File.Delete(pidFile);
-        }
+            restorer.Consent();
+            restorer.Receive();
+        }));
+        return Task.WaitAny(stop, swap) != 0;
     }
 
     // Loading leaves garbage of several times the project's size, which a station that hardly allocates would keep for days.

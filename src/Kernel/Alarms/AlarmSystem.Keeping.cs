@@ -64,11 +64,14 @@ public sealed partial class AlarmSystem
         Flush();
     }
 
+    /// <summary>Where alarms are kept in a project that has no database.</summary>
+    internal string FilePath => Station.ResolvePath($"{Uri.EscapeDataString(Station.Id)}.alarms.json");
+
     private AlarmStore OpenStore()
     {
         var address = WantedStorage is "" or "*.*" ? StorageSubsystem.Generic : WantedStorage;
         var storage = Station.Storage;
-        var file = new FileAlarmTables(Station.ResolvePath($"{Uri.EscapeDataString(Station.Id)}.alarms.json"));
+        var file = new FileAlarmTables(FilePath);
         return new AlarmStore(() =>
             storage.DatabaseToWrite(address) is { } database ? new DatabaseAlarmTables(database) : file, TablePrefix);
     }

@@ -1,0 +1,20 @@
+namespace Ferrule.Kernel;
+
+// The station's part in a backup.
+public sealed partial class Station : IKeepsFiles
+{
+    /// <summary>Every node of a kind, the station included, with parents before their children.</summary>
+    public IReadOnlyList<T> FindAll<T>() => [.. Subtree().OfType<T>()];
+
+    void IKeepsFiles.BackUp(IBackup backup)
+    {
+        // No station could start from a backup of a file that someone has spoilt since it was loaded.
+        ConfigDocument.Read(ConfigPath);
+        backup.AddFile(ConfigPath);
+        backup.AddFile(Alarms.FilePath);
+        if (IsEnabled && Subtree().FirstOrDefault(node => node.IsModified) is { } unsaved)
+        {
+            backup.Warn($"Changes that are not saved, as in {unsaved.Path}/, are left out.");
+        }
+    }
+}
