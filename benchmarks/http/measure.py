@@ -127,7 +127,8 @@ def measure_trend(station):
     trend = "history/trend?tag=year&from=NOW-365D&buckets=1500"
     times = [timed(lambda: station.call(trend)) for _ in range(5)]
     drawn = sum(value is not None for value in station.call(trend)["series"][0]["max"])
-    print(f"A year's trend, {minutes} samples in {drawn} buckets: first {times[0]:.3f} s, median {statistics.median(times):.3f} s")
+    median = statistics.median(times)
+    print(f"A year's trend, {minutes} samples in {drawn} buckets: first {times[0]:.3f} s, median {median:.3f} s")
 
 
 def read_for(seconds, selector):
