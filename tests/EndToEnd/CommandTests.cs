@@ -26,6 +26,11 @@ public sealed class CommandTests
             3, station.Run("watch", "Simulator.gen.ramp.value", "--every", "0.05", "--count", "3").Output.Split('\n').Length);
         Assert.Contains(">St</get>", station.Run("request", """<get path="/%2fgen%2fid"/>""").Output);
 
+        Assert.Equal(0, station.Run("tags", "define", "Simulator.gen.hand.value", "Aliases=HS1").ExitCode);
+        Assert.Equal(0, station.Run("set", "hs1", "-7").ExitCode);
+        Assert.Equal("-7", station.Run("get", "HS1").Output);
+        Assert.Equal(1, station.Run("get", "HS2").ExitCode);
+
         Assert.Equal(1, station.Run("set", "Simulator.gen.hand.value", "1,5").ExitCode);
         Assert.Equal(1, station.Run("get", "Simulator.gen.absent.value").ExitCode);
         Assert.Equal(2, station.Run("get").ExitCode);

@@ -37,7 +37,7 @@ public sealed class DemoTests : IDisposable
 
         Ask("<set path='/DAQ/LogicLev/tank/prm_level/%2fval%2fwMax'>50</set>");
         Sandbox.Until(() => station.Log.Contains("ALARM Tank level: high", StringComparison.Ordinal), () => station.Log);
-        Assert.Matches(@"  5[23]\.\d+", station.Run("history", "LogicLev.tank.level.var", "--from", "-2m").Output);
+        Assert.Matches(@"  5[23]\.\d+", station.Run("history", "level", "--from", "-2m").Output);
         Assert.Equal(0, station.Stop());
         Assert.Equal(project, File.ReadAllText(station.ConfigPath));
 

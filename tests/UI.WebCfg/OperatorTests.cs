@@ -47,6 +47,14 @@ public sealed class OperatorTests(Chromium chromium) : BrowserTest(chromium)
     }
 
     [Fact]
+    public async Task A_trend_takes_a_tag_by_its_alias()
+    {
+        Define(new(SetPoint) { Unit = "kPa", Aliases = ["PC1"] });
+        await OpenAsync("trends?tag=pc1");
+        await Expect(Page.Row("pc1")).ToContainTextAsync("kPa");
+    }
+
+    [Fact]
     public async Task Markup_that_users_have_written_stays_text_on_every_page()
     {
         Plant.Set("/sub_DAQ/mod_Simulator/cntr_rig:/cntr/cfg/NAME", Markup);

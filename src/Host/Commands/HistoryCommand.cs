@@ -10,7 +10,7 @@ internal static class HistoryCommand
     {
         const string timeHelp = "a date and time (2026-03-01T08:00, local unless it ends in Z or an offset), "
             + "a time ago (-90s, -15m, -8h, -2d) or a relative time (NOW, DAY-1D+7H).";
-        var source = new Argument<string>("source") { Description = "A tag (ModBus.plc.io.level) or the id of an archive." };
+        var source = new Argument<string>("source") { Description = "A tag's address or alias, or the id of an archive." };
         var from = new Option<string>("--from") { Description = $"The start: {timeHelp}", DefaultValueFactory = _ => "-1m" };
         var to = new Option<string>("--to") { Description = "The end.", DefaultValueFactory = _ => "now" };
         var period = new Option<double>("--period") { Description = "Seconds between values, if longer than the archive's own." };
@@ -19,10 +19,11 @@ internal static class HistoryCommand
         return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
             var name = parsed.GetRequiredValue(source);
-            var node = name.Contains('.') && Target.Parse(name) is var tag ? $"{tag.Node}/a_{tag.Tag}" : $"/Archive/va_{name}";
-            var request = Remote.Request("get", node, "/serv/val");
-            request.SetAttributeValue("tm_grnd", ParseTime(parsed.GetRequiredValue(from)));
-            request.SetAttributeValue("tm", ParseTime(parsed.GetRequiredValue(to)));
+            var (start, end) = (ParseTime(parsed.GetRequiredValue(from)), ParseTime(parsed.GetRequiredValue(to)));
+            var tag = Target.CanOnlyBeAlias(name) ? await Target.FindAliasAsync(remote, name, cancellation) : Target.Parse(name);
+            var request = Remote.Request("get", tag is null ? $"/Archive/va_{name}" : $"{tag.Node}/a_{tag.Tag}", "/serv/val");
+            request.SetAttributeValue("tm_grnd", start);
+            request.SetAttributeValue("tm", end);
             request.SetAttributeValue("per", UnixTime.FromSeconds(parsed.GetValue(period)));
             request.SetAttributeValue("arch", parsed.GetValue(archiver));
             request.SetAttributeValue("real_prec", 15);

@@ -6,7 +6,7 @@ namespace Ferrule.Host;
 /// <summary>The command <c>tags</c>: the catalogue.</summary>
 internal static class TagsCommand
 {
-    private const string Node = "/DAQ/svc_Catalogue";
+    public const string Node = "/DAQ/svc_Catalogue";
 
     public static Command Create()
     {

@@ -7,7 +7,35 @@ namespace Ferrule.Host;
 /// <param name="Tag">The tag's id, if one is named.</param>
 internal sealed record Target(string Text, string Node, string? Field, string? Tag)
 {
-    public const string Help = "A tag (ModBus.plc.io.level) or a field (DAQ/ModBus/plc:cntr/cfg/NODE, or its control path).";
+    public const string Help =
+        "A tag (ModBus.plc.io.level, or an alias) or a field (DAQ/ModBus/plc:cntr/cfg/NODE, or its control path).";
+
+    /// <summary>Parses the texts, and asks the station about those that can only be aliases.</summary>
+    public static async Task<List<Target>> ResolveAsync(Remote remote, IEnumerable<string> texts, CancellationToken cancellation)
+    {
+        var targets = new List<Target>();
+        foreach (var text in texts)
+        {
+            targets.Add(CanOnlyBeAlias(text)
+                ? await FindAliasAsync(remote, text, cancellation)
+                    ?? throw new FerruleException($"There is no tag or alias '{Terminal.OneLine(text)}'.")
+                : Parse(text));
+        }
+
+        return targets;
+    }
+
+    public static async Task<Target?> FindAliasAsync(Remote remote, string alias, CancellationToken cancellation)
+    {
+        var request = Remote.Request("list", TagsCommand.Node, "/serv/tags", Listings.Items([alias]));
+        var reply = await remote.SendAsync(request, cancellation);
+        return (string?)reply.Attribute("rez") == "0" && (string?)reply.Element("el")?.Attribute("id") is { } address
+            ? Parse(address) with { Text = alias }
+            : null;
+    }
+
+    public static bool CanOnlyBeAlias(string text) =>
+        text.AsSpan().IndexOfAny('/', ':', '%') < 0 && text.Count(c => c == '.') < 3;
 
     public static Target Parse(string text)
     {

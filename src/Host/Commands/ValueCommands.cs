@@ -13,7 +13,8 @@ internal static class ValueCommands
             new Command("get", "Print tags or fields. Exits with 5 if a tag has no value.") { targets },
             async (remote, parsed, cancellation) =>
         {
-            var readings = await ReadAsync(remote, [.. parsed.GetRequiredValue(targets).Select(Target.Parse)], cancellation);
+            var named = await Target.ResolveAsync(remote, parsed.GetRequiredValue(targets), cancellation);
+            var readings = await ReadAsync(remote, named, cancellation);
             if (parsed.GetValue(CommandLine.Json))
             {
                 Terminal.WriteJson(new JsonArray([.. readings.Select(reading => reading.ToJson())]));
@@ -40,7 +41,7 @@ internal static class ValueCommands
             "Write a tag or change a field. Succeeds only if the device has accepted it.") { name, value, save };
         return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
-            var target = Target.Parse(parsed.GetRequiredValue(name));
+            var target = (await Target.ResolveAsync(remote, [parsed.GetRequiredValue(name)], cancellation))[0];
             await remote.AskAsync(
                 Remote.Request("set", target.Node, target.Field ?? $"/val/{target.Tag}", parsed.GetRequiredValue(value)),
                 cancellation);
@@ -64,9 +65,9 @@ internal static class ValueCommands
         var every = new Option<double>("--every") { Description = "Seconds between looks.", DefaultValueFactory = _ => 0.5 };
         var count = new Option<int?>("--count") { Description = "Stop after this many lines." };
         var command = new Command("watch", "Print tags or fields whenever they change, until Ctrl+C.") { targets, every, count };
-        return Remote.Command(command, (remote, parsed, cancellation) => WatchAsync(
+        return Remote.Command(command, async (remote, parsed, cancellation) => await WatchAsync(
             remote,
-            [.. parsed.GetRequiredValue(targets).Select(Target.Parse)],
+            await Target.ResolveAsync(remote, parsed.GetRequiredValue(targets), cancellation),
             parsed.GetValue(every) is >= 0.01 and <= 3600 and var seconds
                 ? seconds
                 : throw new UsageException("--every is from 0.01 to 3600."),

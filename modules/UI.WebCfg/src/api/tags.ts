@@ -26,6 +26,7 @@ export interface Tag {
   /** The control path of its parameter; null if only the catalogue knows the tag. */
   path: string | null;
   format: string;
+  aliases: string[];
   choices: { id: string; label: string | null }[] | null;
   min: number | null;
   max: number | null;
@@ -41,6 +42,9 @@ export const findTags = (filter: { search?: string; group?: string }, offset: nu
 
 /** What the catalogue says of these tags. Those that it does not know are left out. */
 export const describeTags = async (tag: readonly string[], signal: AbortSignal) => (await listTags({ tag }, signal)).items;
+
+export const isNamed = (tag: Tag, name: string) =>
+  tag.tag === name || tag.aliases.some((alias) => alias.toLowerCase() === name.toLowerCase());
 
 export async function writeTag(tag: string, value: Value) {
   const [result] = await post<{ ok: boolean; error?: string }[]>('values/write', [{ tag, value }]).catch((error: unknown) => {

@@ -35,6 +35,7 @@ const Welcome = () => (
 export function OverviewPage() {
   const { data: health, error } = useLoad('overview', (signal) => get<Health>('overview', {}, signal), PERIOD);
   const open = useOpenAlarms();
+  const hidden = open.total - ALARMS_SHOWN;
   const isNew = health?.controllers.every((device) => device.state === 'stopped' || device.state === 'disabled');
   return (
     <Page title="Overview">
@@ -44,7 +45,7 @@ export function OverviewPage() {
           <Tiles health={health} open={open} />
           {open.alarms && open.total > 0 && (
             <div class="live">
-              <Card title="Alarms" tools={<a href={href('alarms')}>All alarms</a>}>
+              <Card title="Alarms" tools={<a href={href('alarms')}>{hidden > 0 ? `${hidden} more` : 'All alarms'}</a>}>
                 <AlarmTable alarms={open.alarms.slice(0, ALARMS_SHOWN)} />
               </Card>
             </div>

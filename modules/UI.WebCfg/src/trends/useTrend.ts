@@ -2,7 +2,7 @@ import { useMemo, useRef } from 'preact/hooks';
 import { revision } from '../api/control';
 import { type Annotation, readTrend, type Selection } from '../api/history';
 import { get } from '../api/http';
-import { describeTags } from '../api/tags';
+import { describeTags, isNamed } from '../api/tags';
 import { useLoad, useSettled } from '../ui/hooks';
 import { fixedTime } from '../ui/times';
 import { readAggregate } from './aggregate';
@@ -49,7 +49,7 @@ export function useTrend(asked: Wanted) {
     () =>
       selection.tag.map((address, index): Pen => ({
         address,
-        tag: tags.data?.find((tag) => tag.tag === address),
+        tag: tags.data?.find((tag) => isNamed(tag, address)),
         series: trend.data?.series.find((series) => series.tag === address),
         colour: `pen-${index}`,
       })),
