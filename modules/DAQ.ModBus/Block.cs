@@ -62,7 +62,7 @@ internal sealed class Block(Space space, int start, int end)
             reply[2..].CopyTo(data);
         }
 
-        var quality = refusal == 0 ? Quality.Good : Quality.DeviceFailure;
+        var quality = QualityOf(refusal);
         foreach (var (tag, offset, isSigned) in words)
         {
             var word = (data[offset] << 8) | data[offset + 1];
@@ -87,6 +87,9 @@ internal sealed class Block(Space space, int start, int end)
         return end - start == 1 ? $"{name} {start}" : $"{name} {start} to {end - 1}";
     }
 
+    private static Quality QualityOf(byte refusal) =>
+        refusal switch { 0 => Quality.Good, Pdu.Damaged => Quality.CommunicationFailure, _ => Quality.DeviceFailure };
+
     private static void Publish(in Batch batch, Placement placement)
     {
         var addresses = placement.Point.Addresses;
@@ -95,7 +98,7 @@ internal sealed class Block(Space space, int start, int end)
         {
             if (placement.Blocks[index].Refusal != 0)
             {
-                placement.Deliver(batch, Sample.Bad(batch.Time, Quality.DeviceFailure));
+                placement.Deliver(batch, Sample.Bad(batch.Time, QualityOf(placement.Blocks[index].Refusal)));
                 return;
             }
 

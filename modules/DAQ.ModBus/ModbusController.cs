@@ -5,6 +5,9 @@ namespace Ferrule.Modules.ModBus;
 /// <summary>One unit, polled block by block.</summary>
 internal sealed class ModbusController : Controller
 {
+    /// <summary>A burst of noise costs one block one reading. So many in a row are a lost link.</summary>
+    private const int MostDamagedInARow = 3;
+
     private readonly byte[] reply = new byte[Pdu.MaxLength];
 
     /// <summary>Gaps that the device has refused to read across, each by the address at which it starts.</summary>
@@ -14,6 +17,7 @@ internal sealed class ModbusController : Controller
     private ModbusClient? client;
     private PollPlan? plan;
     private long? failedAt;
+    private int damagedInARow;
     private bool hadRefusals;
     private bool linksChanged;
     private bool hasTemplates;
@@ -87,6 +91,7 @@ internal sealed class ModbusController : Controller
         holes.Clear();
         plan = null;
         failedAt = null;
+        damagedInARow = 0;
     }
 
     protected override void OnStop()
@@ -120,10 +125,17 @@ internal sealed class ModbusController : Controller
             for (var index = 0; index < plan.Blocks.Length; index++)
             {
                 var block = plan.Blocks[index];
-                int length;
-                using (var turn = await client!.TakeTurnAsync(urgent: false, tick.Cancellation))
+                var length = 0;
+                try
                 {
+                    using var turn = await client!.TakeTurnAsync(urgent: false, tick.Cancellation);
                     length = await client.ExchangeAsync(turn, block.Request, reply, tick.Cancellation);
+                    damagedInARow = 0;
+                }
+                catch (LineException error) when (
+                    error.Fault == LineFault.Garbled && !IsLinkLost && damagedInARow + 1 < MostDamagedInARow)
+                {
+                    damagedInARow++;
                 }
 
                 if (!Accept(block, reply.AsSpan(0, length), tick))
@@ -155,10 +167,12 @@ internal sealed class ModbusController : Controller
     private PollPlan Plan(IReadOnlyList<Parameter> parameters) =>
         new(parameters, MaxBlockBytes, (space, gapStart) => BridgesGaps && !holes.Contains((space, gapStart)));
 
-    /// <summary>Publishes a block's reply. Returns false if the block has to be split and read again.</summary>
+    /// <summary>
+    /// Publishes a block's reply, which is empty if it was damaged. False if the block has to be split and read again.
+    /// </summary>
     private bool Accept(Block block, ReadOnlySpan<byte> answer, Tick tick)
     {
-        var refusal = Pdu.Check(block.Request, answer);
+        var refusal = answer.IsEmpty ? Pdu.Damaged : Pdu.Check(block.Request, answer);
         if (refusal is Pdu.GatewayPathUnavailable or Pdu.GatewayTargetSilent)
         {
             throw new IOException(Pdu.Explain(refusal));

@@ -8,6 +8,8 @@ namespace Ferrule.Modules.ModBus;
 /// <summary>The ModBus server, which hands each request to one of its nodes, and single requests for procedures.</summary>
 internal sealed class ModbusProtocol : ProtocolModule
 {
+    private const int Broadcast = 0;
+
     private readonly Branch<ServerNode> nodes;
 
     public ModbusProtocol()
@@ -18,13 +20,9 @@ internal sealed class ModbusProtocol : ProtocolModule
 
     public override async Task ServeAsync(Connection connection, string option)
     {
-        ServerFraming? framing;
-        while ((framing = ServerFraming.For(connection.Received)) is null)
+        if (await ServerFraming.DetectAsync(connection) is not { } framing)
         {
-            if (!await connection.ReceiveAsync(connection.IdleTimeout))
-            {
-                return;
-            }
+            return;
         }
 
         var transport = connection.Transport?.TransportId ?? "";
@@ -33,12 +31,22 @@ internal sealed class ModbusProtocol : ProtocolModule
         while (await framing.ReceiveAsync(connection, request) is (var unit, > 0 and var length))
         {
             var node = Choose(unit, transport, framing);
-            if (node is not null || !framing.SharesLine)
+            if (framing.SharesLine && unit == Broadcast && node is not { Unit: Broadcast, Mode: not NodeMode.NetworkGateway })
+            {
+                await ObeyBroadcastAsync(transport, framing, request.AsMemory(0, length), reply);
+            }
+            else if (node is not null || !framing.SharesLine)
             {
                 var answered = node is null
                     ? Refusal.Write(request[0], Pdu.GatewayPathUnavailable, reply)
                     : await node.AnswerAsync(unit, request.AsMemory(0, length), reply);
-                await framing.SendAsync(connection, unit, reply.AsSpan(0, answered));
+
+                // A unit that is not behind the gateway may be on the master's own line, and be answering just now.
+                if (!framing.SharesLine || node!.Mode != NodeMode.NetworkGateway
+                    || reply is not [>= Pdu.ExceptionFlag, Pdu.GatewayTargetSilent, ..])
+                {
+                    await framing.SendAsync(connection, unit, reply.AsSpan(0, answered));
+                }
             }
 
             if (!connection.CountRequest())
@@ -87,6 +95,14 @@ internal sealed class ModbusProtocol : ProtocolModule
         }
 
         request.SetAttributeValue("err", error is null ? null : ByteText.Encode(error));
+    }
+
+    private async Task ObeyBroadcastAsync(string transport, ServerFraming framing, ReadOnlyMemory<byte> request, byte[] unsent)
+    {
+        foreach (var node in nodes.Where(each => each.Mode == NodeMode.Data && each.Listens(transport, framing.Name)))
+        {
+            await node.AnswerAsync(Broadcast, request, unsent);
+        }
     }
 
     /// <summary>

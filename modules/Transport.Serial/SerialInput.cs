@@ -1,6 +1,8 @@
 namespace Ferrule.Modules.Serial;
 
-/// <summary>A server's end of a line. The port stays open from one conversation to the next, and is reopened if it fails.</summary>
+/// <summary>
+/// A server's end of a line. The port stays open from one conversation to the next, and is reopened if it fails.
+/// </summary>
 internal sealed class SerialInput : InputTransport
 {
     private static readonly TimeSpan ReopenPause = TimeSpan.FromSeconds(1);

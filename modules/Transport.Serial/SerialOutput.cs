@@ -14,7 +14,8 @@ internal sealed class SerialOutput : OutputTransport
 
     public override TimeSpan ReplyTimeout => timings.Reply;
 
-    public override TimeSpan ContinuationTimeout => line is { } open ? timings.Continuation(open.Address.CharacterTime) : timings.Reply;
+    public override TimeSpan ContinuationTimeout =>
+        line is { } open ? timings.Continuation(open.Address.CharacterTime) : timings.Reply;
 
     public override string Status => trouble ?? base.Status;
 

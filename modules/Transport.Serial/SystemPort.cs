@@ -74,7 +74,8 @@ internal sealed partial class SystemPort : IPort
     {
         try
         {
-            // Closing would wait for what flow control holds back. Discarding is only for then: it also empties a pseudo-terminal.
+            // Closing would wait for what flow control holds back. Discarding is only for then: it also empties a pseudo-
+            // terminal.
             if (port is { IsOpen: true, BytesToWrite: > 0 })
             {
                 port.DiscardOutBuffer();

@@ -70,7 +70,8 @@ internal sealed class Transmitter(IPort port, Receiver receiver, SerialAddress a
 
     private void AwaitGap(TimeSpan gap, CancellationToken cancellation)
     {
-        if (!Await(() => receiver.Silence >= gap && Stopwatch.GetElapsedTime(lastEnded) >= gap, gap + BusyLinePatience, cancellation))
+        if (!Await(
+            () => receiver.Silence >= gap && Stopwatch.GetElapsedTime(lastEnded) >= gap, gap + BusyLinePatience, cancellation))
         {
             throw new LineException(LineFault.Garbled, "The line does not fall silent.");
         }

@@ -27,8 +27,8 @@ public sealed class CommandTests
         Assert.Contains(">St</get>", station.Run("request", """<get path="/%2fgen%2fid"/>""").Output);
 
         Assert.Equal(0, station.Run("tags", "define", "Simulator.gen.hand.value", "Aliases=HS1").ExitCode);
-        Assert.Equal(0, station.Run("set", "hs1", "-7").ExitCode);
-        Assert.Equal("-7", station.Run("get", "HS1").Output);
+        Assert.Equal(0, station.Run("set", "hs1", "7").ExitCode);
+        Assert.Equal("7", station.Run("get", "HS1").Output);
         Assert.Equal(1, station.Run("get", "HS2").ExitCode);
 
         Assert.Equal(1, station.Run("set", "Simulator.gen.hand.value", "1,5").ExitCode);

@@ -104,7 +104,8 @@ public sealed class HandshakeTests
     [Theory]
     [InlineData("/dev/ttyS0", "/dev/ttyS0", 9600, Parity.None, 1041)]
     [InlineData(" COM3:1200:7e2:h:0 ", "COM3", 1200, Parity.Even, 9166)]
-    [InlineData("/dev/serial/by-path/pci-0:1:1.0-port0:19200:8O1:RS485", "/dev/serial/by-path/pci-0:1:1.0-port0", 19200, Parity.Odd, 572)]
+    [InlineData(
+        "/dev/serial/by-path/pci-0:1:1.0-port0:19200:8O1:RS485", "/dev/serial/by-path/pci-0:1:1.0-port0", 19200, Parity.Odd, 572)]
     public void Addresses_are_read(string text, string device, int baud, Parity parity, int microseconds)
     {
         var address = SerialAddress.Parse(text);

@@ -74,7 +74,8 @@ public sealed class TransportTests : IDisposable
         {
             station.Set($"{Node}:/prm/cfg/ADDR", $"{cable.Near}:9600:8N1:{flow}");
             using var turn = await Line.TakeTurnAsync(urgent: false, default);
-            Assert.Contains(reason, (await Assert.ThrowsAsync<IOException>(async () => await turn.ConnectAsync(default))).Message);
+            Assert.Contains(
+                reason, (await Assert.ThrowsAsync<IOException>(async () => await turn.ConnectAsync(default))).Message);
         }
     }
 

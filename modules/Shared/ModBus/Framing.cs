@@ -9,10 +9,15 @@ internal abstract class Framing
     public static Framing For(string protocol) => protocol switch
     {
         "TCP" => new TcpFraming(),
+        "RTU" => new SerialFraming(SerialCodec.Rtu),
+        "ASCII" => new SerialFraming(SerialCodec.Ascii),
         _ => throw new FerruleException($"ModBus {protocol} is not supported."),
     };
 
-    /// <summary>Sends a request and copies its reply. Returns the reply's length, or 0 if none came in time.</summary>
+    /// <summary>
+    /// Sends a request and copies its reply. Returns the reply's length, or 0 if none came in time. A damaged reply that leaves
+    /// the connection usable is a <see cref="LineException"/>.
+    /// </summary>
     public abstract ValueTask<int> ExchangeAsync(
         Connection connection, byte unit, ReadOnlyMemory<byte> request, Memory<byte> reply, TimeSpan timeout,
         CancellationToken cancellation);

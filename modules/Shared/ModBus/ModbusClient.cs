@@ -45,7 +45,11 @@ internal sealed class ModbusClient(OutputTransport transport, Framing framing, b
                     return length;
                 }
             }
-            catch (IOException)
+            catch (LineException) when (attempt < tries)
+            {
+                continue;
+            }
+            catch (IOException error) when (error is not LineException)
             {
                 connection.Dispose();
                 attempt -= isRead && isReused ? 1 : 0;
@@ -65,10 +69,11 @@ internal sealed class ModbusClient(OutputTransport transport, Framing framing, b
 
     /// <summary>
     /// One silent unit must not cost the others their connection, but a line on which nobody answers is opened anew.
+    /// A serial port sees to that itself.
     /// </summary>
     private void CloseIfLineIsDead(Connection connection)
     {
-        if (silent == connection && receivedAtSilence == connection.BytesReceived)
+        if (silent == connection && receivedAtSilence == connection.BytesReceived && connection.CharacterTime == TimeSpan.Zero)
         {
             connection.Dispose();
         }

@@ -32,6 +32,9 @@ internal static class Pdu
     /// <summary>Not a code of the protocol: the reply does not fit the request.</summary>
     public const byte Mismatch = 13;
 
+    /// <summary>Not a code of the protocol: the reply was damaged on the line.</summary>
+    public const byte Damaged = 14;
+
     private const int HeadLength = 5;
 
     public static bool HoldsBits(this Space space) => space is Space.Coil or Space.DiscreteInput;
@@ -84,6 +87,7 @@ internal static class Pdu
         GatewayPathUnavailable => "The gateway has no path to the unit.",
         GatewayTargetSilent => "The unit does not answer the gateway.",
         Mismatch => "The reply does not fit the request.",
+        Damaged => "The reply was damaged on the line.",
         _ => $"The device answers with exception {exception}.",
     };
 

@@ -90,7 +90,8 @@ internal sealed partial record SerialAddress(string Device, int Baud, int DataBi
         {
             port.Dispose();
             var why = !OperatingSystem.IsWindows() && !File.Exists(path) ? "There is no such device."
-                : error is UnauthorizedAccessException ? $"It is in use, or not for this user ({error.GetBaseException().Message})."
+                : error is UnauthorizedAccessException
+                    ? $"It is in use, or not for this user ({error.GetBaseException().Message})."
                 : $"It is no serial port, or refuses this speed or format ({error.Message}).";
             throw new IOException($"Cannot open {Device}. {why}", error);
         }

@@ -42,7 +42,8 @@ internal static class BackupCommands
         return OnProject(command, (parsed, project, cancellation) =>
         {
             using var backup = new BackupFile(parsed.GetRequiredValue(file));
-            using var restoration = new Restoration(backup, project.Folder, !parsed.GetValue(NoHistory), parsed.GetValue(outside));
+            using var restoration =
+                new Restoration(backup, project.Folder, !parsed.GetValue(NoHistory), parsed.GetValue(outside));
             restoration.Unpack(cancellation);
             using var line = UpkeepLine.Connect(project.Folder);
             line?.Send(UpkeepLine.Restore);

@@ -28,6 +28,8 @@ internal static class CommandLine
             TagsCommand.Create(),
             AlarmsCommand.Create(),
             TreeCommands.Request(),
+            ScanCommand.Create(),
+            Simulation.SimulateCommand.Create(),
         };
         var parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)

@@ -49,7 +49,7 @@ public sealed class Page
 
         foreach (var branch in node.Branches.Where(each => !each.IsVirtual && !page.Lists(each)))
         {
-            page.Area("/children", "Contents");
+            page.areaLabels.TryAdd("/children", "Contents");
             page.Add(new BranchList($"/children/{branch.Prefix}", branch));
         }
 

@@ -13,7 +13,7 @@ export function AlarmBanner() {
   const isBlind = error !== undefined || !isOnline.value;
   const first = isBlind ? undefined : alarms?.[0];
   const isSounding = sound.value === 'on';
-  useHorn(unacknowledged.length > 0 || !isOnline.value);
+  useHorn(unacknowledged.some((alarm) => priorityOf(alarm.severity) !== 'low') || !isOnline.value);
   return (
     <>
       <a

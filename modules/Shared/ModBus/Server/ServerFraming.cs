@@ -11,11 +11,21 @@ internal abstract class ServerFraming
     /// <summary>Whether other servers may hear the requests too, so that one for a unit that is not ours gets no reply.</summary>
     public abstract bool SharesLine { get; }
 
-    /// <summary>The framing of a connection, from the bytes that have come so far; null if it takes more to tell.</summary>
-    public static ServerFraming? For(ReadOnlySpan<byte> received) => received.IsEmpty ? null : new TcpServerFraming();
+    /// <summary>Waits for enough bytes to tell a connection's framing; null if they do not come.</summary>
+    public static async ValueTask<ServerFraming?> DetectAsync(Connection connection)
+    {
+        var isSerial = connection.CharacterTime > TimeSpan.Zero ? true : IsSerial(connection.Received);
+        while (isSerial is null && await connection.ReceiveAsync(connection.IdleTimeout))
+        {
+            isSerial = IsSerial(connection.Received);
+        }
+
+        return isSerial switch { true => new SerialServerFraming(), false => new TcpServerFraming(), null => null };
+    }
 
     /// <summary>Whether a client's first bytes can be a request in some framing.</summary>
-    public static bool Recognises(ReadOnlySpan<byte> firstBytes) => firstBytes is [_, _, 0, 0, 0, ..];
+    public static bool Recognises(ReadOnlySpan<byte> firstBytes) =>
+        firstBytes is [_, _, 0, 0, 0, ..] || IsSerial(firstBytes) == true;
 
     /// <summary>
     /// Waits for the next request and copies its PDU. Its length is 0 if the master has been idle for too long.
@@ -24,6 +34,25 @@ internal abstract class ServerFraming
 
     /// <summary>Sends the reply to the request that came last.</summary>
     public abstract ValueTask SendAsync(Connection connection, byte unit, ReadOnlySpan<byte> pdu);
+
+    /// <summary>Null if it takes more bytes to tell. An RTU read from address 0 begins as a TCP header does.</summary>
+    private static bool? IsSerial(ReadOnlySpan<byte> received)
+    {
+        Span<byte> body = stackalloc byte[SerialCodec.MaxBody];
+        var codec = SerialCodec.Of(received);
+        var length = codec.RequestLength(received);
+        if (received is [_, _, 0, 0, 0, var rest, ..])
+        {
+            return received.Length == length && codec.Unwrap(received, body) > 0 ? true
+                : received.Length >= Math.Max(6 + rest, 8) ? false
+                : null;
+        }
+
+        length = length == SerialCodec.Unknown ? received.Length : length;
+        return length <= received.Length && codec.Unwrap(received[..length], body) > 0 ? true
+            : received.Length < Math.Max(length, TcpFraming.HeaderLength) ? null
+            : false;
+    }
 }
 
 /// <summary>ModBus TCP. Requests are cut by their length, however the stream was split, and answered in order.</summary>
