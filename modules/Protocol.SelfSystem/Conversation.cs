@@ -6,9 +6,9 @@ namespace Ferrule.Modules.SelfSystem;
 /// <summary>One client's connection. It runs on the I/O thread, and leaves it for whatever is slow.</summary>
 internal sealed class Conversation(SelfSystemModule module, Connection connection)
 {
-    private const int LoginFailed = 1;
-    private const int BadXml = 2;
-    private const int BadCommand = 3;
+    public const int LoginFailed = 1;
+    public const int BadXml = 2;
+    public const int BadCommand = 3;
 
     /// <summary>The largest body that is parsed on the I/O thread.</summary>
     private const int SmallBody = 4096;

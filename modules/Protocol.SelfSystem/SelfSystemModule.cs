@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Ferrule.Modules.SelfSystem;
 
 [assembly: FerruleModule<SelfSystemModule>]
@@ -6,6 +7,8 @@ namespace Ferrule.Modules.SelfSystem;
 
 internal sealed class SelfSystemModule() : ProtocolModule("SelfSystem", "OpenSCADA's own protocol")
 {
+    private readonly ConcurrentDictionary<byte, LineUnit> units = [];
+
     [Setting("SessTimeLife", "Sessions end when idle for, min", Field = "lf_tm", Min = 1, Max = 100_000)]
     public int SessionMinutes { get; set; } = 60;
 
@@ -27,9 +30,15 @@ internal sealed class SelfSystemModule() : ProtocolModule("SelfSystem", "OpenSCA
     public override bool Recognises(ReadOnlySpan<byte> firstBytes) =>
         firstBytes.StartsWith("SES_"u8) || firstBytes.StartsWith("REQ"u8);
 
-    public override Task ServeAsync(Connection connection, string option) => new Conversation(this, connection).RunAsync();
+    /// <summary>The option, if there is one, is the station's number on a shared line.</summary>
+    public override Task ServeAsync(Connection connection, string option) => option.Length == 0
+        ? new Conversation(this, connection).RunAsync()
+        : units.GetOrAdd(LineFrame.UnitOf(option), unit => new LineUnit(Station, unit)).ServeAsync(connection);
 
-    /// <summary>The request carries the credentials in <c>rqUser</c> and <c>rqPass</c>, which are taken off it.</summary>
+    /// <summary>
+    /// The request carries the credentials in <c>rqUser</c> and <c>rqPass</c>, and the number of a station on a shared line in
+    /// <c>rqUnit</c>. They are taken off it.
+    /// </summary>
     public override async ValueTask RequestAsync(XElement request, OutputTransport transport, CancellationToken cancellation)
     {
         var client = new SelfSystemClient(
@@ -38,7 +47,20 @@ internal sealed class SelfSystemModule() : ProtocolModule("SelfSystem", "OpenSCA
             CompressionLevel = CompressionLevel,
             PackAbove = PackAbove,
         };
-        request.Attributes().Where(each => each.Name.LocalName is "rqUser" or "rqPass" or "rqDir" or "rqAuthForce").Remove();
+        var unit = (string?)request.Attribute("rqUnit");
+        request.Attributes().Where(each => each.Name.LocalName is "rqUser" or "rqPass" or "rqUnit" or "rqDir" or "rqAuthForce")
+            .Remove();
+        var reply = unit is null
+            ? await RequestDirectlyAsync(client, request, transport, cancellation)
+            : await new LineMaster(transport, LineFrame.UnitOf(unit), cancellation).RequestAsync(client, request);
+        request.ReplaceAll(reply.Attributes(), reply.Nodes());
+    }
+
+    protected override void OnEnable() => Sessions.Clear();
+
+    private static async Task<XElement> RequestDirectlyAsync(
+        SelfSystemClient client, XElement request, OutputTransport transport, CancellationToken cancellation)
+    {
         using var turn = await transport.TakeTurnAsync(urgent: false, cancellation);
         var connection = await turn.ConnectAsync(cancellation);
         if (!connection.IsAlive)
@@ -48,9 +70,6 @@ internal sealed class SelfSystemModule() : ProtocolModule("SelfSystem", "OpenSCA
         }
 
         connection.ContinueOnIoThread(false);
-        var reply = await client.RequestAsync(connection, request, cancellation);
-        request.ReplaceAll(reply.Attributes(), reply.Nodes());
+        return await client.RequestAsync(connection, request, cancellation);
     }
-
-    protected override void OnEnable() => Sessions.Clear();
 }

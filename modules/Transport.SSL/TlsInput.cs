@@ -41,6 +41,10 @@ internal sealed class TlsInput : SocketListener
         set => trust = new Trust(value);
     }
 
+    [Setting("DialOut", "Dial out, then serve", Place = SettingPlace.Option,
+        Help = "The address is then that of an output transport which takes calls. This side stays the server of TLS.")]
+    private bool DialsOut { get; set; }
+
     private bool HasCertificate => !string.IsNullOrWhiteSpace(CertificateText + CertificateFile);
 
     protected override IEnumerable<string> Check() =>
@@ -73,7 +77,7 @@ internal sealed class TlsInput : SocketListener
             Log(Severity.Warning, $"The certificate has expired or soon will: {Identity.Describe(identity.TargetCertificate)}.");
         }
 
-        Listen(address.Socket);
+        Listen(DialsOut ? address.Socket with { Mode = InputMode.DialOut } : address.Socket);
     }
 
     protected override Stream Open(Socket client)
@@ -84,7 +88,7 @@ internal sealed class TlsInput : SocketListener
 
     private void MakeCertificate()
     {
-        var host = Address.Length > 0 ? TlsAddress.Parse(Address).Socket.Host : "";
+        var host = Address.Length > 0 && !DialsOut ? TlsAddress.Parse(Address).Socket.Host : "";
         SetSetting("CertKey", Identity.MakeSelfSigned(host, Station.Clock.GetUtcNow()));
     }
 

@@ -39,23 +39,30 @@ internal sealed class TlsOutput : SocketDialler
         set => TimingsText = value;
     }
 
-    // Reading a key and checking a chain take too long for the scheduler's thread or the sockets'.
-    protected override ValueTask<Connection> OpenAsync(CancellationToken cancellation) =>
-        new(Task.Run(() => ConnectSecurelyAsync(cancellation), cancellation));
+    [Setting("PeerName", "Name in the peer's certificate", Place = SettingPlace.Option,
+        Help = "Empty is the host of the address. A certificate that is itself trusted may bear any name.")]
+    private string PeerName { get; set; } = "";
 
-    private async Task<Connection> ConnectSecurelyAsync(CancellationToken cancellation)
+    protected override SocketAddressText SocketAddress => TlsAddress.Parse(Address).Socket;
+
+    // This side is the client of TLS even if it was dialled, so it always checks the other before it sends anything.
+    // Reading a key and checking a chain take too long for the scheduler's thread or the sockets'.
+    protected override Task<Connection> AdoptAsync(Socket socket, CancellationToken cancellation) =>
+        Task.Run(() => SecureAsync(socket, cancellation), cancellation);
+
+    private async Task<Connection> SecureAsync(Socket socket, CancellationToken cancellation)
     {
         var (address, believed, refusal) = (TlsAddress.Parse(Address), trust, (string?)null);
         var options = new SslClientAuthenticationOptions
         {
-            TargetHost = address.Socket.Host.Length > 0 ? address.Socket.Host : "localhost",
+            TargetHost = PeerName.Length > 0 ? PeerName : address.Socket.Host is "" or "*" ? "localhost" : address.Socket.Host,
             EnabledSslProtocols = address.Versions,
             ClientCertificateContext = Identity.Load(Station, CertificateText, CertificateFile, KeyPassword),
             CertificateChainPolicy = believed.NewPolicy(),
             RemoteCertificateValidationCallback = (_, peer, chain, errors) =>
                 (refusal = believed.Judge(peer, chain, errors)) is null,
         };
-        var socket = await address.Socket.ConnectAsync(Station, ReplyTimeout, cancellation);
+        var peerText = TakesCalls ? SocketConnection.OriginOf(socket.RemoteEndPoint) : address.Socket.ToString();
         var stream = new SslStream(new NetworkStream(socket, ownsSocket: true));
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(ReplyTimeout);
@@ -70,7 +77,7 @@ internal sealed class TlsOutput : SocketDialler
             await stream.DisposeAsync();
             cancellation.ThrowIfCancellationRequested();
             var why = refusal ?? (deadline.IsCancellationRequested ? "no handshake in time" : error.GetBaseException().Message);
-            throw new IOException($"No TLS with {address.Socket}: {why.TrimEnd('.')}.", error);
+            throw new IOException($"No TLS with {peerText}: {why.TrimEnd('.')}.", error);
         }
     }
 }

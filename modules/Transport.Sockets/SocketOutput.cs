@@ -18,12 +18,10 @@ internal sealed class SocketOutput : SocketDialler
         set => TimingsText = value;
     }
 
-    protected override async ValueTask<Connection> OpenAsync(CancellationToken cancellation)
-    {
-        var address = SocketAddressText.Parse(Address);
-        var socket = await address.ConnectAsync(Station, ReplyTimeout, cancellation);
-        return address.Kind == SocketKind.Udp
-            ? new Connection(DatagramStream.Over(socket), address.Host)
-            : new SocketConnection(socket, new NetworkStream(socket, ownsSocket: true));
-    }
+    protected override SocketAddressText SocketAddress => SocketAddressText.Parse(Address);
+
+    protected override Task<Connection> AdoptAsync(Socket socket, CancellationToken cancellation) =>
+        Task.FromResult(socket.SocketType == SocketType.Dgram
+            ? new Connection(DatagramStream.Over(socket), SocketAddress.Host)
+            : new SocketConnection(socket, new NetworkStream(socket, ownsSocket: true)));
 }

@@ -11,18 +11,26 @@ internal sealed record SelfSystemClient(string User, string Password, TimeSpan T
 
     public int PackAbove { get; init; }
 
+    /// <summary>What follows the code of a reply's status line, unless that is a refusal, which is thrown.</summary>
+    public static string SizeOrRefusal(ReadOnlySpan<byte> statusLine) => SelfSystemWire.ReadStatus(statusLine) switch
+    {
+        (0, var size) => size,
+        (LoginRefused, var why) => throw new AccessDeniedException(why),
+        (_, var why) => throw new FerruleException(why),
+    };
+
+    /// <summary>A request's header, up to its size.</summary>
+    public string Head() => $"{User}{Password}".Any(char.IsWhiteSpace) || User.Length == 0 || Password.Length == 0
+        ? throw new AccessDeniedException("A user and a password are needed, and neither can hold a space.")
+        : $"REQDIR {User} {Password}";
+
     /// <summary>Returns the reply. After a failure that leaves the two sides out of step, the connection is closed.</summary>
     public async Task<XElement> RequestAsync(Connection connection, XElement request, CancellationToken cancellation)
     {
-        if ($"{User}{Password}".Any(char.IsWhiteSpace) || User.Length == 0 || Password.Length == 0)
-        {
-            throw new AccessDeniedException("A user and a password are needed, and neither can hold a space.");
-        }
-
         var body = new ArrayBufferWriter<byte>();
         var frame = new ArrayBufferWriter<byte>();
         WireXml.Write(request, body);
-        SelfSystemWire.WriteFrame(frame, $"REQDIR {User} {Password}", body.WrittenSpan, CompressionLevel, PackAbove);
+        SelfSystemWire.WriteFrame(frame, Head(), body.WrittenSpan, CompressionLevel, PackAbove);
         connection.IsConfidential = true;
         connection.MaxBuffered = SelfSystemWire.MaxReply + 1;
         try
@@ -53,13 +61,9 @@ internal sealed record SelfSystemClient(string User, string Password, TimeSpan T
             await ReceiveAsync(connection, cancellation);
         }
 
-        var (code, detail) = SelfSystemWire.ReadStatus(connection.Received[..Math.Max(lineEnd, 0)]);
+        var statusLine = connection.Received[..Math.Max(lineEnd, 0)];
         connection.Consume(lineEnd + 1);
-        if (code != 0)
-        {
-            throw code == LoginRefused ? new AccessDeniedException(detail) : new FerruleException(detail);
-        }
-
+        var detail = SizeOrRefusal(statusLine);
         if (!int.TryParse(detail, CultureInfo.InvariantCulture, out var size) || Math.Abs((long)size) > SelfSystemWire.MaxReply)
         {
             throw new FormatException($"The reply's size is not a number of at most {SelfSystemWire.MaxReply >> 20} MiB.");

@@ -87,6 +87,29 @@ internal sealed record SocketAddressText(SocketKind Kind, string Host, int Port,
         return new IPEndPoint(address, Port);
     }
 
+    /// <summary>Begins to listen, or throws with the cause.</summary>
+    public Socket Bind(Station station, int backlog)
+    {
+        Socket? socket = null;
+        try
+        {
+            var endPoint = ToListen(station);
+            socket = NewSocket(endPoint);
+            socket.Bind(endPoint);
+            if (Kind != SocketKind.Udp)
+            {
+                socket.Listen(backlog);
+            }
+
+            return socket;
+        }
+        catch (Exception error) when (error is SocketException or ArgumentException)
+        {
+            socket?.Dispose();
+            throw new FerruleException($"Cannot listen on {this}: {error.Message}.", error);
+        }
+    }
+
     /// <summary>
     /// Connects to each of the host's addresses in turn. A failure is an <see cref="IOException"/> that names the cause.
     /// </summary>

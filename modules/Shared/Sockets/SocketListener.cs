@@ -44,7 +44,7 @@ internal abstract class SocketListener : InputTransport
 
     protected void Listen(SocketAddressText address)
     {
-        listener = address.Mode == InputMode.DialOut ? null : Bind(address);
+        listener = address.Mode == InputMode.DialOut ? null : address.Bind(Station, Math.Max(MaxQueue, LeastBacklog));
         stopping = new CancellationTokenSource();
         var (socket, stopped) = (listener, stopping.Token);
         _ = Task.Run(() => socket is null ? DialAsync(address, stopped) : AcceptAsync(socket, address, stopped));
@@ -59,28 +59,6 @@ internal abstract class SocketListener : InputTransport
     {
         stopping?.Cancel();
         listener?.Dispose();
-    }
-
-    private Socket Bind(SocketAddressText address)
-    {
-        Socket? socket = null;
-        try
-        {
-            var endPoint = address.ToListen(Station);
-            socket = address.NewSocket(endPoint);
-            socket.Bind(endPoint);
-            if (address.Kind != SocketKind.Udp)
-            {
-                socket.Listen(Math.Max(MaxQueue, LeastBacklog));
-            }
-
-            return socket;
-        }
-        catch (Exception error) when (error is SocketException or ArgumentException)
-        {
-            socket?.Dispose();
-            throw new FerruleException($"Cannot listen on {address}: {error.Message}.", error);
-        }
     }
 
     protected bool Admits(string origin)

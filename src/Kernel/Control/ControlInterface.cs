@@ -76,7 +76,8 @@ public sealed class ControlInterface
     {
         var changes = request.Xml.DescendantsAndSelf().Where(each => each.Attribute(PathName) is not null)
             .Select(each => each.Name.LocalName)
-            .Except([Group, "get", "info", "list", "name", "st", "modify", "chlds", "SnthHgl"]).ToList();
+            .Except([Group, "get", "info", "list", "name", "st", "modify", "chlds", "SnthHgl", "unsaved", "trail", "find"])
+            .ToList();
         if (changes.Count > 0)
         {
             station.Messages.Audit(

@@ -83,7 +83,9 @@ public sealed class ExternalHosts
         sent.SetAttributeValue("reforwardHost", route.ElementAtOrDefault(1));
         sent.SetAttributeValue("rqUser", host.User);
         sent.SetAttributeValue("rqPass", host.Password);
-        await protocol.RequestAsync(sent, LineTo(host, lane), cancellation);
+        var (line, unit) = LineTo(host, lane);
+        sent.SetAttributeValue("rqUnit", unit);
+        await protocol.RequestAsync(sent, line, cancellation);
         sent.SetAttributeValue("pHash", null);
         request.ReplaceAll(sent.Attributes(), sent.Nodes());
     }
@@ -139,12 +141,22 @@ public sealed class ExternalHosts
         }
     }
 
+    /// <summary>The hosts that a user's requests can be passed on to.</summary>
+    internal IEnumerable<XElement> ListFor(Caller caller)
+    {
+        var mayShare = transports.Station.Security.Allows(caller, SecuritySubsystem.Root);
+        return hosts.Where(host => host.Operators.Any(user => user == System ? mayShare : user == caller.User))
+            .DistinctBy(host => host.Id)
+            .Select(host => new XElement("el", new XAttribute("id", host.Id), host.Name.Length > 0 ? host.Name : host.Id));
+    }
+
     internal TableField<ExternalHost> Describe() =>
         new TableField<ExternalHost>("/sub/ehost", "External hosts", () => hosts)
         {
             Key = "id",
             Private = true,
-            Help = "The address is one that the transport module takes, or the id of one of its output transports.",
+            Help = "The address is one that the transport module takes, or the id of one of its output transports. "
+                + "Station 7 on a shared line has #7 after it.",
             Add = AddHost,
             Delete = index => Change(hosts[index], () => hosts = [.. hosts[..index], .. hosts[(index + 1)..]]),
         }
@@ -229,27 +241,29 @@ public sealed class ExternalHosts
         return shared;
     }
 
-    private OutputTransport LineTo(ExternalHost host, string lane)
+    /// <summary>The transport, and the number of the host if it shares the line with others.</summary>
+    private (OutputTransport Line, string? Unit) LineTo(ExternalHost host, string lane)
     {
         lock (lines)
         {
             var outputs = transports.Modules.Find(host.Module)?.Outputs
                 ?? throw new FerruleException(
                     $"Host '{host.Id}' needs the transport module '{host.Module}', which is not loaded.");
-            if (outputs.Find(host.Address) is { } named)
+            var parts = host.Address.Split('#', 2);
+            if (outputs.Find(parts[0]) is { } named)
             {
-                return named;
+                return (named, parts.ElementAtOrDefault(1));
             }
 
             // The line is not listed in the tree, and has to be made anew when its module has been replaced.
             if (host.OwnLines.GetValueOrDefault(lane)?.Branch != outputs)
             {
                 var line = (OutputTransport)outputs.Make($"host_{host.Id}", outputs.Kinds[0]);
-                line.Address = host.Address;
+                line.Address = parts[0];
                 host.OwnLines[lane] = line;
             }
 
-            return host.OwnLines[lane];
+            return (host.OwnLines[lane], parts.ElementAtOrDefault(1));
         }
     }
 }

@@ -42,6 +42,9 @@ public sealed class TransportSubsystem : Subsystem<TransportModule>
     protected internal override void OnSave(StorageChanges changes) => Hosts.Save(changes);
 
     private protected override void OnDisabling() => Hosts.CloseLines();
+
+    [Service("list", "/serv/hosts")]
+    private void ListHosts(Request request) => request.Xml.ReplaceNodes(Hosts.ListFor(request.Caller));
 }
 
 /// <summary>A module that carries bytes over one kind of medium, and knows no protocol.</summary>

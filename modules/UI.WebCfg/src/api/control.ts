@@ -18,6 +18,24 @@ export const escapeId = (id: string) => id.replaceAll('%', '%25').replaceAll('/'
 /** The control path of a field such as `/prm/st/status` on a node's page. */
 export const fieldPath = (node: string, field: string) => `${node}/${escapeId(field)}`;
 
+/** The start of a path that leads to another station, such as `/@north`. It is empty for this one. */
+export const stationOf = (path: string) => /^\/@[^/]+/.exec(path)?.[0] ?? '';
+
+/** A path as its own station knows it. */
+export const withinStation = (path: string) => path.slice(stationOf(path).length);
+
+/** Has a request for another station passed on. The requests of a group are all for one station, and travel together. */
+function routed(element: Element) {
+  const sent = element.cloneNode(true) as Element;
+  const requests = sent.tagName === 'CntrReqs' ? [...sent.children] : [sent];
+  const [station = ''] = requests.map((each) => stationOf(attribute(each, 'path')));
+  if (station) {
+    sent.setAttribute('reforwardHost', station.slice('/@'.length));
+    requests.forEach((each) => each.setAttribute('path', withinStation(attribute(each, 'path'))));
+  }
+  return sent;
+}
+
 export function request(command: string, attributes: Attributes, ...content: (string | Element)[]) {
   const element = xml.createElement(command);
   for (const [name, value] of Object.entries(attributes)) {
@@ -36,7 +54,7 @@ export async function ask(element: Element, signal?: AbortSignal) {
   const response = await send('control', {
     method: 'POST',
     headers: { 'Content-Type': 'application/xml', Accept: 'application/xml' },
-    body: new XMLSerializer().serializeToString(element),
+    body: new XMLSerializer().serializeToString(routed(element)),
     signal,
   });
   const reply = new DOMParser().parseFromString(await response.text(), 'application/xml').documentElement;

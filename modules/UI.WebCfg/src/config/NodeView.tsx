@@ -1,4 +1,4 @@
-import { revision } from '../api/control';
+import { revision, stationOf } from '../api/control';
 import { classes } from '../ui/format';
 import { useLoad } from '../ui/hooks';
 import { Card } from '../ui/Layout';
@@ -12,13 +12,23 @@ import { NodeTools } from './NodeTools';
 
 const REFRESH_PERIOD = 1500;
 
+/** The line to another station may be slow, and has other work. */
+const FAR_REFRESH_PERIOD = 5000;
+
 /** A node's page, drawn from what the node says of itself and kept up to date. */
 export function NodeView({ node }: { node: string }) {
   const tab = param('tab');
-  const { data: page, error } = useLoad([tab, revision.value], (signal) => loadPage(node, tab, signal), REFRESH_PERIOD);
+  const host = stationOf(node).slice('/@'.length);
+  const period = host ? FAR_REFRESH_PERIOD : REFRESH_PERIOD;
+  const { data: page, error } = useLoad([tab, revision.value], (signal) => loadPage(node, tab, signal), period);
   const trail = useLoad(node, (signal) => loadTrail(node, signal));
   return (
     <div class={classes('page node', error && 'outdated')}>
+      {host && (
+        <p class="far-station" role="note">
+          This page is of the station <strong>{host}</strong>. Changes are made and saved there.
+        </p>
+      )}
       <nav class="trail" aria-label="Place in the tree">
         {trail.data?.map(({ path, title }) => (
           <a key={path} href={configHref(path)}>

@@ -1,15 +1,16 @@
 import { useEffect, useState } from 'preact/hooks';
+import { revision, stationOf } from '../api/control';
 import { session } from '../api/session';
 import { useLoad, useSettled } from '../ui/hooks';
 import { SearchBox } from '../ui/Inputs';
 import { arrowsAmong } from '../ui/keys';
 import { ErrorText } from '../ui/Notices';
 import { configHref } from '../ui/router';
-import { ancestorsOf, findNodes, loadGroups, setExpanded } from './nodes';
+import { ancestorsOf, findNodes, loadGroups, loadStations, setExpanded } from './nodes';
 import { TreeItem } from './TreeItem';
 
-function Matches({ text, onPick }: { text: string; onPick: () => void }) {
-  const { data, error } = useLoad(text, (signal) => findNodes(text, signal));
+function Matches({ station, text, onPick }: { station: string; text: string; onPick: () => void }) {
+  const { data, error } = useLoad([station, text], (signal) => findNodes(station, text, signal));
   return (
     <div class="matches">
       <ErrorText error={error} />
@@ -25,20 +26,29 @@ function Matches({ text, onPick }: { text: string; onPick: () => void }) {
   );
 }
 
-/** The station's nodes, read as they are opened. */
+/** The nodes of this station and of its external hosts, read as they are opened. */
 export function Tree({ selected }: { selected: string }) {
   const [search, setSearch] = useState('');
   const wanted = useSettled(search.trim());
   const { data: groups = [] } = useLoad('station', (signal) => loadGroups('', signal));
+  const { data: stations = [] } = useLoad(revision.value, loadStations);
   useEffect(() => setExpanded(ancestorsOf(selected), true), [selected]);
   return (
     <aside class="tree" onKeyDown={arrowsAmong('input, a, button')}>
       <SearchBox label="Find a node" value={search} onValue={setSearch} />
       {search && wanted ? (
-        <Matches text={wanted} onPick={() => setSearch('')} />
+        <Matches station={stationOf(selected)} text={wanted} onPick={() => setSearch('')} />
       ) : (
         <ul role="tree" aria-label="Nodes">
           <TreeItem node={{ path: '', id: '', title: session.value?.stationName ?? 'Station', groups }} />
+          {stations.length > 0 && (
+            <li role="none" class="tree-caption">
+              Other stations
+            </li>
+          )}
+          {stations.map((station) => (
+            <TreeItem key={station.path} node={station} />
+          ))}
         </ul>
       )}
     </aside>

@@ -1,5 +1,5 @@
 import { signal } from '@preact/signals';
-import { ask, askAll, attribute, childrenOf, escapeId, fieldPath, request } from '../api/control';
+import { ask, askAll, attribute, childrenOf, escapeId, fieldPath, itemsOf, request, stationOf } from '../api/control';
 import { allowsWriting, parentOf } from './model';
 
 /** A kind of children that a node has. */
@@ -48,7 +48,7 @@ export async function loadChildren(node: string, groups: Group[], signal: AbortS
   const [unsaved, ...replies] = await askAll([request('unsaved', { path }), ...lists], signal);
   const marks = new Map(
     [...(unsaved?.children ?? [])].map((item) => [
-      attribute(item, 'path'),
+      stationOf(node) + attribute(item, 'path'),
       attribute(item, 'own') === '1' ? ('own' as const) : ('below' as const),
     ]),
   );
@@ -64,13 +64,20 @@ export async function loadChildren(node: string, groups: Group[], signal: AbortS
     .filter(({ nodes }) => nodes.length > 0);
 }
 
-/** Nodes anywhere in the station whose id or name holds a text. */
-export async function findNodes(text: string, signal: AbortSignal) {
-  const reply = await ask(request('find', { path: fieldPath('', '/obj'), text }), signal);
+/** The other stations that this user may configure. None is asked anything until it is opened. */
+export async function loadStations(signal: AbortSignal) {
+  const groups = [{ prefix: 'sub_', label: '', isWritable: false, hasChildren: true }];
+  const reply = await ask(request('list', { path: fieldPath('/sub_Transport', '/serv/hosts') }), signal);
+  return itemsOf(reply).map(({ id, label }): TreeNode => ({ path: `/@${id}`, id, title: label, groups }));
+}
+
+/** Nodes anywhere in a station whose id or name holds a text. */
+export async function findNodes(station: string, text: string, signal: AbortSignal) {
+  const reply = await ask(request('find', { path: fieldPath(station, '/obj'), text }), signal);
   return {
     isCut: attribute(reply, 'rez') === '1',
     nodes: childrenOf(reply, 'el').map((item) => ({
-      path: attribute(item, 'path'),
+      path: station + attribute(item, 'path'),
       title: item.textContent,
       place: attribute(item, 'in'),
     })),
@@ -80,5 +87,5 @@ export async function findNodes(text: string, signal: AbortSignal) {
 /** The names of a node's ancestors, from the station down. */
 export async function loadTrail(node: string, signal: AbortSignal) {
   const reply = await ask(request('trail', { path: fieldPath(node, '/obj') }), signal);
-  return childrenOf(reply, 'el').map((item) => ({ path: attribute(item, 'path'), title: item.textContent }));
+  return childrenOf(reply, 'el').map((item) => ({ path: stationOf(node) + attribute(item, 'path'), title: item.textContent }));
 }

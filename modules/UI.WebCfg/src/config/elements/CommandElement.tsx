@@ -1,6 +1,6 @@
 import { ArrowRight } from 'lucide-preact';
 import { useState } from 'preact/hooks';
-import { change, request } from '../../api/control';
+import { change, request, stationOf } from '../../api/control';
 import { Button } from '../../ui/Button';
 import { useAction } from '../../ui/hooks';
 import { Labelled } from '../../ui/Inputs';
@@ -60,7 +60,7 @@ export function CommandElement({ info }: ElementProps) {
 }
 
 export function LinkElement({ info, reply }: ElementProps) {
-  const target = valueOf(reply).replace(/^\/*/, '/');
+  const target = stationOf(info.node) + valueOf(reply).replace(/^\/*/, '/');
   return (
     <Row info={info} reply={reply} layout="bare">
       <div>
