@@ -48,7 +48,8 @@ public sealed class TestStation : IDisposable
 
     /// <summary>Runs a request and returns the reply, whatever its result. A path is <c>/node/node:/field</c>.</summary>
     public XElement Ask(
-        string command, string path, string text = "", object? attributes = null, string user = "root", params XElement[] children)
+        string command, string path, string text = "", object? attributes = null, string user = "root",
+        params XElement[] children)
     {
         var parts = path.Split(':', 2);
         var request = new XElement(command, text, children);
@@ -108,7 +109,7 @@ public sealed class TestStation : IDisposable
         Directory.Delete(Folder, recursive: true);
     }
 
-    /// <summary>Plugins come from <c>modules</c> beside the tests, or beside <c>bin</c> where projects share their output.</summary>
+    /// <summary>Plugins come from <c>modules</c> beside the tests, or beside a <c>bin</c> that projects share.</summary>
     internal static StationOptions OptionsFor(string folder) => new()
     {
         WorkingDirectory = folder,

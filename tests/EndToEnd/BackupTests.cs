@@ -119,7 +119,7 @@ public sealed class BackupTests : IDisposable
         var deep = Directory.CreateDirectory(Path.Combine(spare.Folder, new string('d', 120))).FullName;
         File.WriteAllText(spare.ConfigPath, Document(
             Setting("Workdir", deep) + Listener("self", spare.Port, "SelfSystem")
-            + Node("BD", Table("DB", new { ID = "GenDB", TYPE = "SQLite", ADDR = outside, EN = 1 }))));
+            + Node("BD", Table("DB", new { ID = "Far", TYPE = "SQLite", ADDR = outside, EN = 1 }))));
         File.WriteAllBytes(outside, []);
         spare.Start();
         Assert.Equal(0, spare.Run("backup", Backup).ExitCode);

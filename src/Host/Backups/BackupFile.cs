@@ -90,6 +90,7 @@ internal sealed class BackupFile : IDisposable
         : throw new InvalidDataException($"'{name}' is missing or has the wrong size.");
 
     private FerruleException Damaged(Exception cause) => new(
-        $"{path} is damaged, or is not a backup. {Terminal.OneLine(cause is XmlException ? "Its list of files is broken." : cause.Message)}",
+        $"{path} is damaged, or is not a backup. "
+        + (cause is XmlException ? "Its list of files is broken." : Terminal.OneLine(cause.Message)),
         cause);
 }

@@ -20,7 +20,8 @@ internal sealed record StoredFile(string Name, string Entry, long Size, string D
 internal sealed record Part(PartKind Kind, string Path, bool IsHistory, IReadOnlyList<StoredFile> Files);
 
 /// <summary>The list of all that a backup holds. It is written last, so a backup that was cut short has none.</summary>
-internal sealed record Manifest(string Station, string Time, string Config, IReadOnlyList<Part> Parts, IReadOnlyList<string> Warnings)
+internal sealed record Manifest(
+    string Station, string Time, string Config, IReadOnlyList<Part> Parts, IReadOnlyList<string> Warnings)
 {
     public const string EntryName = "ferrule-backup.xml";
 

@@ -173,7 +173,8 @@ internal sealed class Restoration : IDisposable
     private string FreeSuffix()
     {
         var stamp = Copying.Stamp();
-        return Enumerable.Range(1, int.MaxValue).Select(number => number == 1 ? $".replaced-{stamp}" : $".replaced-{stamp}-{number}")
+        return Enumerable.Range(1, int.MaxValue)
+            .Select(number => number == 1 ? $".replaced-{stamp}" : $".replaced-{stamp}-{number}")
             .First(suffix => !parts.Exists(each => Path.Exists(each.Target + suffix)));
     }
 
@@ -197,7 +198,7 @@ internal sealed class Restoration : IDisposable
             chown.WaitForExit();
             if (chown.ExitCode != 0)
             {
-                throw new FerruleException("Nothing is restored: the files cannot be given to the owner of the project's folder.");
+                throw new FerruleException("Nothing is restored: the files cannot be given to the project's owner.");
             }
         }
     }

@@ -2,7 +2,7 @@ using System.IO.Compression;
 
 namespace Ferrule.Host;
 
-/// <summary>A project's files as they were at one moment. They are held open, so the station can go on while they are read.</summary>
+/// <summary>A project's files as they were at one moment, held open so that the station can go on meanwhile.</summary>
 internal sealed class Snapshot(Station station) : IBackup, IDisposable
 {
     private readonly string time = Terminal.Time(station.Clock.Now());
@@ -30,7 +30,7 @@ internal sealed class Snapshot(Station station) : IBackup, IDisposable
             {
                 Warn(node is Database
                     ? $"{node.Path} is left out. Back it up with the tools of its server."
-                    : $"{node.Path} has no files of its own. Its history is backed up with the database or server that holds it.");
+                    : $"{node.Path} has no files of its own. Its history is backed up with the database that holds it.");
             }
         }
     }

@@ -39,7 +39,9 @@ internal sealed class UpkeepLine(Socket socket) : IDisposable
     {
         try
         {
-            return File.Exists(PathIn(folder)) ? new UpkeepLine(Open(folder, (socket, address) => socket.Connect(address))) : null;
+            return File.Exists(PathIn(folder))
+                ? new UpkeepLine(Open(folder, (socket, address) => socket.Connect(address)))
+                : null;
         }
         catch (SocketException error) when (error.SocketErrorCode == SocketError.AccessDenied)
         {

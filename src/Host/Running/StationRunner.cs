@@ -92,7 +92,7 @@ internal static class StationRunner
         return restorer;
     }
 
-    /// <summary>Tells the command that the files are free, and waits until it is done or gone. False if a signal comes first.</summary>
+    /// <summary>Tells the command that the files are free, and waits for its end. False if a signal comes first.</summary>
     private static bool LetRestore(UpkeepLine restorer, Task stop)
     {
         var swap = Workers.RunAsync(() => UpkeepServer.Quietly(() =>
