@@ -39,6 +39,13 @@ internal sealed class JavaScriptFrame(JavaScriptProcedure procedure) : Frame(pro
         }
     }
 
+    protected override void ForgetVariables()
+    {
+        base.ForgetVariables();
+        objectPorts.Clear();
+        (bridge, body, self) = (null, JsValue.Undefined, null);
+    }
+
     private Bridge Start()
     {
         var engine = new Engine(options =>

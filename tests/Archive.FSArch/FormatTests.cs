@@ -3,16 +3,7 @@ namespace Ferrule.Modules.FSArch.Tests;
 /// <summary>Files that version 1 wrote. Every later build must read them, so they are never written again.</summary>
 public sealed class FormatTests : StoreTest
 {
-    public FormatTests()
-    {
-        var fixture = Path.Combine(AppContext.BaseDirectory, "Fixtures", "Version1");
-        foreach (var path in Directory.GetFiles(fixture, "*", SearchOption.AllDirectories))
-        {
-            var copy = new FileInfo(Path.Combine(Folder, Path.GetRelativePath(fixture, path)));
-            copy.Directory!.Create();
-            File.Copy(path, copy.FullName);
-        }
-    }
+    public FormatTests() => CopyFixture();
 
     /// <summary>The first 1,000 samples of each are in segments, and the other 50 in a journal.</summary>
     public static TheoryData<string> Names =>

@@ -60,6 +60,18 @@ public abstract class StoreTest : IDisposable
         store = null;
     }
 
+    /// <summary>Puts the files that version 1 wrote into the folder.</summary>
+    protected void CopyFixture()
+    {
+        var fixture = Path.Combine(AppContext.BaseDirectory, "Fixtures", "Version1");
+        foreach (var path in Directory.GetFiles(fixture, "*", SearchOption.AllDirectories))
+        {
+            var copy = new FileInfo(Path.Combine(Folder, Path.GetRelativePath(fixture, path)));
+            copy.Directory!.Create();
+            File.Copy(path, copy.FullName);
+        }
+    }
+
     protected string[] FilesOf(string extension) =>
         [.. Directory.GetFiles(Folder, $"*{extension}", SearchOption.AllDirectories).Order(StringComparer.Ordinal)];
 

@@ -56,12 +56,13 @@ internal sealed class ScriptedDevice : IDisposable
             var client = await listener.AcceptSocketAsync();
             client.NoDelay = true;
             clients.Add(client);
-            _ = ServeAsync(new NetworkStream(client));
+            _ = ServeAsync(client);
         }
     }
 
-    private async Task ServeAsync(NetworkStream stream)
+    private async Task ServeAsync(Socket client)
     {
+        await using var stream = new NetworkStream(client, ownsSocket: true);
         var header = new byte[7];
         while (true)
         {

@@ -120,7 +120,7 @@ public sealed class SelfSystemTests : IDisposable
                 Array.ForEach(changes, change => mutated[change.Item1] = change.Item2);
                 using var client = new SelfSystemPeer(port);
                 client.Send(mutated);
-                Sandbox.Until(() => station.Station.Transports.Modules.First().Inputs.First().Clients < 10);
+                client.Leave();
             },
             iter: 100,
             threads: 1);

@@ -201,6 +201,21 @@ public sealed class SelfSystemPeer : IDisposable
         return Encoding.UTF8.GetString([.. line]);
     }
 
+    /// <summary>Says no more, and waits until the station has dealt with all of it and closed the connection.</summary>
+    public void Leave()
+    {
+        try
+        {
+            stream.Socket.Shutdown(SocketShutdown.Send);
+            stream.CopyTo(Stream.Null);
+        }
+        catch (Exception error) when (error is SocketException
+            || error.InnerException is SocketException { SocketErrorCode: SocketError.ConnectionReset })
+        {
+            // The station has closed it already.
+        }
+    }
+
     public string? Say(string line)
     {
         Send(Encoding.UTF8.GetBytes($"{line}\n"));

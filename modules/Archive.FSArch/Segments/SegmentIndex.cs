@@ -135,14 +135,21 @@ internal sealed record SegmentIndex(PageLink[] Pages, ILookup<string, Erasure> E
         }
 
         var input = new ByteReader(content[1..]);
-        var erasures = ReadErasures(ref input);
-        List<PageLink> pages = [];
-        while (!input.AtEnd)
+        try
         {
-            pages.Add(new PageLink(new(input.Text(), input.Unsigned()), new(input.Text(), input.Unsigned()), input.Unsigned()));
-        }
+            var erasures = ReadErasures(ref input);
+            List<PageLink> pages = [];
+            while (!input.AtEnd)
+            {
+                pages.Add(new(new(input.Text(), input.Unsigned()), new(input.Text(), input.Unsigned()), input.Unsigned()));
+            }
 
-        return new SegmentIndex([.. pages], erasures);
+            return new SegmentIndex([.. pages], erasures);
+        }
+        catch (InvalidDataException)
+        {
+            return null;
+        }
     }
 
     private static ILookup<string, Erasure> ReadErasures(ref ByteReader input)
@@ -157,15 +164,27 @@ internal sealed record SegmentIndex(PageLink[] Pages, ILookup<string, Erasure> E
         return erasures.ToLookup(erasure => erasure.Series);
     }
 
+    private static ILookup<string, Erasure>? TryReadErasures(ReadOnlySpan<byte> content)
+    {
+        try
+        {
+            var input = new ByteReader(content);
+            return ReadErasures(ref input);
+        }
+        catch (InvalidDataException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>Follows the pages from the start of the file. All after the last sound one becomes one lost page.</summary>
     private static SegmentIndex Salvage(FrameFile file)
     {
         List<PageLink> pages = [];
         var erasures = Array.Empty<Erasure>().ToLookup(erasure => erasure.Series);
-        if (file.TryReadAt(Framing.SignatureLength, out var content))
+        if (file.TryReadAt(Framing.SignatureLength, out var content) && TryReadErasures(content) is { } stored)
         {
-            var input = new ByteReader(content);
-            erasures = ReadErasures(ref input);
+            erasures = stored;
             long offset = Framing.SignatureLength + Framing.HeaderLength + content.Length;
             var entries = new Entry[MostPageEntries];
             while (ReadPage(file, offset, entries) is > 0 and var count)

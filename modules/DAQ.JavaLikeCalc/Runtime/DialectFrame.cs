@@ -109,6 +109,16 @@ internal sealed class DialectFrame : Frame
         Enter(code, procedure.Program.Body.Size);
     }
 
+    protected override void ForgetVariables()
+    {
+        base.ForgetVariables();
+        innerResult = default;
+        foreach (ref var callee in callees.AsSpan())
+        {
+            callee.Frame = null;
+        }
+    }
+
     private void Write(int slot, ScriptValue value) =>
         _ = slot < procedure.Ports.Count ? SetPort(slot, value) : Operators.Store(Values, slot, value);
 

@@ -159,7 +159,8 @@ public abstract partial class Controller : NamedNode
     {
         var code = request["type2Code"] is { Length: 2 } given ? given : "OP";
         var category = $"{code}{Parent!.Id}:{Id}{Suffix('.', request["prm"])}{Suffix(':', request["cat"])}";
-        Station.Messages.Post(new Message(Station.Clock.Now(), category, MessageServices.Level(request.Xml), request.Text));
+        var message = new Message(Station.Clock.Now(), category, MessageServices.Level(request.Xml), request.Text);
+        MessageServices.Post(Station, request, message);
     }
 
     private static string Suffix(char separator, string? text) => string.IsNullOrEmpty(text) ? "" : separator + text;

@@ -115,7 +115,7 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
         lock (gate)
         {
             var known = bySource.GetValueOrDefault(raised.Source);
-            if (isMessage && known is not null && (known.Tag.Length > 0 || (known.IsActive && raised.Raised < known.Raised)))
+            if (isMessage && known is not null && (known.Tag.Length > 0 || (known.IsActive && Predates(raised.Raised, known))))
             {
                 return;
             }
@@ -157,7 +157,7 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
         lock (gate)
         {
             if (bySource.GetValueOrDefault(source) is not { IsActive: true } known
-                || (isMessage && (known.Tag.Length > 0 || time < known.Raised)))
+                || (isMessage && (known.Tag.Length > 0 || Predates(time, known))))
             {
                 return false;
             }
@@ -288,6 +288,9 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
     private static bool Overlap(Alarm first, Alarm second) => first.Id == second.Id
         || first.Started == second.Started
         || (first.Started < (second.Finished ?? long.MaxValue) && second.Started < (first.Finished ?? long.MaxValue));
+
+    // An alarm from the future was raised before the clock was set back, so its time says nothing about what came first.
+    private bool Predates(long time, Alarm known) => time < known.Raised && known.Raised <= clock.Now();
 
     private void Merge(Alarm known, Alarm remote)
     {

@@ -16,6 +16,7 @@ public sealed partial class AlarmSystem
     private string? storageFault;
     private long? lastPruned;
     private long lostReported;
+    private (long Time, long Timestamp) began;
 
     /// <inheritdoc/>
     public override string Status => storageFault is { } fault
@@ -44,6 +45,10 @@ public sealed partial class AlarmSystem
 
     private bool IsPruningDue => lastPruned is not { } last || Station.Clock.GetElapsedTime(last) >= PrunePeriod;
 
+    /// <summary>The time, but for any steps forward since the start, which must not make the history expire.</summary>
+    private long SteadyNow =>
+        Math.Min(Station.Clock.Now(), began.Time + (long)Station.Clock.GetElapsedTime(began.Timestamp).TotalMicroseconds);
+
     private AlarmStore Store => field ??= OpenStore();
 
     /// <inheritdoc/>
@@ -52,6 +57,7 @@ public sealed partial class AlarmSystem
     /// <inheritdoc/>
     protected override void OnEnable()
     {
+        began = (Station.Clock.Now(), Station.Clock.GetTimestamp());
         TryStoring(Restore);
         upkeep = Station.Scheduler.Start(Path, Schedule.Every(TimeSpan.FromSeconds(1)), JobKind.Immediate, KeepUp);
     }
@@ -121,7 +127,13 @@ public sealed partial class AlarmSystem
         }
         finally
         {
-            Volatile.Write(ref isWriting, false);
+            Interlocked.Exchange(ref isWriting, false);
+        }
+
+        // A change that came just as the loop ended found the worker still busy.
+        if (board.UnsavedCount > 0)
+        {
+            StartWriting();
         }
     }
 
@@ -149,7 +161,7 @@ public sealed partial class AlarmSystem
             WriteSome();
             if (IsPruningDue)
             {
-                Store.Prune(Math.Max(0, Station.Clock.Now() - (HistoryDays * 86400L * UnixTime.Second)), HistoryRows);
+                Store.Prune(Math.Max(0, SteadyNow - (HistoryDays * 86400L * UnixTime.Second)), HistoryRows);
                 lastPruned = Station.Clock.GetTimestamp();
             }
         }
@@ -197,7 +209,7 @@ public sealed partial class AlarmSystem
     }
 
     /// <summary>Writes as much as was waiting when it was called, which ends even while a flood goes on.</summary>
-    private void Flush()
+    internal void Flush()
     {
         lock (writing)
         {

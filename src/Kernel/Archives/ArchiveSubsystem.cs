@@ -86,5 +86,5 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
 
     [Service("set", "/serv/mess", Writes = true)]
     private void PutMessages(Request request) =>
-        MessageServices.Parse(request, MessageServices.ListForm).ForEach(Station.Messages.Post);
+        MessageServices.Post(Station, request, MessageServices.Parse(request, MessageServices.ListForm));
 }

@@ -42,6 +42,8 @@ public sealed class MessageArchive
             .Concat(AskEach(archiver, isSpare: false, each => each.GetWholeRange()))
             .Aggregate((TimeRange?)null, TimeRange.Union);
 
+    internal IEnumerable<MessageArchiver> Running => archivers;
+
     internal bool HasAlarm(string category) => archives.Station.Alarms.Find(category) is { IsActive: true };
 
     internal void Accept(Message message)

@@ -131,7 +131,7 @@ public abstract class MessageArchiver : Archiver
         }
     }
 
-    private void Flush()
+    internal void Flush()
     {
         long lost;
         lock (writing)

@@ -62,6 +62,25 @@ internal static class MessageServices
         return messages;
     }
 
+    /// <summary>Posts a client's messages and stores them, with their alarms, before the client is answered.</summary>
+    public static void Post(Station station, Request request, params List<Message> messages)
+    {
+        messages.ForEach(station.Messages.Post);
+        var stores = station.Archives.Messages.Running.Select(archiver => (Action)archiver.Flush);
+        foreach (var store in stores.Append(station.Alarms.Flush))
+        {
+            try
+            {
+                store();
+            }
+            catch (Exception error)
+            {
+                // A refusal would make the client post them again.
+                request.Warn($"The messages have been taken, but wait in memory to be stored: {error.Message}");
+            }
+        }
+    }
+
     /// <summary>Current OpenSCADA releases also write two-digit levels, whose first digit is the severity.</summary>
     public static int Level(XElement item)
     {

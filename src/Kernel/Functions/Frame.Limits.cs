@@ -8,12 +8,14 @@ public abstract partial class Frame
     private const int MaxDepth = 1000;
     private const int StepsPerCheck = 32;
     private const long MaxHeapGrowth = 1L << 29;
+    private const long BytesPerLookAtHeap = MaxHeapGrowth / 16;
 
     private int steps;
     private int depth;
     private long deadline;
     private long checkedAt;
     private long allocatedBefore;
+    private long allocatedAtLook;
     private long heapBefore;
     private Frame? caller;
 
@@ -39,6 +41,12 @@ public abstract partial class Frame
         try
         {
             Execute();
+        }
+        catch (Exception error) when (error is OutOfMemoryException or ProcedureAbortedException { IsForMemory: true })
+        {
+            // What the frame went on holding, the next run would add to, until the station had no memory left.
+            ForgetVariables();
+            throw TooMuchMemory();
         }
         catch (Exception error) when (error is not FerruleException)
         {
@@ -77,10 +85,11 @@ public abstract partial class Frame
             throw new ProcedureAbortedException("The procedure ran past its time limit.");
         }
 
-        if (now != checkedAt)
+        checkedAt = now;
+        if (GC.GetAllocatedBytesForCurrentThread() is var allocated && allocated - allocatedAtLook >= BytesPerLookAtHeap)
         {
-            checkedAt = now;
-            CheckMemory();
+            allocatedAtLook = allocated;
+            CheckMemory(allocated - allocatedBefore);
         }
     }
 
@@ -128,33 +137,47 @@ public abstract partial class Frame
         Run();
     }
 
+    /// <summary>Lets go of all that runs have gathered, after one took too much memory. A language adds its own state.</summary>
+    protected virtual void ForgetVariables()
+    {
+        Values.AsSpan(types.Length).Fill(ScriptValue.NoReal);
+        for (var port = 0; port < types.Length; port++)
+        {
+            // Other objects, such as nodes, were given by the frame's owner.
+            if (Values[port].Object is { } held && (held is ScriptArray or ScriptXml || held.GetType() == typeof(ScriptObject)))
+            {
+                this[port] = Procedure.DefaultOf(port);
+            }
+        }
+    }
+
+    private static ProcedureAbortedException TooMuchMemory() =>
+        new("The procedure takes too much memory, and its variables have been cleared.") { IsForMemory = true };
+
     private void StartCounting(long now)
     {
         caller?.CheckLimits();
         deadline = Math.Min(now + (long)Procedure.Source.TimeLimit.TotalMilliseconds, caller?.deadline ?? long.MaxValue);
         checkedAt = now;
         heapBefore = 0;
-        allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
+        allocatedAtLook = allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
     }
 
     // What a run holds cannot be measured, but it is no more than both what it has allocated and what the heap has grown by.
-    private void CheckMemory()
+    private void CheckMemory(long allocated)
     {
-        var allocated = GC.GetAllocatedBytesForCurrentThread() - allocatedBefore;
-        if (allocated < MaxHeapGrowth / 16)
-        {
-            return;
-        }
-
         var heap = GC.GetTotalMemory(forceFullCollection: false);
         heapBefore = heapBefore == 0 ? heap : Math.Min(heapBefore, heap);
         if (allocated > MaxHeapGrowth && heap - heapBefore > MaxHeapGrowth
             && GC.GetTotalMemory(forceFullCollection: true) - heapBefore > MaxHeapGrowth / 2)
         {
-            throw new ProcedureAbortedException("The procedure takes too much memory.");
+            throw TooMuchMemory();
         }
     }
 }
 
 /// <summary>A run broke a limit or was stopped. A procedure cannot catch this.</summary>
-public sealed class ProcedureAbortedException(string message) : FerruleException(message);
+public sealed class ProcedureAbortedException(string message) : FerruleException(message)
+{
+    internal bool IsForMemory { get; init; }
+}

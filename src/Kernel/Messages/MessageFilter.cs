@@ -9,7 +9,7 @@ public sealed class MessageFilter
 
     private readonly Regex? expression;
     private readonly string[] wildcards = [];
-    private readonly int level;
+    private readonly long level;
 
     /// <summary>Makes a filter.</summary>
     /// <param name="categories">Patterns with <c>*</c> and <c>?</c> and <c>|</c> between them, or <c>/regex/</c>; empty for
@@ -17,7 +17,7 @@ public sealed class MessageFilter
     /// <param name="level">The lowest level, compared without its sign.</param>
     public MessageFilter(string categories, int level)
     {
-        this.level = Math.Abs(level);
+        this.level = Math.Abs((long)level);
         if (categories.Length > MaxPatternLength)
         {
             throw new FerruleException($"A category pattern has at most {MaxPatternLength} characters.");
@@ -42,7 +42,7 @@ public sealed class MessageFilter
     /// <summary>Whether the message passes.</summary>
     public bool Matches(Message message)
     {
-        if (Math.Abs(message.Level) < level)
+        if (Math.Abs((long)message.Level) < level)
         {
             return false;
         }

@@ -182,7 +182,9 @@ public sealed class Scheduler
         var early = job.Planned - now;
         if (period == 0 && early > 0)
         {
-            Plan(job, job.Planned, now, monotonic);
+            // The job follows a clock that was set back, unless all it would gain is to repeat its last run.
+            var next = job.Schedule.Next(now, Clock.LocalTimeZone);
+            Plan(job, job.Schedule.Next(next, Clock.LocalTimeZone) < job.Planned ? next : job.Planned, now, monotonic);
             return;
         }
 

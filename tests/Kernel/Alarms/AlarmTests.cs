@@ -305,7 +305,20 @@ public sealed class AlarmTests : Plant
     private void CrashAndRestart()
     {
         var (file, copy) = (Path.Combine(Test.Folder, "St.db"), Path.Combine(Test.Folder, "crash.db"));
-        Work.Query($"VACUUM INTO '{copy}'");
+        ((IKeepsFiles)Work).BackUp(new DatabaseCopy(copy));
         Restart(() => File.Move(copy, file, overwrite: true));
+    }
+
+    private sealed class DatabaseCopy(string copy) : IBackup
+    {
+        public void AddCopy(string path, Action<string> writeCopy) => writeCopy(copy);
+
+        public void AddAbsent(string path) => Assert.NotEqual(copy, path);
+
+        public void AddFile(string path) => Assert.Fail(path);
+
+        public void AddFolder(string path, IEnumerable<string> files) => Assert.Fail(path);
+
+        public void Warn(string text) => Assert.Fail(text);
     }
 }
