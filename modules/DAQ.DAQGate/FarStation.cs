@@ -20,6 +20,7 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
 {
     private const int MaxDepth = 15;
     private const int MaxParameters = 100_000;
+    private const long ClockPeriod = 600 * UnixTime.Second;
 
     private readonly Caller caller = Caller.Automatic(gate);
     private readonly MessageRelay[] relays =
@@ -29,16 +30,41 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
     private long? surveyedAt;
     private string failure = "Not asked yet.";
     private bool hasAlarm;
+    private int failuresInARow;
 
     public string Id => id;
 
     public bool IsUp { get; private set; }
 
-    public string Status => $"{id}: {(IsUp ? "Answers." : failure)}";
+    public string Status => $"{id}: {State}";
+
+    public string State => IsUp ? "Answers." : failure;
+
+    /// <summary>How far its clock is ahead of ours, to a second or so; null until it has answered.</summary>
+    public long? ClockSeconds { get; private set; }
+
+    /// <summary>How much history it has that is not here yet.</summary>
+    public long BacklogSeconds { get; private set; }
+
+    public long? AnsweredAt { get; private set; }
+
+    /// <summary>How long it is still left alone after a failure.</summary>
+    public double PauseSeconds
+    {
+        get
+        {
+            var pause =
+                Math.Max(gate.RestSeconds, Math.Min(gate.LongestRestSeconds, Math.ScaleB(gate.RestSeconds, failuresInARow - 1)));
+            return failedAt is { } since ? Math.Max(0, pause - Clock.GetElapsedTime(since).TotalSeconds) : 0;
+        }
+    }
 
     private TimeProvider Clock => gate.Station.Clock;
 
-    public bool IsDue(int restSeconds) => failedAt is not { } since || Clock.GetElapsedTime(since).TotalSeconds >= restSeconds;
+    public static string PathOf(string[] ids) =>
+        string.Join('/', ids.Select((each, index) => (index < 2 ? "" : "prm_") + Uri.EscapeDataString(each)));
+
+    public void EndPause() => failedAt = null;
 
     public bool NeedsSurvey(int periodSeconds) =>
         surveyedAt is not { } since || (periodSeconds > 0 && Clock.GetElapsedTime(since).TotalSeconds >= periodSeconds);
@@ -86,7 +112,20 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
             }
         }
 
+        BacklogSeconds = read.Select(mirror => mirror.Backlog).DefaultIfEmpty().Max() / UnixTime.Second;
         return read;
+    }
+
+    /// <summary>Reads the clock by a short exchange of its own, since a reply with history may take minutes to come.</summary>
+    public void CompareClocks(CancellationToken cancellation)
+    {
+        if (AnsweredAt is not { } last || !IsUp || last / ClockPeriod != Clock.Now() / ClockPeriod)
+        {
+            var before = Clock.Now();
+            var reply = SendAll([new XElement("get", new XAttribute("path", "/%2fgen%2ftime"))], cancellation)[0];
+            var middle = (before + Clock.Now()) / 2 / UnixTime.Second;
+            ClockSeconds = Succeeded(reply) ? ((Value)reply.Value).AsInteger() - middle : null;
+        }
     }
 
     public void FetchMessages(CancellationToken cancellation)
@@ -102,6 +141,8 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
     {
         IsUp = true;
         failedAt = null;
+        failuresInARow = 0;
+        AnsweredAt = Clock.Now();
         ClearAlarm();
     }
 
@@ -109,6 +150,7 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
     {
         IsUp = false;
         failure = why;
+        failuresInARow++;
         failedAt = Clock.GetTimestamp();
         surveyedAt = null;
         if (raiseAlarm && !hasAlarm)
@@ -126,9 +168,6 @@ internal sealed class FarStation(GateController gate, string id, string[][] sour
             gate.SetAlarm($"{gate.Title}: station {id} is no longer missed.", (int)Severity.Info, $"@{id}");
         }
     }
-
-    private static string PathOf(string[] ids) =>
-        string.Join('/', ids.Select((each, index) => (index < 2 ? "" : "prm_") + Uri.EscapeDataString(each)));
 
     private static IEnumerable<FarParameter> Children(string path, XElement list, FarParameter? owner) =>
         list.Elements("el").Where(_ => Succeeded(list)).Select(item => (string?)item.Attribute("id") ?? item.Value)

@@ -32,10 +32,24 @@ internal sealed class GateController : Controller
         Help = "Delete the parameters and attributes that their stations no longer have.")]
     public bool RemovesMissing { get; set; }
 
+    [Setting("TM_REST", "Pause after losing a station, s", Min = 0, Max = 86400, Live = true)]
+    public int RestSeconds { get; set; } = 10;
+
+    [Setting("TM_REST_MAX", "Longest pause, s", Min = 0, Max = 86400, Live = true,
+        Help = "The pause doubles with each further failure, up to this. It spares a line that others need too.")]
+    public int LongestRestSeconds { get; set; }
+
+    /// <summary>The sources, each as the ids of a module, a controller and any parameters.</summary>
+    public string[][] Sources => Array.ConvertAll(Lines(SourceList), line => line.Replace(".*", "").Split('.'));
+
+    public string[] StationIds => Lines(StationList);
+
     /// <summary>The earliest time for which missed history is fetched.</summary>
     public long Horizon => Station.Clock.Now() - UnixTime.FromSeconds(HistoryHours * 3600);
 
     protected override JobKind PollKind => JobKind.Blocking;
+
+    protected override bool PollsOnDemand => true;
 
     protected override string StatusDetail => string.Join(' ', Stations.Select(station => station.Status));
 
@@ -45,9 +59,6 @@ internal sealed class GateController : Controller
     [Setting("CNTRPRM", "What to mirror", Multiline = true,
         Help = "Module.controller or Module.controller.parameter on each line.")]
     private string SourceList { get; set; } = "";
-
-    [Setting("TM_REST", "Pause after losing a station, s", Min = 0, Max = 86400, Live = true)]
-    private int RestSeconds { get; set; } = 10;
 
     [Setting("SYNCPER", "Look for changes every, s", Min = 0, Max = 86400, Live = true,
         Help = "How often the stations are asked which parameters they have; 0 is only on connecting.")]
@@ -60,6 +71,20 @@ internal sealed class GateController : Controller
                 Lines(SourceList).Where(line => !line.Contains('.')).Select(line => $"CNTRPRM: '{line}' names no controller."))
             .Concat(Lines(StationList).Length == 0 ? ["STATIONS is empty."] : []);
 
+    protected override void Describe(Page page)
+    {
+        base.Describe(page);
+        page.Area("/stations", "Stations");
+        page.Add(new TableField<FarStation>("/stations/table", "Stations", () => Stations) { Key = "id" }
+            .Column("id", "Station", station => station.Id)
+            .Column("state", "State", station => station.State)
+            .Column("answered", "Last upload", station => UnixTime.ToMoment(station.AnsweredAt ?? 0))
+            .Column("backlog", "Backlog, s", station => station.BacklogSeconds)
+            .Column("clock", "Its clock is ahead by, s", station => $"{station.ClockSeconds}")
+            .Column("pause", "Pause left, s", station => (long)station.PauseSeconds));
+        page.Add(new CommandField("/stations/upload", "Upload now", _ => UploadNow()) { Concurrent = true });
+    }
+
     protected override void OnStart()
     {
         if (Check().FirstOrDefault() is { } problem)
@@ -67,8 +92,7 @@ internal sealed class GateController : Controller
             throw new FerruleException(problem);
         }
 
-        var sources = Array.ConvertAll(Lines(SourceList), line => line.Replace(".*", "").Split('.'));
-        Stations = [.. Lines(StationList).Select(id => new FarStation(this, id, sources))];
+        Stations = [.. StationIds.Select(id => new FarStation(this, id, Sources))];
     }
 
     protected override void OnStop()
@@ -81,19 +105,29 @@ internal sealed class GateController : Controller
     {
         var stations = Stations;
         var unread = EnabledParameters.Cast<Mirror>().ToHashSet();
-        foreach (var station in stations.Where(each => each.IsDue(RestSeconds)))
+        foreach (var station in stations.Where(each => each.PauseSeconds == 0))
         {
             try
             {
+                station.CompareClocks(tick.Cancellation);
                 if (station.NeedsSurvey(SyncSeconds))
                 {
                     MirrorTree.Follow(this, station, station.Survey(tick.Cancellation));
                     unread.UnionWith(EnabledParameters.Cast<Mirror>().Where(mirror => mirror.Source is null));
                 }
 
-                station.Read([.. unread.Where(mirror => mirror.IsAt(station))], tick.Cancellation)
-                    .ForEach(each => unread.Remove(each));
+                var read = station.Read([.. unread.Where(mirror => mirror.IsAt(station))], tick.Cancellation);
                 station.FetchMessages(tick.Cancellation);
+
+                // An upload that is rarely due goes on until it is whole, for up to half the time to the next.
+                var deadline = (tick.Time + Schedule.Next(tick.Time, Station.Clock.LocalTimeZone)) / 2;
+                while (read.FindAll(mirror => mirror.Backlog > 0) is { Count: > 0 } behind && Station.Clock.Now() < deadline
+                    && station.Read([.. behind], tick.Cancellation).Count == behind.Count)
+                {
+                    tick.Cancellation.ThrowIfCancellationRequested();
+                }
+
+                unread.ExceptWith(read);
                 station.NoteSuccess();
             }
             catch (Exception error) when (error is IOException or FerruleException)
@@ -119,6 +153,15 @@ internal sealed class GateController : Controller
 
         return default;
     }
+
+    private void UploadNow()
+    {
+        Array.ForEach(Stations, station => station.EndPause());
+        _ = IsRunning ? PollSoonAsync() : throw new FerruleException("The gate is stopped.");
+    }
+
+    [Service("load", "/serv/carried", Writes = true)]
+    private void LoadCarried(Request request) => new CarriedArchive(this, request).Load();
 
     private static string[] Lines(string text) =>
         [.. text.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)

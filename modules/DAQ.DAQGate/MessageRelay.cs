@@ -39,7 +39,7 @@ internal sealed class MessageRelay(GateController gate, string station, string c
     {
         if (FarRequests.Succeeded(messages))
         {
-            foreach (var message in Parse(messages))
+            foreach (var message in Parse(station, messages))
             {
                 Post(message);
             }
@@ -52,7 +52,7 @@ internal sealed class MessageRelay(GateController gate, string station, string c
 
         if (FarRequests.Succeeded(alarms))
         {
-            Reconcile([.. Parse(alarms)]);
+            Reconcile([.. Parse(station, alarms)]);
         }
     }
 
@@ -88,7 +88,7 @@ internal sealed class MessageRelay(GateController gate, string station, string c
         "get", controllerPath, "/serv/mess", new XAttribute("tm_grnd", since), new XAttribute("tm", until),
         new XAttribute("lev", level));
 
-    private IEnumerable<Message> Parse(XElement reply) => reply.Elements("el").Select(item => new Message(
+    public static IEnumerable<Message> Parse(string station, XElement reply) => reply.Elements("el").Select(item => new Message(
         (Request.Number(item, "time") * UnixTime.Second) + Request.Number(item, "utime"),
         $"{station}:{(string?)item.Attribute("cat")}",
         (int)Math.Clamp(Request.Number(item, "lev"), -7, 7),

@@ -15,6 +15,9 @@ internal sealed class Mirror : Parameter
     /// <summary>The station that the values last came from; null while none answers.</summary>
     public FarStation? Source { get; private set; }
 
+    /// <summary>How much history has yet to be fetched, in microseconds.</summary>
+    public long Backlog => mirrored.Values.Select(each => each.Backlog).DefaultIfEmpty().Max();
+
     private GateController Gate => (GateController)Controller;
 
     [Setting("PRM_ADDR", "Path on its station", Live = true)]
@@ -45,6 +48,19 @@ internal sealed class Mirror : Parameter
         SetSetting("ATTRS", new XElement("Attrs", described).ToString(SaveOptions.DisableFormatting));
     }
 
+    /// <summary>The tag for an attribute that a file tells of. It is added if the station has never been heard from.</summary>
+    public Tag Require(FarParameter far, string station, string id, long type)
+    {
+        if (FindTag(id) is null)
+        {
+            (far.Name, far.Description) = (Name, Description);
+            far.Attributes = [.. Stored(), new XElement("a", new XAttribute("id", id), new XAttribute("tp", type))];
+            Follow(far, station);
+        }
+
+        return FindTag(id) ?? throw new FerruleException($"{Address} is disabled.");
+    }
+
     /// <summary>Forgets a station that no longer has the parameter, and says whether none is left.</summary>
     public bool Leave(string station)
     {
@@ -61,8 +77,8 @@ internal sealed class Mirror : Parameter
         var tags = mirrored;
         var current = reply.Elements("el").DistinctBy(IdOf).ToDictionary(IdOf);
         var history = reply.Elements("ael").DistinctBy(IdOf).ToDictionary(IdOf);
-        var recent = tags.ToDictionary(each =>
-            each.Key, each => each.Value.TakeHistory(history.GetValueOrDefault(each.Key), Source is not null));
+        var recent = tags.ToDictionary(each => each.Key, each =>
+            each.Value.TakeHistory(history.GetValueOrDefault(each.Key), current.GetValueOrDefault(each.Key), Source is not null));
         Source = station;
         using var batch = Controller.Publish();
         foreach (var (id, tag) in tags)

@@ -24,7 +24,7 @@ internal static class MirrorTree
     /// <summary>
     /// The mirror of a parameter. Two controllers may have parameters of one id, and the later then gets a number.
     /// </summary>
-    private static Mirror Place(GateController gate, Mirror? owner, FarParameter far)
+    public static Mirror Place(GateController gate, Mirror? owner, FarParameter far)
     {
         var siblings = owner?.Parameters ?? gate.Parameters;
         var wanted = string.Concat(far.Id.Take(90).Select(c => char.IsLetterOrDigit(c) ? c : '_'));

@@ -27,9 +27,6 @@ public sealed partial class Station
     /// </summary>
     internal string WorkDatabase { get; private set; } = "";
 
-    [Setting("RdStLevel", "Redundancy level", Field = "/redund/statLev", Min = 0, Max = 255)]
-    internal int RedundancyLevel { get; private set; }
-
     /// <summary>The two-letter language whose stored translations are used; null for the base texts.</summary>
     internal string? TranslationLanguage =>
         Language is [>= 'a' and <= 'z', >= 'a' and <= 'z', ..] && Language[..2] != BaseLanguage ? Language[..2] : null;
@@ -68,12 +65,13 @@ public sealed partial class Station
         page.Add(Field.Of("/gen/prog", "Program", () => "Ferrule"));
         page.Add(Field.Of("/gen/ver", "Version", () => typeof(Station).Assembly.GetName().Version!.ToString(3)));
         page.Add(Field.Of("/gen/host", "Host", () => Environment.MachineName));
+        page.Add(Field.Of("/gen/time", "Clock", Clock.GetUtcNow));
         page.Add(Field.Of("/gen/config", "Configuration file", () => ConfigPath));
         page.Add(Field.Of("/gen/workdir", "Working directory", () => WorkingDirectory));
         page.PutFirst(
             "/gen/id", "/gen/stat", "/gen/wrk_db", "/gen/saveExit", "/gen/savePeriod", "/gen/prog", "/gen/ver", "/gen/host",
             "/gen/config", "/gen/workdir", "/gen/moddir", "/gen/lang", "/gen/baseLang");
-        page.Area("/redund", "Redundancy");
+        DescribeRedundancy(page);
         page.Area("/subs", "Subsystems");
         page.Add(new BranchList("/subs/br", Subsystems));
         page.Area("/tasks", "Tasks");
@@ -85,9 +83,6 @@ public sealed partial class Station
             .Column("last", "Last, ms", job => Math.Round(job.LastDuration.TotalMilliseconds, 3))
             .Column("max", "Longest, ms", job => Math.Round(job.MaxDuration.TotalMilliseconds, 3)));
     }
-
-    [Service("st", "/serv/redundant")]
-    internal void ReportRedundancy(Request request) => request["StLevel"] = FieldText.Format(RedundancyLevel);
 
     [Service("scan", "/gen/config", Writes = true)]
     private void ScanConfiguration(Request request) => Load(force: true);

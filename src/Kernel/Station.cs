@@ -147,6 +147,7 @@ public sealed partial class Station : ActiveNode, IDisposable
         {
             Stage = StartStage.Services;
             Enable();
+            Peers.Start();
             foreach (var stage in new[] { StartStage.Controllers, StartStage.Listeners })
             {
                 Stage = stage;
@@ -173,8 +174,10 @@ public sealed partial class Station : ActiveNode, IDisposable
         using (LockChanges())
         {
             Controller.EndPolls(Acquisition.Controllers);
+            Controller.HandOver(Peers.Redundant.Where(Peers.HasStandby));
             Controller.WindDown(Acquisition.Controllers);
             NodesOf(StartStage.Listeners).ForEach(DisableTree);
+            Peers.Stop();
             if (IsEnabled && SavesAtExit)
             {
                 Contain(() => Save(), "The project could not be saved");

@@ -1,4 +1,5 @@
 using static Ferrule.Tests.Project;
+using static Ferrule.Tests.Stations;
 
 namespace Ferrule.Tests.Gate;
 
@@ -24,7 +25,7 @@ public sealed class GateTests : IDisposable
             Modules,
             Recorded("DAQGate.gw.ramp.value")
             + Node("Security", Table("Security_user", new { NAME = "anna" }))
-            + Node("Transport", Table("ExtTansp", Host("*", "far", port), Host("*", "dead", Sandbox.FreePort())))
+            + Host("far", port) + Host("dead", Sandbox.FreePort())
             + Node("DAQ/DAQGate", Table(
                 "DAQ",
                 new
@@ -123,22 +124,6 @@ public sealed class GateTests : IDisposable
         near.Dispose();
         far.Dispose();
     }
-
-    private static object Host(string user, string id, int port) =>
-        new
-        {
-            OP_USER = user,
-            ID = id,
-            TRANSP = "Sockets",
-            ADDR = $"TCP:127.0.0.1:{port}",
-            USER = "root",
-            PASS = TestStation.RootPassword,
-        };
-
-    private static string Recorded(string tag) => Node(
-        "Archive",
-        Table("Archive_val_proc", new { ID = "fast", MODUL = "FSArch", ADDR = "values", V_PER = 0.1, START = 1 }),
-        Table("Archive_val", new { ID = "trend", Source = tag, SrcMode = 1, BPER = 0.1, ArchS = "FSArch.fast;", START = 1 }));
 
     private static List<(long, string)> History(TestStation station, TimeRange range)
     {

@@ -96,7 +96,23 @@ internal sealed class Calculator : Controller
         return default;
     }
 
-    protected override void OnStop() => Calculate(new Tick(Station.Clock.Now(), 0, default), isLast: true);
+    protected override void OnStop()
+    {
+        if (!IsStandby)
+        {
+            Calculate(new Tick(Station.Clock.Now(), 0, default), isLast: true);
+        }
+    }
+
+    protected override IEnumerable<KeyValuePair<string, string>> ShareState() => CurrentValues();
+
+    protected override void TakeSharedState(string id, string text)
+    {
+        if (frame?.Procedure.IndexOf(id) >= 0)
+        {
+            Write(id, ScriptValue.FromText(text));
+        }
+    }
 
     protected override IEnumerable<string> Check() => FindLibrary() is null ? [NoLibrary().Message] : [];
 

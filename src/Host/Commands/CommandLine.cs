@@ -25,6 +25,7 @@ internal static class CommandLine
             QueryCommand.Create(),
             ExchangeCommands.Import(),
             ExchangeCommands.Export(),
+            CarryCommand.Create(),
             TagsCommand.Create(),
             AlarmsCommand.Create(),
             TreeCommands.Request(),

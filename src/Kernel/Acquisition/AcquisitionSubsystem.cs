@@ -22,6 +22,9 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
 
     internal WriteAudit Writes { get; } = new();
 
+    [Setting("RdRestDtTm", "History to fetch from redundant stations, h", Field = "rdRestDtTm", Min = 0, Max = 8784)]
+    internal double CatchupHours { get; private set; } = 24;
+
     /// <summary>The parameter at <c>Module.controller.parameter</c>, with further ids for a nested one.</summary>
     public Parameter? FindParameter(ReadOnlySpan<char> address) => FindSource(address) as Parameter;
 
@@ -87,8 +90,7 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
     {
         Station.ReportRedundancy(request);
         request["inProc"] = "1";
-        request.Xml.ReplaceNodes(Controllers.Where(each => each.IsRunning)
-            .Select(each => new XElement("cntr", new XAttribute("id", each.Address), new XAttribute("run", 1))));
+        Station.Peers.Answer(request);
     }
 
     [Service("list", "/serv/PrmAttr")]

@@ -5,13 +5,15 @@ public readonly ref struct Batch
 {
     private readonly Lock held;
     private readonly SampleStage stage;
+    private readonly Follower[] followers;
 
-    internal Batch(Lock publishLock, long time)
+    internal Batch(Controller controller, long time)
     {
         stage = SampleStage.OfThisThread;
-        held = publishLock;
+        held = controller.PublishLock;
         Time = time;
-        publishLock.Enter();
+        held.Enter();
+        followers = controller.Followers;
     }
 
     /// <summary>The time that values get unless they bring their own.</summary>
@@ -37,11 +39,11 @@ public readonly ref struct Batch
         if (value.Type == tag.Type
             && (value.Type != DataType.Real || double.IsFinite(BitConverter.Int64BitsToDouble(value.Bits))))
         {
-            tag.Store(sample, stage);
+            Store(tag, sample);
         }
         else
         {
-            tag.Store(sample.ConvertTo(tag.Type), stage);
+            Store(tag, sample.ConvertTo(tag.Type));
         }
     }
 
@@ -55,6 +57,15 @@ public readonly ref struct Batch
         finally
         {
             held.Exit();
+        }
+    }
+
+    internal void Store(Tag tag, in Sample sample)
+    {
+        tag.Store(sample, stage);
+        foreach (var follower in followers)
+        {
+            follower.Add(tag, sample);
         }
     }
 }

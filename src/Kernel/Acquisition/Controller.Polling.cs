@@ -30,7 +30,8 @@ public abstract partial class Controller
     {
         (false, _) => $"1:{Fault ?? "Disabled."}",
         (_, false) => $"2:{startFault ?? "Stopped."}",
-        _ => linkFault ?? $"0:Running. Polls: {job?.Runs}, skipped: {job?.Overruns}.{Suffix(' ', StatusDetail)}",
+        _ => standby?.Status ?? linkFault
+            ?? $"0:Running. Polls: {job?.Runs}, skipped: {job?.Overruns}.{Suffix(' ', StatusDetail)}",
     };
 
     /// <summary>What the driver adds to the status of a running controller.</summary>
@@ -61,6 +62,15 @@ public abstract partial class Controller
             return;
         }
 
+        // Whether another station runs it is not known until they have all been asked.
+        if (IsRedundant && Station.Peers.All.Count > 0)
+        {
+            startFault = null;
+            SetRunning(true);
+            StandBy();
+            return;
+        }
+
         try
         {
             OnStart();
@@ -72,10 +82,8 @@ public abstract partial class Controller
         }
 
         startFault = null;
-        isWoundDown = false;
         SetRunning(true);
-        job = Station.Scheduler.Start(Path, Schedule, PollKind, RunPollAsync, runNow: true);
-        job.Skipped = CheckForStaleValues;
+        BeginPolls();
     }
 
     /// <summary>Stops polling. The tags then have no value.</summary>
@@ -87,6 +95,7 @@ public abstract partial class Controller
             WindDown();
             EndLinkFault("The controller is stopped.");
             SetRunning(false);
+            standby = null;
         }
     }
 
@@ -98,7 +107,7 @@ public abstract partial class Controller
     public Batch Publish(long? time = null)
     {
         lastPublished = Station.Clock.GetTimestamp();
-        return new Batch(PublishLock, time ?? Station.Clock.Now());
+        return new Batch(this, time ?? Station.Clock.Now());
     }
 
     /// <summary>
@@ -121,7 +130,8 @@ public abstract partial class Controller
             .ForEach(each => each.WindDown());
 
     /// <summary>Ends when a poll that began after this call has; at once if there can be none.</summary>
-    internal Task PollSoonAsync() => PollsOnDemand && job is { } running ? running.RunSoonAsync() : Task.CompletedTask;
+    protected internal Task PollSoonAsync() =>
+        (PollsOnDemand || IsStandby) && job is { } running ? running.RunSoonAsync() : Task.CompletedTask;
 
     /// <summary>
     /// Reads the source once and publishes what it gave. If this throws, every tag loses its value and an alarm is raised,
@@ -160,12 +170,19 @@ public abstract partial class Controller
         }
     }
 
+    private void BeginPolls()
+    {
+        isWoundDown = false;
+        job = Station.Scheduler.Start(Path, Schedule, PollKind, RunPollAsync, runNow: true);
+        job.Skipped = CheckForStaleValues;
+    }
+
     private void WindDown()
     {
+        job?.Dispose();
         if (!isWoundDown)
         {
             isWoundDown = true;
-            job?.Dispose();
             Contain(OnStop, "Did not stop cleanly");
         }
     }
@@ -199,6 +216,11 @@ public abstract partial class Controller
         var pending = errorsToClear;
         var polled = EnabledParameters;
         lastPublished = Station.Clock.GetTimestamp();
+        if (Followers.Length > 0)
+        {
+            ForgetSilentFollowers();
+        }
+
         try
         {
             await PollAsync(tick);

@@ -276,7 +276,7 @@ public abstract partial class Parameter : NamedNode
         errorIsKernels = isKernels;
         if (errorTag.Recordings is not null || !error.Equals(errorTag.Read().Value.Reference))
         {
-            errorTag.Store(new Sample(batch.Time, error), batch.Stage);
+            batch.Store(errorTag, new Sample(batch.Time, error));
         }
     }
 

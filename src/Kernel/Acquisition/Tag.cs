@@ -94,7 +94,10 @@ public sealed class Tag
         try
         {
             Parameter.Station.Security.Demand(caller, Parameter.Group);
-            var writing = Parameter.WriteTagAsync(this, Prepare(written), cancellation);
+            var prepared = Prepare(written);
+            var writing = Parameter.Controller.ForwardWrite(this, prepared, caller, cancellation) is { } forwarded
+                ? new ValueTask(forwarded)
+                : Parameter.WriteTagAsync(this, prepared, cancellation);
             if (writing.IsCompleted)
             {
                 await writing;

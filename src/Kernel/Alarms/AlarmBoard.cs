@@ -88,6 +88,16 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
         }
     }
 
+    public void MarkLeftovers(Func<string, bool> isWanted)
+    {
+        lock (gate)
+        {
+            leftovers.UnionWith(
+                bySource.Values.Where(alarm => alarm is { IsActive: true, Tag: "" }).Select(alarm => alarm.Source)
+                    .Where(isWanted));
+        }
+    }
+
     public string[] Leftovers()
     {
         lock (gate)

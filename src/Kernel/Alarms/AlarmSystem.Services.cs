@@ -95,6 +95,9 @@ public sealed partial class AlarmSystem
         request.Xml.RemoveNodes();
     }
 
+    [Service("get", SharedAlarms.Field)]
+    private void GetShared(Request request) => SharedAlarms.Answer(Station, request);
+
     [Service("get", "/serv/notes")]
     private void GetNotes(Request request) =>
         Notes(RangeOf(request), request.Number("alarm"), Paging.Of(request)).Reply(request, note => new XElement(

@@ -27,6 +27,8 @@ public sealed partial class AlarmSystem : ActiveNode
     /// <inheritdoc/>
     protected override string? SwitchId => null;
 
+    internal IEnumerable<Alarm> AllOpen => board.Open();
+
     [Setting("MaxShelfHours", "Longest shelving, h", Min = 0, Max = 8784, Live = true, Help = "0 forbids shelving.")]
     private double MaxShelfHours { get; set; } = 168;
 
@@ -58,13 +60,8 @@ public sealed partial class AlarmSystem : ActiveNode
     public int Count(AlarmFilter? filter = null) => Matching(filter).Count();
 
     /// <summary>The alarms that started in a range, open ones included. It blocks.</summary>
-    public Listing<Alarm> History(TimeRange range, AlarmFilter? filter = null, Paging? paging = null, bool newestFirst = true)
-    {
-        var recent = board.Recent().Where(alarm => range.Contains(alarm.Started)).ToList();
-        var known = recent.Select(alarm => alarm.Id).ToHashSet();
-        var stored = Store.ReadHistory(range, newestFirst).Where(alarm => !known.Contains(alarm.Id));
-        return (paging ?? new()).Cut(Merge(recent, stored, newestFirst).Where(alarm => filter?.Matches(alarm) != false));
-    }
+    public Listing<Alarm> History(TimeRange range, AlarmFilter? filter = null, Paging? paging = null, bool newestFirst = true) =>
+        (paging ?? new()).Cut(ReadAll(range, newestFirst).Where(alarm => filter?.Matches(alarm) != false));
 
     /// <summary>Starts a feed of changes. To keep a list, start the feed first and then read <see cref="List"/>.</summary>
     /// <param name="filter">Only changes after which the alarm passes it.</param>
@@ -139,6 +136,12 @@ public sealed partial class AlarmSystem : ActiveNode
     internal IEnumerable<Message> ActiveMessages() => board.Open().Where(alarm => alarm.IsActive)
         .Select(alarm => new Message(alarm.Raised, alarm.Source, -(int)alarm.Severity, alarm.Text));
 
+    /// <summary>The alarms that started from a moment on, newest first, read as they are enumerated.</summary>
+    internal IEnumerable<Alarm> ReadSince(long time) => ReadAll(new TimeRange(time, UnixTime.Max), newestFirst: true);
+
+    /// <summary>Has these alarms finish unless their cause is seen here, as those from before a restart do.</summary>
+    internal void MarkLeftovers(Func<string, bool> isWanted) => board.MarkLeftovers(isWanted);
+
     internal IEnumerable<string> TagsInAlarm() => board.Open().Select(alarm => alarm.Tag).Where(tag => tag.Length > 0);
 
     /// <summary>Whether a source's alarm is still active only because it was when the station last ran.</summary>
@@ -194,6 +197,13 @@ public sealed partial class AlarmSystem : ActiveNode
         {
             yield return alarm;
         }
+    }
+
+    private IEnumerable<Alarm> ReadAll(TimeRange range, bool newestFirst)
+    {
+        var recent = board.Recent().Where(alarm => range.Contains(alarm.Started)).ToList();
+        var known = recent.Select(alarm => alarm.Id).ToHashSet();
+        return Merge(recent, Store.ReadHistory(range, newestFirst).Where(alarm => !known.Contains(alarm.Id)), newestFirst);
     }
 
     private bool IsJudgedHere(Alarm alarm) =>

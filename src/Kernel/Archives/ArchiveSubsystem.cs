@@ -36,6 +36,10 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
         Help = "How often the archives that sample their attribute read it.")]
     internal int SamplingPeriod { get; private set; } = 1000;
 
+    [Setting(
+        "RdRestDtOverTm", "Further messages to fetch from redundant stations, h", Field = "rdRestDtOverTm", Min = 0, Max = 8784)]
+    internal double OverlapHours { get; private set; }
+
     /// <summary>The archive that records a tag, if any does.</summary>
     public ValueArchive? FindArchive(Tag tag) => Feeds.Find(tag);
 

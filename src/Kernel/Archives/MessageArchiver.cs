@@ -25,6 +25,9 @@ public abstract class MessageArchiver : Archiver
     /// <inheritdoc/>
     public override string Status => IsEnabled ? $"Running. Waiting: {queue.Count}, lost: {Dropped}." : base.Status;
 
+    [Setting("REDNT", "Redundant", Live = true, Help = "It also keeps what the same archiver of the redundant stations has.")]
+    internal bool IsRedundant { get; private set; }
+
     [Setting(
         "CATEG", "Categories", Live = true, Help = "Patterns with * and ?, with | between them, or /regex/. Empty takes all.")]
     private string Categories
@@ -80,6 +83,19 @@ public abstract class MessageArchiver : Archiver
             {
                 dropped++;
                 droppedInAll++;
+            }
+        }
+    }
+
+    /// <summary>Stores those of some messages that it does not have.</summary>
+    internal void AddMissing(List<Message> messages)
+    {
+        lock (writing)
+        {
+            var range = messages.Count == 0 ? default : new TimeRange(messages.Min(m => m.Time), messages.Max(m => m.Time));
+            if (messages.Count > 0 && messages.Where(filter.Matches).Except(ReadAll(range)).ToList() is { Count: > 0 } missing)
+            {
+                Write(missing);
             }
         }
     }

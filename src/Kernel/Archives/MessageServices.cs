@@ -44,14 +44,17 @@ internal static class MessageServices
         }
     }
 
+    public static List<Message> Parse(XElement list, MessageForm form) => [.. list.Elements().Select(item => new Message(
+        FromSeconds(Request.Number(item, form.Seconds))
+            + Math.Clamp(Request.Number(item, form.Microseconds), 0, UnixTime.Second - 1),
+        (string?)item.Attribute("cat") ?? "",
+        Level(item),
+        item.Value))];
+
+    /// <summary>Takes a client's messages off its request.</summary>
     public static List<Message> Parse(Request request, MessageForm form)
     {
-        var messages = request.Xml.Elements().Select(item => new Message(
-            FromSeconds(Request.Number(item, form.Seconds)) + Math.Clamp(
-                Request.Number(item, form.Microseconds), 0, UnixTime.Second - 1),
-            (string?)item.Attribute("cat") ?? "",
-            Level(item),
-            item.Value)).ToList();
+        var messages = Parse(request.Xml, form);
         if (messages.Exists(message => message.Category.StartsWith(MessageLog.AuditCategory, StringComparison.Ordinal)))
         {
             throw new FerruleException("Only the station writes audit messages.");

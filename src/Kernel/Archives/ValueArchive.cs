@@ -352,6 +352,9 @@ public sealed partial class ValueArchive : NamedNode
         }
     }
 
+    [Service("get", SampleServices.Field)]
+    private void GetSamples(Request request) => SampleServices.Get(this, request);
+
     [Service("name", "/serv/val")]
     private void GetName(Request request) =>
         request.Text = Name.Length == 0 && Station.Acquisition.FindTag(Source) is { } tag

@@ -113,7 +113,9 @@ internal static class ValueServices
 
     private sealed class ElementWriter(XElement parent) : IGridWriter
     {
-        public void Write(long position, in Sample sample) => parent.Add(new XElement("v", sample.ToText()));
+        public void Write(long position, in Sample sample) => parent.Add(new XElement(
+            "v", sample is { HasValue: true, Quality: not Quality.Good } ? new XAttribute("q", (int)sample.Quality) : null,
+            sample.ToText()));
     }
 
     private sealed class LineWriter(bool onlyChanges, int digits, double rounding) : IGridWriter

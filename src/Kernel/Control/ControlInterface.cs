@@ -150,6 +150,12 @@ public sealed class ControlInterface
             station.Security.Demand(request.Caller, node.Group);
         }
 
+        if (declared.IsRepeated)
+        {
+            Repeating(node, declared.Field, request, () => service.Run(node, request));
+            return;
+        }
+
         service.Run(node, request);
     }
 
@@ -183,8 +189,19 @@ public sealed class ControlInterface
                     throw new FerruleException($"{node.Path} has been removed.");
                 }
 
-                element.Execute(request);
+                Repeating(node, field, request, () => element.Execute(request));
             });
+        }
+    }
+
+    /// <summary>Makes a change and, if it succeeds, has the redundant stations repeat it.</summary>
+    private void Repeating(Node node, string field, Request request, Action change)
+    {
+        var copy = ChangeQueue.CopyOf(node, field, request);
+        change();
+        foreach (var peer in copy is null ? [] : station.Peers.All)
+        {
+            peer.Changes.Add(copy!);
         }
     }
 

@@ -24,6 +24,9 @@ public sealed class ServiceAttribute(string command, string field) : Attribute
     /// <summary>Whether it takes the node's group although it changes nothing.</summary>
     public bool Private { get; init; }
 
+    /// <summary>Whether it changes the project, with checks and audit of its own, and redundant stations repeat it.</summary>
+    internal bool IsRepeated => this is { Command: "set" or "del", Field: "/serv/tags" };
+
     /// <summary>Whether it never blocks, so that it can run on the thread that received the request.</summary>
     internal bool Quick => this is { Writes: false, Private: false, Command: "get", Field: "/serv/attr" or "/serv/val" };
 }

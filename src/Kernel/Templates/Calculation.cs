@@ -30,6 +30,7 @@ public abstract partial class Calculation
     {
         this.owner = owner;
         frame = procedure.CreateFrame();
+        owner.LatestCalculation = this;
         foreach (var (index, port) in procedure.Ports.Index())
         {
             if (!IsServed(port) && stored(port) is { } text)
@@ -74,6 +75,13 @@ public abstract partial class Calculation
         var started = calculations.Where(each => each.hasStarted).ToList();
         foreach (var calculation in started)
         {
+            // The plant goes on under another station, so it must not be brought to rest.
+            if (calculation.owner.Ancestors().Prepend(calculation.owner).Any(node => node is Controller { IsStandby: true }))
+            {
+                calculation.hasStarted = false;
+                continue;
+            }
+
             calculation.RunAlone(frequency, isLast: true, patience.Token);
         }
 

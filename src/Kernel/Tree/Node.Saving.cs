@@ -142,7 +142,7 @@ public abstract partial class Node
         return readable ? WireXml.Parse(storedOptions!) : new XElement("prms");
     }
 
-    private IEnumerable<Node> Ancestors()
+    internal IEnumerable<Node> Ancestors()
     {
         for (var node = Parent; node is not null; node = node.Parent)
         {

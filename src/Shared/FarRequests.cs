@@ -10,7 +10,7 @@ internal static class FarRequests
 
     /// <summary>A request for a field of the node at a path below <c>/DAQ</c>.</summary>
     public static XElement Make(string command, string path, string field, params object?[] content) =>
-        new(command, new XAttribute("path", $"/DAQ/{path}/{field.Replace("/", "%2f")}"), content);
+        new(command, new XAttribute("path", $"/DAQ/{path}".TrimEnd('/') + $"/{field.Replace("/", "%2f")}"), content);
 
     public static bool Succeeded(XElement reply) => (string?)reply.Attribute("rez") is "0" or "1";
 

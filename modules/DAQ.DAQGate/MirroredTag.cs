@@ -1,4 +1,4 @@
-namespace Ferrule.Kernel;
+namespace Ferrule.Modules.Gate;
 
 /// <summary>A mirror's tag, and how far its local archive has been filled from the far one.</summary>
 internal sealed class MirroredTag(Tag tag)
@@ -10,6 +10,9 @@ internal sealed class MirroredTag(Tag tag)
     private bool hasFarHistory;
 
     public Tag Tag => tag;
+
+    /// <summary>How much history the station still had to send after its last reply, in microseconds.</summary>
+    public long Backlog { get; private set; }
 
     private ValueArchive? Archive => tag.Parameter.Station.Archives.FindArchive(tag);
 
@@ -32,8 +35,9 @@ internal sealed class MirroredTag(Tag tag)
     }
 
     /// <summary>Stores a backlog, and returns the few samples since the last poll otherwise.</summary>
-    public Sample[] TakeHistory(XElement? history, bool wasConnected)
+    public Sample[] TakeHistory(XElement? history, XElement? current, bool wasConnected)
     {
+        Backlog = 0;
         hasFarHistory = history is not null;
         if (history is null || !history.HasElements || Archive is not { } archive)
         {
@@ -53,6 +57,9 @@ internal sealed class MirroredTag(Tag tag)
         }
 
         fetchedUpTo = samples[^1].Time;
+        Backlog = samples.Length <= MostRecent || current is null
+            ? 0
+            : Math.Max(0, Request.Number(current, "tm") - samples[^1].Time - (MostRecent * period));
         return isRecent ? samples : [];
     }
 

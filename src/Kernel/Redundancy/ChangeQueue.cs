@@ -1,0 +1,115 @@
+namespace Ferrule.Kernel;
+
+/// <summary>The changes of configuration that another station has yet to repeat. They wait in memory, in order.</summary>
+internal sealed class ChangeQueue(Station station, Peer peer) : IDisposable
+{
+    /// <summary>Marks a request as a repetition, which is not repeated again.</summary>
+    private const string Repeated = "rdRepeat";
+    private const int MaxWaiting = 10_000;
+
+    private readonly Queue<XElement> waiting = [];
+    private readonly CancellationTokenSource ending = new();
+    private bool isSending;
+
+    public string Status => waiting.Count == 0 ? "" : $"Changes waiting: {waiting.Count}.";
+
+    /// <summary>A copy of a request for the other stations; null if they are not to repeat it.</summary>
+    public static XElement? CopyOf(Node node, string field, Request request)
+    {
+        // How a station reaches the others, and its own name and level, are what makes it differ from them.
+        var station = node.Station;
+        var isOwn = (node == station && field != "/obj") || (node == station.Transports && field == "/sub/ehost");
+        if (!station.RepeatsChanges || station.Peers.All.Count == 0 || isOwn || request.Caller.IsAutomatic
+            || request[Repeated].Length > 0)
+        {
+            return null;
+        }
+
+        var copy = new XElement(request.Xml);
+        copy.SetAttributeValue("path", $"{node.Path}/{ControlPath.Escape(field)}");
+        copy.SetAttributeValue(Repeated, 1);
+        return copy;
+    }
+
+    public void Add(XElement change)
+    {
+        lock (waiting)
+        {
+            if (waiting.Count >= MaxWaiting)
+            {
+                Report(change, $"{MaxWaiting} changes are waiting already.");
+                return;
+            }
+
+            waiting.Enqueue(change);
+        }
+
+        SendSoon();
+    }
+
+    public void SendSoon()
+    {
+        if (waiting.Count > 0 && peer.Report is not null && !Interlocked.Exchange(ref isSending, true))
+        {
+            Workers.Start(SendAll);
+        }
+    }
+
+    public void Dispose()
+    {
+        ending.Cancel();
+        if (Next() is { } first)
+        {
+            Report(first, $"It is dropped, with {waiting.Count - 1} more that were waiting.");
+        }
+    }
+
+    private XElement? Next()
+    {
+        lock (waiting)
+        {
+            return waiting.TryPeek(out var next) ? next : null;
+        }
+    }
+
+    private void SendAll()
+    {
+        try
+        {
+            while (Next() is { } change)
+            {
+                Send(change);
+                lock (waiting)
+                {
+                    waiting.Dequeue();
+                }
+            }
+        }
+        catch (Exception error) when (error is IOException or OperationCanceledException)
+        {
+            // The change stays at the head of the queue until the station answers again.
+        }
+        finally
+        {
+            Volatile.Write(ref isSending, false);
+        }
+    }
+
+    private void Send(XElement change)
+    {
+        try
+        {
+            peer.Ask("changes", new XElement(change), ending.Token);
+        }
+        catch (FerruleException error)
+        {
+            Report(change, error.Message);
+        }
+    }
+
+    private void Report(XElement change, string why) => station.Messages.Post(new Message(
+        station.Clock.Now(),
+        $"/redundancy/{peer.Id}/changes/",
+        -(int)Severity.Error,
+        $"The projects differ: station {peer.Id} has not repeated '{change.Name}' of {(string?)change.Attribute("path")}. {why}"));
+}
