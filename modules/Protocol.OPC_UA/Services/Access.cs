@@ -1,0 +1,88 @@
+namespace Ferrule.Modules.OpcUa;
+
+/// <summary>Read and Write.</summary>
+internal static class Access
+{
+    public static async Task<object> ReadAsync(Session session, ReadRequest request)
+    {
+        (request.MaxAge < 0 ? BadMaxAgeInvalid : Good).ThrowIfBad();
+        request.Timestamps.Check();
+        var server = session.Server;
+        var fresh = new Dictionary<string, Sample>();
+        if (request.MaxAge == 0 && server.Endpoint.PollsForReads)
+        {
+            List<string> names = [.. Limits.Checked(request.Nodes).Where(each => each.Attribute == AttributeId.Value)
+                .Select(each => server.Space.Find(each.Node)?.Item?.Name).OfType<string>().Distinct()];
+            fresh = names.Zip(await server.Station.Catalogue.ReadFromDeviceAsync(names)).ToDictionary();
+        }
+
+        var now = UaTime.Now(server.Clock);
+        return new ReadResponse(Limits.Each(request.Nodes, Read, DataValue.Failure), []);
+
+        DataValue Read(ReadValueId asked)
+        {
+            var node = Resolve(session, asked);
+            var value = asked.Attribute == AttributeId.Value && fresh.TryGetValue(node.Item?.Name ?? "", out var sample)
+                ? sample.ToDataValue()
+                : node.Read(asked.Attribute, session);
+            return value.Stamped(request.Timestamps, now);
+        }
+    }
+
+    public static Task<object> WriteAsync(Session session, WriteRequest request) => session.InOrderAsync<object>(async () =>
+    {
+        var planned = Limits.Each(request.Nodes, each => (Good, (ItemWrite?)Plan(session, each)), status => (status, null));
+        var writes = planned.Select(each => each.Item2).OfType<ItemWrite>();
+        var failures = new Queue<Exception?>(await session.Server.Station.Catalogue.WriteAsync(writes, session.Caller!));
+        return new WriteResponse(Array.ConvertAll(planned, each =>
+            each.Item2 is not null && failures.Dequeue() is { } error ? Limits.StatusOf(error, BadDeviceFailure) : each.Item1),
+                []);
+    });
+
+    /// <summary>The node that a read or a monitored item names.</summary>
+    public static UaNode Resolve(Session session, ReadValueId asked)
+    {
+        var node = session.Server.Space.Get(asked.Node);
+        var refusal = !string.IsNullOrEmpty(asked.IndexRange) ? BadIndexRangeNoData
+            : asked.Encoding.Name is null or "" or "Default Binary" ? Good
+            : BadDataEncodingUnsupported;
+        refusal.ThrowIfBad();
+        return node;
+    }
+
+    public static void Check(this Timestamps wanted) =>
+        (Enum.IsDefined(wanted) ? Good : BadTimestampsToReturnInvalid).ThrowIfBad();
+
+    public static DataValue Stamped(this in DataValue value, Timestamps wanted, UaTime now) => value with
+    {
+        SourceTime = wanted is Timestamps.Source or Timestamps.Both ? value.SourceTime : default,
+        ServerTime = wanted is Timestamps.Server or Timestamps.Both ? now : default,
+    };
+
+    /// <summary>The value for a tag of a type. Any kind of number will do for a number, if it fits exactly.</summary>
+    public static Value Fit(Variant given, DataType type)
+    {
+        var fits = type is DataType.Real or DataType.Integer ? given.IsNumber : !given.IsArray && given.Type == type.ToBuiltIn();
+        (fits ? Good : BadTypeMismatch).ThrowIfBad();
+        return Samples.ToValue(given) is { } value && (!given.IsNumber || (double.IsFinite(given.Number)
+            && (type == DataType.Real || (given.Number % 1 == 0 && value.TryConvert(type, out _)))))
+            ? value
+            : throw new UaException(BadOutOfRange);
+    }
+
+    private static ItemWrite Plan(Session session, WriteValue asked)
+    {
+        var item = session.Server.Space.Get(asked.Node).Item;
+        if (asked.Attribute != AttributeId.Value || item is not { IsWritable: true })
+        {
+            throw new UaException(BadNotWritable);
+        }
+
+        (string.IsNullOrEmpty(asked.IndexRange) ? Good : BadIndexRangeNoData).ThrowIfBad();
+
+        // Many clients stamp all that they write, so a time counts only along with a status.
+        var (status, time) = (asked.Value.Status, Samples.TimeOf(asked.Value.SourceTime));
+        var value = status.IsBad() ? default : Fit(asked.Value.Value, item.Type);
+        return status == Good ? new(item.Name, value) : new(item.Name, value, Samples.ToQuality(status), time);
+    }
+}

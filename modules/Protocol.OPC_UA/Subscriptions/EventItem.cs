@@ -1,0 +1,42 @@
+namespace Ferrule.Modules.OpcUa;
+
+/// <summary>The server's events, filtered into a queue.</summary>
+internal sealed class EventItem(uint id, TimeProvider clock) : MonitoredItem(id)
+{
+    private readonly Queue<UaEvent> queue = [];
+    private EventSieve sieve = null!;
+    private bool hasLost;
+
+    protected override int Waiting => queue.Count;
+
+    // Clients often ask for a handful, which one refresh would overflow.
+    public override int ReviseQueue(uint asked) => Limits.EventQueue;
+
+    public void Offer(UaEvent happened)
+    {
+        if (Mode != MonitoringMode.Disabled && (happened.IsMarker || sieve.Passes(happened)))
+        {
+            queue.Enqueue(happened);
+            Trim(QueueSize);
+        }
+    }
+
+    public override void WriteNext(UaWriter writer)
+    {
+        var next = hasLost ? new UaEvent(Ids.QueueOverflowEventType, clock.Now()) : queue.Dequeue();
+        hasLost = false;
+        writer.Write(new EventFields(Handle, sieve.Select(next)));
+    }
+
+    protected override void UseFilter(ExtensionObject filter, Timestamps timestamps) =>
+        sieve = new EventSieve(filter.As<EventFilter>() ?? throw new UaException(BadMonitoredItemFilterInvalid));
+
+    protected override void Trim(int size)
+    {
+        while (queue.Count > size)
+        {
+            queue.Dequeue();
+            hasLost = size > 0;
+        }
+    }
+}
