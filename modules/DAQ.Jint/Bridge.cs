@@ -16,7 +16,11 @@ internal sealed class Bridge(Engine engine, Frame frame)
     private const int MaxDepth = 200;
     private const double LargestExactInteger = 1L << 53;
 
-    private readonly ConditionalWeakTable<ScriptObject, JsValue> wrappers = [];
+    // Weak at both ends: a wrapper leads back to this table, so a key that lasts, such as SYS, would keep the engine for ever.
+    private readonly ConditionalWeakTable<ScriptObject, WeakReference<JsValue>> wrappers = [];
+
+    // These are kept, because each has the variables of its function, which last from call to call.
+    private readonly Dictionary<IScriptFunction, JsValue> functions = [];
 
     public Engine Engine => engine;
 
@@ -33,7 +37,8 @@ internal sealed class Bridge(Engine engine, Frame frame)
         ScriptKind.String => LosslessText.Decode(value),
         _ when value.Object is ScriptArray || value.Object!.GetType() == typeof(ScriptObject) =>
             Copy(value.Object, Deeper(depth)),
-        _ => wrappers.GetOrAdd(value.Object!, Wrap),
+        _ when value.Object is IScriptFunction function => Wrap(function),
+        _ => Wrap(value.Object!),
     };
 
     public ScriptValue ToScript(JsValue value, int depth = 0) => value switch
@@ -115,13 +120,25 @@ internal sealed class Bridge(Engine engine, Frame frame)
 
     private JsValue Wrap(ScriptObject target)
     {
-        if (target is not IScriptFunction function)
+        if (!wrappers.TryGetValue(target, out var known) || !known.TryGetTarget(out var wrapper))
         {
-            return new HostObject(this, target);
+            wrapper = new HostObject(this, target);
+            wrappers.AddOrUpdate(target, new(wrapper));
         }
 
-        Frame? callee = null;
-        return Function("function", given => Call(given, (callee = function.Current.Adopt(callee)).Call));
+        return wrapper;
+    }
+
+    private JsValue Wrap(IScriptFunction function)
+    {
+        if (!functions.TryGetValue(function, out var wrapper))
+        {
+            Frame? callee = null;
+            wrapper = Function("function", given => Call(given, (callee = function.Current.Adopt(callee)).Call));
+            functions.Add(function, wrapper);
+        }
+
+        return wrapper;
     }
 
     private ObjectInstance Copy(ScriptObject source, int depth)
