@@ -49,18 +49,19 @@ public static class Project
         {
             var id = (string?)child.Attribute("id");
             var twin = id is null ? null : into.Elements(child.Name).FirstOrDefault(each => (string?)each.Attribute("id") == id);
+            if (id is null || child.Name == "prm")
+            {
+                twin?.Remove();
+                into.Add(child);
+                continue;
+            }
+
             if (twin is null)
             {
-                into.Add(child);
+                into.Add(twin = new XElement(child.Name, child.Attributes()));
             }
-            else if (child.Name == "prm")
-            {
-                twin.Value = child.Value;
-            }
-            else
-            {
-                Merge(twin, child);
-            }
+
+            Merge(twin, child);
         }
     }
 }

@@ -111,5 +111,5 @@ internal sealed class ChangeQueue(Station station, Peer peer) : IDisposable
         station.Clock.Now(),
         $"/redundancy/{peer.Id}/changes/",
         -(int)Severity.Error,
-        $"The projects differ: station {peer.Id} has not repeated '{change.Name}' of {(string?)change.Attribute("path")}. {why}"));
+        $"The projects differ: {peer.Id} has not repeated '{change.Name}' of {change.Attribute("path")?.Value}. {why}"));
 }

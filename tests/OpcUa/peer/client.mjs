@@ -156,7 +156,7 @@ export async function history() {
   };
   const numbers = (result) => result.historyData.dataValues.map((each) => each.value.value);
   const raw = (from, to, more = {}) =>
-    new types.ReadRawModifiedDetails({ startTime: at(from), endTime: at(to), returnBounds: false, isReadModified: false, ...more });
+    new types.ReadRawModifiedDetails({ startTime: at(from), endTime: at(to), returnBounds: false, ...more });
 
   if ((await put(1, [[0, 0]])) === 'BadUserAccessDenied') {
     return 'refused';

@@ -1,3 +1,4 @@
+using System.Formats.Asn1;
 using System.Text;
 
 namespace Ferrule.Modules.OpcUa;
@@ -25,16 +26,16 @@ internal static class OwnCertificate
             var own = new Certificate(X509Certificate2.CreateFromPem(pem, pem));
             return own.KeyBytes > 0 ? own : throw new CryptographicException();
         }
-        catch (Exception error) when (error is CryptographicException or ArgumentException or System.Formats.Asn1.AsnContentException)
+        catch (Exception error) when (error is CryptographicException or ArgumentException or AsnContentException)
         {
             throw new FerruleException(
-                $"{(isGiven ? "The certificate" : path)} cannot be used: it needs its own RSA key, in PEM and without a password.",
+                $"{(isGiven ? "The certificate" : path)} cannot be used: it needs its RSA key, in PEM and with no password.",
                 error);
         }
     }
 
     public static string UriOf(Station station, string role) =>
-        $"urn:{Uri.EscapeDataString(Environment.MachineName)}:ferrule:{Uri.EscapeDataString(station.Id)}:{Uri.EscapeDataString(role)}";
+        string.Join(':', new[] { "urn", Environment.MachineName, "ferrule", station.Id, role }.Select(Uri.EscapeDataString));
 
     private static string Kept(Station station, string role, string path, IEnumerable<string> hosts)
     {

@@ -1,3 +1,4 @@
+using System.Text.Encodings.Web;
 using System.Text.Json;
 
 namespace Ferrule.Modules.OpcUa;
@@ -105,7 +106,7 @@ internal static class Samples
         Variant inner => ToJson(inner.IsArray ? ToValue(inner)?.ToString() : inner.Value),
         _ when Variant.Of(element) is { IsNumber: true } number =>
             double.IsFinite(number.Number) ? Convert.ToString(element, CultureInfo.InvariantCulture)! : "null",
-        _ => $"\"{JsonEncodedText.Encode(ToText(element), System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"",
+        _ => $"\"{JsonEncodedText.Encode(ToText(element), JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"",
     };
 
     private static Variant ToVariant(Value value) => value.Type switch
