@@ -15,9 +15,9 @@ internal sealed class NodeBrowser(ItemGroup group)
         page.Add(Field.Of("/browse/place", "Place", () => string.Join(" / ", trail.Select(each => each.Name))));
         page.Add(
             new CommandField("/browse/top", "Browse from the top", _ => Open([new($"i={Ids.ObjectsFolder}", "Objects", false)]))
-        {
-            Concurrent = true,
-        });
+            {
+                Concurrent = true,
+            });
         page.Add(new CommandField("/browse/up", "Up", _ => Open(trail.Length > 1 ? trail[..^1] : trail)) { Concurrent = true });
         page.Add(new CommandField("/browse/all", "Add all these variables", _ => Add(listed.Where(each => each.IsVariable))));
         page.Add(new TableField<Entry>("/browse/nodes", "Nodes", () => listed)

@@ -41,8 +41,11 @@ public sealed class DconTests : AdamBench
         int analogue, int range, int digital, string tag, double value, string first, string written)
     {
         Reply = _ => digital is 204 or 504 ? "!33\r" : ">\r";
-        StartDcon(new { SHIFR = "m", EN = 1, MOD_ADDR = 0x33, CRC_CTRL = 0, AO_METHOD = analogue, AO_RANGE = range,
-            DO_METHOD = digital });
+        StartDcon(new
+        {
+            SHIFR = "m", EN = 1, MOD_ADDR = 0x33, CRC_CTRL = 0, AO_METHOD = analogue, AO_RANGE = range,
+            DO_METHOD = digital
+        });
         Station.Reads("DCON.bus.m.err", "0");
         Station.Write($"DCON.bus.m.{tag}", value);
         Sandbox.Until(() => Heard.Count(request => request == written) > 1);

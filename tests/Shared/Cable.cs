@@ -21,8 +21,11 @@ internal sealed class Cable : IDisposable
     /// <summary>The input transport <c>Serial.line</c> on the far end.</summary>
     public string Input(string protocol, string options = "", int baud = 115200) => Project.Node("Transport", Project.Table(
         "Transport_in",
-        new { ID = "line", MODULE = "Serial", ADDR = $"{Far}:{baud}:8N1", PROT = protocol, START = 1,
-            A_PRMS = $"<prms {options}/>" }));
+        new
+        {
+            ID = "line", MODULE = "Serial", ADDR = $"{Far}:{baud}:8N1", PROT = protocol, START = 1,
+            A_PRMS = $"<prms {options}/>"
+        }));
 
     public void Plug()
     {

@@ -117,8 +117,11 @@ public sealed class SocketsTests
         "Protocol.SelfSystem;Transport.Sockets",
         Node(
             "Transport",
-            Table("Transport_in", new { ID = "a", MODULE = "Sockets", ADDR = WithPort(input), PROT = "SelfSystem", START = 1,
-                A_PRMS = $"<prms {options}/>" }),
+            Table("Transport_in", new
+            {
+                ID = "a", MODULE = "Sockets", ADDR = WithPort(input), PROT = "SelfSystem", START = 1,
+                A_PRMS = $"<prms {options}/>"
+            }),
             Table("Transport_out", new { ID = "b", MODULE = "Sockets", ADDR = WithPort(output) })));
 
     private string WithPort(string address) => address.Replace("PORT", $"{port}");
