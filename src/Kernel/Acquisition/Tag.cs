@@ -41,7 +41,7 @@ public sealed class Tag
     public bool IsMultiline { get; set; }
 
     /// <summary>Whether its parameter no longer has it. It then never gets a value again.</summary>
-    public bool IsRemoved { get; internal set; }
+    internal bool IsRemoved { get; set; }
 
     /// <summary>The dotted address: <c>Module.controller.parameter.tag</c>.</summary>
     public string Address => $"{Parameter.Address}.{Id}";

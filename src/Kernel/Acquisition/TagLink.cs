@@ -5,7 +5,7 @@ namespace Ferrule.Kernel;
 /// </summary>
 /// <param name="station">The station to look in.</param>
 /// <param name="address">The dotted address.</param>
-public sealed class TagLink(Station station, string address)
+internal sealed class TagLink(Station station, string address)
 {
     private Tag? tag;
     private long triedVersion = -1;

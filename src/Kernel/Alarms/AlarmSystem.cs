@@ -17,7 +17,7 @@ public sealed partial class AlarmSystem : ActiveNode
     public override string Title => "Alarms";
 
     /// <summary>A number that grows whenever an alarm changes.</summary>
-    public long Version => board.Version;
+    internal long Version => board.Version;
 
     /// <summary>The user group whose members may acknowledge and shelve alarms, and write notes.</summary>
     [Setting("OperatorGroup", "Operators' group", Live = true,
@@ -94,7 +94,7 @@ public sealed partial class AlarmSystem : ActiveNode
     /// <summary>
     /// Finishes alarms of messages whose sender will never clear them. It takes the group <c>DAQ</c>, and blocks.
     /// </summary>
-    public IReadOnlyList<Alarm> Finish(IEnumerable<long> ids, Caller caller) =>
+    internal IReadOnlyList<Alarm> Finish(IEnumerable<long> ids, Caller caller) =>
         Amend("finish", ids, "", caller, AlarmEvent.Finished, (alarm, signature) => alarm switch
         {
             { IsActive: false } => null,
@@ -120,7 +120,7 @@ public sealed partial class AlarmSystem : ActiveNode
     /// Takes in the alarms of a redundant station. An alarm that both have gains the other's acknowledgement, later shelving
     /// and finish; nothing is taken back, so both may mirror each other. It takes the group <c>DAQ</c>, and blocks.
     /// </summary>
-    public void Mirror(IEnumerable<Alarm> alarms, Caller caller) => Audited(caller, "mirror", Group, () =>
+    internal void Mirror(IEnumerable<Alarm> alarms, Caller caller) => Audited(caller, "mirror", Group, () =>
     {
         var news = alarms.Where(alarm => alarm.Started is >= 0 and <= UnixTime.Max && board.Mirror(alarm, IsJudgedHere(alarm)))
             .ToList();

@@ -21,7 +21,7 @@ public sealed partial class TagCatalogue : ActiveNode
     public override string Title => "Tag catalogue";
 
     /// <summary>A number that grows whenever an entry changes.</summary>
-    public long Version => index.Version;
+    internal long Version => index.Version;
 
     /// <summary>All groups, each followed by those inside it.</summary>
     public IReadOnlyList<TagGroup> Groups => index.Groups;

@@ -6,7 +6,7 @@ namespace Ferrule.Kernel;
 public sealed record Caller(string User, string Origin)
 {
     /// <summary>Whether this is the station's own logic, whose frequent writes are audited in summary.</summary>
-    public bool IsAutomatic { get; private init; }
+    internal bool IsAutomatic { get; private init; }
 
     /// <summary>The station's own logic in a node, such as a procedure or a link, with every right.</summary>
     public static Caller Automatic(Node node) => new(SecuritySubsystem.Root, node.Path) { IsAutomatic = true };

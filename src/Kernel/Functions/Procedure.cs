@@ -42,7 +42,7 @@ public abstract class Procedure
     internal int[] Outputs { get; }
 
     /// <summary>Makes a procedure of a .NET method, which reads and writes its frame.</summary>
-    public static Procedure Native(ProcedureSource source, Action<Frame> body) => new NativeProcedure(source, body);
+    internal static Procedure Native(ProcedureSource source, Action<Frame> body) => new NativeProcedure(source, body);
 
     /// <summary>The index of the port with this id, or -1.</summary>
     public int IndexOf(string id) => indexes.GetValueOrDefault(id, -1);

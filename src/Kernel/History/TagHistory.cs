@@ -26,10 +26,10 @@ public sealed class TagHistory
     public bool IsStepped => Finest.IsStepped;
 
     /// <summary>Whether the caller may write and delete samples, which takes the group <c>Archive</c>.</summary>
-    public bool MayChange => Station.Security.Allows(caller, Archive.Group);
+    internal bool MayChange => Station.Security.Allows(caller, Archive.Group);
 
     /// <summary>Whether the caller may add notes, as those who may change history or write tags can.</summary>
-    public bool MayAnnotate => MayChange || Station.Security.Allows(caller, Station.Acquisition.Group);
+    internal bool MayAnnotate => MayChange || Station.Security.Allows(caller, Station.Acquisition.Group);
 
     /// <summary>The time between samples in the finest archiver.</summary>
     internal Period Resolution => Period.FromMicroseconds(Math.Max(Finest.Period, Archive.Period));

@@ -33,7 +33,7 @@ public sealed class ModuleScheduler : Subsystem
     private int CheckPeriod { get; set; }
 
     /// <summary>Loads plugins that are new, and replaces those whose assembly has changed.</summary>
-    public void Scan() => Scan(_ => true);
+    internal void Scan() => Scan(_ => true);
 
     /// <summary>Loads a plugin by its folder's name, or replaces it. If the new version is broken, the old one runs on.</summary>
     public void LoadPlugin(string name)

@@ -19,7 +19,7 @@ public sealed class User : Node
     }
 
     /// <summary>Whether the user can log in.</summary>
-    public bool HasPassword => stored.Length > 0;
+    internal bool HasPassword => stored.Length > 0;
 
     /// <summary>The user's full name.</summary>
     [Setting("DESCR", "Full name", Translatable = true)]

@@ -55,7 +55,7 @@ public abstract partial class Calculation
     public string? Fault { get; private set; }
 
     /// <summary>Whether <see cref="End"/> has been called.</summary>
-    public bool IsEnded => isEnded;
+    internal bool IsEnded => isEnded;
 
     /// <summary>The version to run next. It may throw, which fails the run.</summary>
     protected abstract Procedure Latest { get; }
@@ -63,7 +63,7 @@ public abstract partial class Calculation
     private protected Frame Frame => frame;
 
     /// <summary>Whether the station gives the port its value, so that there is nothing to store.</summary>
-    public static bool IsServed(Port port) => port.Id is "f_frq" or "f_start" or "f_stop" or "f_err" or "this";
+    internal static bool IsServed(Port port) => port.Id is "f_frq" or "f_start" or "f_stop" or "f_err" or "this";
 
     /// <summary>
     /// Makes the last run, with <c>f_stop</c>, of those that have run, and waits for their writes: 5 s at most for them all.

@@ -39,7 +39,7 @@ public abstract class PortLink(string address)
     public static PortLink ToAttribute(Node owner, string address) => ToConstant(address) ?? new AttributeLink(owner, address);
 
     /// <summary>A link to a constant, if the address is <c>val:text</c>.</summary>
-    public static PortLink? ToConstant(string address) =>
+    internal static PortLink? ToConstant(string address) =>
         address.StartsWith(ConstantPrefix, StringComparison.Ordinal) ? new ConstantLink(address) : null;
 
     /// <summary>The latest sample of the other end. It never blocks, and may be called on any thread.</summary>

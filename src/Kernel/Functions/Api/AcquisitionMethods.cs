@@ -1,7 +1,7 @@
 namespace Ferrule.Kernel;
 
 /// <summary>A parameter to which its procedure can add tags, with <c>attrAdd</c> and <c>attrDel</c>.</summary>
-public interface IScriptTags
+internal interface IScriptTags
 {
     /// <summary>Adds a tag that holds whatever is written to it. The parameter has none with this id.</summary>
     Tag AddScriptTag(string id, string name, DataType type, bool writable);

@@ -112,7 +112,7 @@ public readonly struct ScriptValue
         : throw new FerruleException(FieldText.NotANumber(text));
 
     /// <summary>A value of the station, as a procedure sees it.</summary>
-    public static ScriptValue FromValue(Value value) => value.Type switch
+    internal static ScriptValue FromValue(Value value) => value.Type switch
     {
         DataType.Boolean => FromTruth(value.Bits),
         DataType.Integer => value.Bits,
