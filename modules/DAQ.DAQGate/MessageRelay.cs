@@ -44,9 +44,8 @@ internal sealed class MessageRelay(GateController gate, string station, string c
                 Post(message);
             }
 
-            // A reply that was cut short ends inside its last second, which is then asked for again.
-            var isCut = (string?)messages.Attribute("rez") == "1";
-            nextSecond = Math.Max(nextSecond!.Value, Request.Number(messages, "tm") + (isCut ? 0 : 1));
+            // That second is asked for again: a reply that was cut short ends inside it, and OpenSCADA 0.9's ends before it.
+            nextSecond = Math.Max(nextSecond!.Value, Request.Number(messages, "tm"));
             known.RemoveWhere(message => message.Time < nextSecond * UnixTime.Second);
         }
 
