@@ -52,6 +52,14 @@ public sealed class FullDiskTests : IDisposable
         CheckAll(later);
     }
 
+    [Fact]
+    public void A_station_needs_no_temporary_folder_to_start_record_and_save()
+    {
+        station.Launcher = ["env", $"TMPDIR={station.ConfigPath}/no-folder"];
+        using var client = StartAndChange();
+        CheckAll(client);
+    }
+
     private static void AwaitSamples(Client client)
     {
         var now = Plant.Now;

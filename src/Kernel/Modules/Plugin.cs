@@ -1,7 +1,7 @@
 using System.Reflection;
 using System.Reflection.Metadata;
 using System.Runtime.Loader;
-using McMaster.NETCore.Plugins;
+using McMaster.NETCore.Plugins.Loader;
 
 namespace Ferrule.Kernel;
 
@@ -10,14 +10,15 @@ internal sealed class Plugin
 {
     private static readonly AssemblyName Contract = typeof(Plugin).Assembly.GetName();
 
-    private readonly PluginLoader loader;
-    private readonly WeakReference context;
+    private readonly AssemblyLoadContext context;
 
-    private Plugin(PluginLoader loader)
+    private Plugin(AssemblyLoadContext context, string assemblyPath)
     {
-        this.loader = loader;
-        var assembly = loader.LoadDefaultAssembly();
-        context = new WeakReference(AssemblyLoadContext.GetLoadContext(assembly), trackResurrection: true);
+        this.context = context;
+        using var image = File.OpenRead(assemblyPath);
+        var symbolsPath = Path.ChangeExtension(assemblyPath, ".pdb");
+        using var symbols = File.Exists(symbolsPath) ? File.OpenRead(symbolsPath) : null;
+        var assembly = context.LoadFromStream(image, symbols);
         CheckVersion(assembly.GetReferencedAssemblies().FirstOrDefault(each => each.Name == Contract.Name)?.Version);
         Modules = [.. assembly.GetCustomAttributes<FerruleModuleAttribute>().Select(declared => declared.Create())];
         if (Modules.Count == 0)
@@ -30,21 +31,22 @@ internal sealed class Plugin
 
     public static Plugin Load(string assemblyPath)
     {
-        var loader = PluginLoader.CreateFromAssemblyFile(assemblyPath, config =>
-        {
-            // The contract comes from the host even if the plugin's folder has a copy, and the file stays free to be replaced.
-            config.SharedAssemblies.Add(Contract);
-            config.IsLazyLoaded = true;
-            config.IsUnloadable = true;
-            config.LoadInMemory = true;
-        });
+        // The contract comes from the host even if the plugin's folder has a copy, and the files stay free to be replaced.
+        // PluginLoader would also copy native libraries to the temporary folder, which may be full or forbid programs.
+        var context = new AssemblyLoadContextBuilder()
+            .SetMainAssemblyPath(assemblyPath)
+            .EnableUnloading()
+            .PreloadAssembliesIntoMemory()
+            .IsLazyLoaded(true)
+            .PreferDefaultLoadContextAssembly(Contract)
+            .Build();
         try
         {
-            return new Plugin(loader);
+            return new Plugin(context, assemblyPath);
         }
         catch
         {
-            loader.Dispose();
+            context.Unload();
             throw;
         }
     }
@@ -65,8 +67,8 @@ internal sealed class Plugin
     public WeakReference Unload()
     {
         Modules.Clear();
-        loader.Dispose();
-        return context;
+        context.Unload();
+        return new WeakReference(context, trackResurrection: true);
     }
 
     private static void CheckVersion(Version? wanted)
