@@ -95,6 +95,8 @@ public sealed class NodeTests : IDisposable
     [Fact]
     public void A_function_in_JavaScript_its_IO_and_the_values_survive_a_restart()
     {
+        // A run between the next edits would give the new IO a value before it has its default.
+        test.Set($"{Controller}:/cntr/st/runSt", 0);
         test.Set($"{Twice}:/io/prog_lang", "Jint.JavaScript");
         test.Do("ins", $"{Twice}:/io/io", attributes: new { row = 2 });
         test.Do("set", $"{Twice}:/io/io", "3", new { row = 2, col = 5 });

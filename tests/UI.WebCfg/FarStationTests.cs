@@ -13,7 +13,7 @@ public sealed class FarStationTests(Chromium chromium) : BrowserTest(chromium)
             "Protocol.SelfSystem;Transport.Sockets;DAQ.Simulator",
             Project.Listener("self", farPort, "SelfSystem") + Procedures.ManualSignal());
         await OpenAsync("config");
-        await Page.Locator(".tree-row", new() { HasText = "north" }).GetByRole(AriaRole.Link).ClickAsync();
+        await Page.Named(AriaRole.Treeitem, "north").ClickAsync();
         await Expect(Page.GetByRole(AriaRole.Note)).ToContainTextAsync("north");
         await Page.Labelled("Find a node").FillAsync("sim");
         await Page.Locator(".matches a[href$='cntr_sim']").ClickAsync();
