@@ -32,8 +32,8 @@ internal sealed class WebServer : IConnectionListenerFactory, IConnectionListene
         options.Limits.MaxRequestBodySize = MaxBody;
         options.Limits.MaxRequestLineSize = MaxRequestLine;
 
-        // Each transport has its own limit for idle clients.
-        options.Limits.KeepAliveTimeout = Timeout.InfiniteTimeSpan;
+        // Each transport has its own limit for idle clients. An infinite one here would overflow, and end them in a second.
+        options.Limits.KeepAliveTimeout = TimeSpan.FromDays(365);
         options.Listen(EndPoint, listen =>
         {
             listen.Protocols = HttpProtocols.Http1;

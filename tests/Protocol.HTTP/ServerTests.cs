@@ -62,6 +62,19 @@ public sealed class ServerTests : IDisposable
     }
 
     [Fact]
+    public void A_connection_outlasts_a_pause_between_requests()
+    {
+        using var replies = Send(Request);
+        Assert.EndsWith("200 OK", replies.ReadLine());
+
+        // The web server looks for idle connections once a second.
+        Thread.Sleep(2500);
+        replies.BaseStream.Write("GET /healthz HTTP/1.0\r\n\r\n"u8);
+
+        Assert.Contains("200 OK", replies.ReadToEnd());
+    }
+
+    [Fact]
     public async Task One_port_serves_both_protocols_and_its_traffic_log_shows_no_credentials()
     {
         web.Test.Set($"{Transport}:/log/logLen", 100);
