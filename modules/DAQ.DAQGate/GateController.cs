@@ -4,7 +4,7 @@ using Ferrule.Modules.Gate;
 
 namespace Ferrule.Modules.Gate;
 
-internal sealed class GateDriver() : Driver("DAQGate", "Other stations")
+internal sealed class GateDriver() : Driver("DAQGate", "Gates to other stations")
 {
     protected override Controller CreateController() => new GateController();
 }
