@@ -144,9 +144,11 @@ internal sealed class SegmentLayer(Segment segment, Health health) : Layer(segme
         entries ??= ArrayPool<Entry>.Shared.Rent(SegmentIndex.MostPageEntries);
         if (loadedPage != number)
         {
-            (entryCount, loadedPage) = (SegmentIndex.ReadPage(Open(), Index.Pages[number].Offset, entries), number);
-            if (entryCount == 0)
+            var link = Index.Pages[number];
+            (entryCount, loadedPage) = (SegmentIndex.ReadPage(Open(), link.Offset, entries), number);
+            if (entryCount == 0 || SegmentIndex.LinkTo(entries.AsSpan(0, entryCount), link.Offset) != link)
             {
+                entryCount = 0;
                 segment.MarkDamaged(health);
             }
         }
