@@ -7,13 +7,19 @@ namespace Ferrule.Kernel;
 /// them, as durably and for as long. The text at a time is JSON with all the entries for that time.
 /// </summary>
 /// <param name="copies">The series, one in each archiver. Reading merges them.</param>
-internal sealed class Logbook(Series[] copies)
+/// <param name="dropsMiddle">Whether a time that is full makes room, by losing its second entry, rather than refuse.</param>
+internal sealed class Logbook(Series[] copies, bool dropsMiddle)
 {
     private const int Version = 1;
 
-    public static Logbook Changes(ValueArchive archive, Recording recording) => Open($"{archive.Id}#changes", [recording]);
+    /// <summary>Each entry rewrites the text of its time, so without a limit the cost would grow with every one.</summary>
+    private const int MaxEntries = 100;
 
-    public static Logbook Notes(ValueArchive archive, Recording[] recordings) => Open($"{archive.Id}#notes", recordings);
+    public static Logbook Changes(ValueArchive archive, Recording recording) =>
+        new(Open($"{archive.Id}#changes", [recording]), dropsMiddle: true);
+
+    public static Logbook Notes(ValueArchive archive, Recording[] recordings) =>
+        new(Open($"{archive.Id}#notes", recordings), dropsMiddle: false);
 
     public IEnumerable<Modification> Read(TimeRange range, bool newestFirst, CancellationToken cancellation)
     {
@@ -68,12 +74,21 @@ internal sealed class Logbook(Series[] copies)
         }
     }
 
-    private static Logbook Open(string id, Recording[] recordings) =>
-        new([.. recordings.Select(each => each.Archiver?.Open(id, DataType.String)).OfType<Series>()]);
+    private static Series[] Open(string id, Recording[] recordings) =>
+        [.. recordings.Select(each => each.Archiver?.Open(id, DataType.String)).OfType<Series>()];
 
-    private static Sample Append(Modification added, Sample? earlier) => new(
-        added.Sample.Time,
-        JsonSerializer.Serialize(new Stored(Version, [.. earlier is { } text ? Decode(text) : [], Entry.Of(added)])));
+    private Sample Append(Modification added, Sample? earlier)
+    {
+        var kept = earlier is { } text ? Decode(text) : [];
+        if (kept.Length >= MaxEntries)
+        {
+            kept = dropsMiddle
+                ? [kept[0], .. kept[^(MaxEntries - 2)..]]
+                : throw new FerruleException($"One moment takes at most {MaxEntries} notes.");
+        }
+
+        return new(added.Sample.Time, JsonSerializer.Serialize(new Stored(Version, [.. kept, Entry.Of(added)])));
+    }
 
     private static Entry[] Decode(Sample stored)
     {

@@ -80,6 +80,28 @@ public sealed class EditTests : IDisposable
     }
 
     [Fact]
+    public void One_moment_keeps_its_first_and_latest_changes_and_refuses_too_many_notes()
+    {
+        var count = plant.History.Open(TestStation.Root, "count");
+        var time = plant.Clock.Now();
+        for (var number = 0; number < 105; number++)
+        {
+            count.Write(WriteMode.InsertOrReplace, [new Sample(time, (long)number)]);
+        }
+
+        for (var number = 0; number < 100; number++)
+        {
+            count.Annotate(time, $"Note {number}");
+        }
+
+        Assert.Equal(
+            [0, .. Enumerable.Range(5, 99)],
+            count.ReadModified(TimeRange.All).Select(change => (int)change.Sample.Value.AsInteger()));
+        Assert.Contains("at most 100 notes", Assert.Throws<FerruleException>(() => count.Annotate(time, "One more")).Message);
+        Assert.Equal(100, count.ReadAnnotations(TimeRange.All).Count());
+    }
+
+    [Fact]
     public void A_long_deletion_keeps_every_value()
     {
         plant.Fill("count", "DAY", 1, Enumerable.Range(0, 20_000).Select(number => (double?)number));
