@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.Json;
@@ -101,7 +100,10 @@ internal sealed class Subscriptions(Node module)
             json.WriteEndObject();
             json.Flush();
             json.Reset();
-            output.Write("\n"u8);
+
+            // Once the client has gone, a writer that is not asked for a size may give no room at all.
+            output.GetSpan(1)[0] = (byte)'\n';
+            output.Advance(1);
             await output.FlushAsync(aborted);
             lastLine = Stopwatch.GetTimestamp();
         }
