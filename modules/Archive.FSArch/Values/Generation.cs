@@ -15,9 +15,12 @@ internal sealed class Generation(long number, Tails tails, Journal journal)
     private const int LongTail = 1 << 16;
 
     private const int ManyErasures = 4096;
+    private const int LongText = 1000;
+    private const int MuchLongText = 4 << 20;
 
     private readonly Dictionary<int, TailErasure[]> erasures = [];
     private int erasureCount;
+    private long longTextLength;
 
     public long Number => number;
 
@@ -45,6 +48,12 @@ internal sealed class Generation(long number, Tails tails, Journal journal)
         else if (tail.Count >= LongTail)
         {
             IsUnwieldy = true;
+        }
+
+        if (sample.Value.Reference is string { Length: > LongText } text)
+        {
+            longTextLength += text.Length;
+            IsUnwieldy |= longTextLength > MuchLongText;
         }
 
         journal.AddSample(series.Number, sample);
