@@ -186,7 +186,6 @@ public sealed partial class Station : ActiveNode, IDisposable
             NodesOf(StartStage.Controllers).ForEach(DisableTree);
             Stage = StartStage.Stopped;
             Disable();
-            Modules.ReleasePlugins();
         }
 
         Scheduler.Stop();

@@ -90,7 +90,7 @@ public sealed class ServerTests : IDisposable
     public async Task Routes_come_and_go_with_their_module()
     {
         await web.Root.TextAsync("GET overview");
-        _ = web.Test.Station.Modules.UnloadPlugin("UI.WebApi");
+        web.Test.Station.Modules.UnloadPlugin("UI.WebApi");
         await web.Root.ProblemAsync(404, "GET overview");
         await web.Root.TextAsync("GET session");
         web.Test.Station.Modules.LoadPlugin("UI.WebApi");

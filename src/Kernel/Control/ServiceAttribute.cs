@@ -1,5 +1,5 @@
+using System.Collections.Concurrent;
 using System.Reflection;
-using System.Runtime.CompilerServices;
 
 namespace Ferrule.Kernel;
 
@@ -34,7 +34,7 @@ public sealed class ServiceAttribute(string command, string field) : Attribute
 /// <summary>A declared service, ready to call.</summary>
 internal sealed class Service(ServiceAttribute declared, MethodInfo method)
 {
-    private static readonly ConditionalWeakTable<Type, Service[]> ByType = [];
+    private static readonly ConcurrentDictionary<Type, Service[]> ByType = [];
 
     private readonly MethodInvoker invoker = MethodInvoker.Create(method);
 
@@ -45,7 +45,7 @@ internal sealed class Service(ServiceAttribute declared, MethodInfo method)
 
     public static Service? Find(Node node, string command, string field)
     {
-        foreach (var service in ByType.GetValue(node.GetType(), Discover))
+        foreach (var service in ByType.GetOrAdd(node.GetType(), Discover))
         {
             if (service.Declared.Field == field && service.Declared.Command == command)
             {

@@ -5,8 +5,6 @@ namespace Ferrule.Kernel;
 /// </summary>
 public sealed class ModuleScheduler : Subsystem
 {
-    private const int CollectionAttempts = 10;
-
     private PluginFolder[] folders = [];
     private Job? checking;
 
@@ -43,13 +41,11 @@ public sealed class ModuleScheduler : Subsystem
         Load(Find(name));
     }
 
-    /// <summary>
-    /// Stops and removes a plugin's modules; what they have stored stays. The task says whether its code left memory.
-    /// </summary>
-    public Task<bool> UnloadPlugin(string name)
+    /// <summary>Stops and removes a plugin's modules. What they have stored stays, and so does their code.</summary>
+    public void UnloadPlugin(string name)
     {
         using var changing = Station.LockChanges();
-        return Unload(Find(name));
+        Unload(Find(name));
     }
 
     internal void Scan(Func<string, bool> wanted)
@@ -66,16 +62,6 @@ public sealed class ModuleScheduler : Subsystem
             {
                 TryLoad(folder);
             }
-        }
-    }
-
-    /// <summary>Lets go of all plugins once the station has stopped.</summary>
-    internal void ReleasePlugins()
-    {
-        foreach (var folder in folders)
-        {
-            folder.Loaded?.Unload();
-            folder.Loaded = null;
         }
     }
 
@@ -155,7 +141,7 @@ public sealed class ModuleScheduler : Subsystem
 
     private void Load(PluginFolder folder)
     {
-        Plugin? plugin = null;
+        Plugin plugin;
         try
         {
             var assembly = folder.FindAssembly() ?? throw new FerruleException($"{folder.Path} holds no plugin assembly.");
@@ -169,7 +155,6 @@ public sealed class ModuleScheduler : Subsystem
         }
         catch (Exception error)
         {
-            plugin?.Unload();
             var cause = error is FerruleException ? error : error.GetBaseException();
             folder.Status = $"{(folder.Loaded is null ? "Not loaded" : "Not replaced")}: {cause.Message}";
             throw new FerruleException($"Plugin {folder.Name}. {folder.Status}");
@@ -191,11 +176,11 @@ public sealed class ModuleScheduler : Subsystem
             : branch;
     }
 
-    private Task<bool> Unload(PluginFolder folder)
+    private void Unload(PluginFolder folder)
     {
         if (folder.Loaded is not { } plugin)
         {
-            return Task.FromResult(true);
+            return;
         }
 
         var nodes = plugin.Modules.SelectMany(module => module.Subtree()).ToList();
@@ -209,25 +194,5 @@ public sealed class ModuleScheduler : Subsystem
         plugin.Modules.ForEach(module => module.Branch!.Detach(module));
         folder.Loaded = null;
         folder.Status = "Unloaded.";
-        return WatchAsync(folder.Name, plugin.Unload());
-    }
-
-    private async Task<bool> WatchAsync(string name, WeakReference context)
-    {
-        for (var attempt = 1; attempt <= CollectionAttempts && context.IsAlive; attempt++)
-        {
-            await Task.Delay(10 * attempt * attempt);
-            Plugin.ClearTypeCaches();
-            GC.Collect();
-        }
-
-        var stays = context.IsAlive;
-        if (stays)
-        {
-            Log(Severity.Warning,
-                $"The old code of plugin {name} has stopped but stays in memory: something still refers to it.");
-        }
-
-        return !stays;
     }
 }

@@ -1,6 +1,4 @@
 using System.Reflection;
-using System.Reflection.Metadata;
-using System.Runtime.Loader;
 using McMaster.NETCore.Plugins.Loader;
 
 namespace Ferrule.Kernel;
@@ -10,15 +8,12 @@ internal sealed class Plugin
 {
     private static readonly AssemblyName Contract = typeof(Plugin).Assembly.GetName();
 
-    private readonly AssemblyLoadContext context;
+    // Code never leaves memory, so each version is loaded once. Once .NET 10.0.12 has collected a context whose types had
+    // thread statics, the exit of a thread that used them frees the statics of a later context, and corrupts the heap.
+    private static readonly Dictionary<string, Assembly> Versions = [];
 
-    private Plugin(AssemblyLoadContext context, string assemblyPath)
+    private Plugin(Assembly assembly)
     {
-        this.context = context;
-        using var image = File.OpenRead(assemblyPath);
-        var symbolsPath = Path.ChangeExtension(assemblyPath, ".pdb");
-        using var symbols = File.Exists(symbolsPath) ? File.OpenRead(symbolsPath) : null;
-        var assembly = context.LoadFromStream(image, symbols);
         CheckVersion(assembly.GetReferencedAssemblies().FirstOrDefault(each => each.Name == Contract.Name)?.Version);
         Modules = [.. assembly.GetCustomAttributes<FerruleModuleAttribute>().Select(declared => declared.Create())];
         if (Modules.Count == 0)
@@ -31,44 +26,37 @@ internal sealed class Plugin
 
     public static Plugin Load(string assemblyPath)
     {
+        var files = new FileInfo(assemblyPath).Directory!.GetFiles("*.dll");
+        var version = string.Join('\n', files.Select(file => $"{file.FullName} {file.Length} {file.LastWriteTimeUtc.Ticks}"));
+        Assembly? assembly;
+        lock (Versions)
+        {
+            if (!Versions.TryGetValue(version, out assembly))
+            {
+                assembly = LoadAssembly(assemblyPath);
+                Versions.Add(version, assembly);
+            }
+        }
+
+        return new Plugin(assembly);
+    }
+
+    private static Assembly LoadAssembly(string path)
+    {
         // The contract comes from the host even if the plugin's folder has a copy, and the files stay free to be replaced.
         // PluginLoader would also copy native libraries to the temporary folder, which may be full or forbid programs.
+        // Lazy loading is off again afterwards, since it changes a list that other threads read.
         var context = new AssemblyLoadContextBuilder()
-            .SetMainAssemblyPath(assemblyPath)
-            .EnableUnloading()
+            .SetMainAssemblyPath(path)
             .PreloadAssembliesIntoMemory()
             .IsLazyLoaded(true)
             .PreferDefaultLoadContextAssembly(Contract)
+            .IsLazyLoaded(false)
             .Build();
-        try
-        {
-            return new Plugin(context, assemblyPath);
-        }
-        catch
-        {
-            context.Unload();
-            throw;
-        }
-    }
-
-    /// <summary>Empties the framework's caches of types, which would keep an unloaded plugin alive.</summary>
-    public static void ClearTypeCaches()
-    {
-        var caching = AssemblyLoadContext.Default.Assemblies
-            .Where(each => each.GetName().Name is "System.Text.Json" or "System.ComponentModel.TypeConverter");
-        foreach (var handler in caching.SelectMany(each => each.GetCustomAttributes<MetadataUpdateHandlerAttribute>()))
-        {
-            const BindingFlags anyStatic = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
-            handler.HandlerType.GetMethod("ClearCache", anyStatic)?.Invoke(null, [null]);
-        }
-    }
-
-    /// <summary>Starts unloading. The result is alive for as long as anything still refers to the plugin's code.</summary>
-    public WeakReference Unload()
-    {
-        Modules.Clear();
-        context.Unload();
-        return new WeakReference(context, trackResurrection: true);
+        using var image = File.OpenRead(path);
+        var symbolsPath = Path.ChangeExtension(path, ".pdb");
+        using var symbols = File.Exists(symbolsPath) ? File.OpenRead(symbolsPath) : null;
+        return context.LoadFromStream(image, symbols);
     }
 
     private static void CheckVersion(Version? wanted)

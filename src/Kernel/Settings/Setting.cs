@@ -1,13 +1,12 @@
+using System.Collections.Concurrent;
 using System.Reflection;
-using System.Runtime.CompilerServices;
 
 namespace Ferrule.Kernel;
 
 /// <summary>One declared setting, read and written as text.</summary>
 internal sealed class Setting
 {
-    // Weak keys, so that a module's types can be unloaded.
-    private static readonly ConditionalWeakTable<Type, Setting[]> ByType = [];
+    private static readonly ConcurrentDictionary<Type, Setting[]> ByType = [];
 
     private readonly Type type;
     private readonly Func<Node, object?> get;
@@ -40,7 +39,7 @@ internal sealed class Setting
         _ => DataType.Integer,
     };
 
-    public static Setting[] Of(Type nodeType) => ByType.GetValue(nodeType, Discover);
+    public static Setting[] Of(Type nodeType) => ByType.GetOrAdd(nodeType, Discover);
 
     public string Read(Node node) => FieldText.Format(get(node));
 

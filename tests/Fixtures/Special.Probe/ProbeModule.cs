@@ -6,7 +6,7 @@ using Probe;
 
 namespace Probe;
 
-/// <summary>Tells its loads apart, and hands one of its own types to the framework's JSON caches.</summary>
+/// <summary>Tells the loads of its code apart.</summary>
 internal sealed class ProbeModule : SpecialModule
 {
     private static readonly Guid ThisLoad = Guid.NewGuid();

@@ -24,30 +24,37 @@ public sealed class PluginTests : IDisposable
     }
 
     [Fact]
-    public async Task A_plugin_that_used_the_json_caches_is_replaced_again_and_again_and_leaves_memory()
+    public void Each_new_version_is_loaded_afresh_and_an_unchanged_one_takes_no_more_memory()
     {
-        Install();
+        var assembly = Install();
         var loads = new HashSet<string>();
-        for (var round = 0; round < 50; round++)
+        for (var version = 0; version < 20; version++)
         {
+            File.SetLastWriteTimeUtc(assembly, DateTime.UnixEpoch.AddDays(version));
+            station.Station.Modules.LoadPlugin(Probe);
+            loads.Add(Identify());
             station.Station.Modules.LoadPlugin(Probe);
             loads.Add(Identify());
         }
 
-        Assert.Equal(50, loads.Count);
-        Assert.True(await station.Station.Modules.UnloadPlugin(Probe));
-        Assert.Empty(station.Ids("/Special:/br/mod_"));
+        Assert.Equal(20, loads.Count);
     }
 
     [Fact]
-    public async Task Code_that_stays_in_memory_is_reported_and_the_new_version_loads_regardless()
+    public void The_modules_of_an_unloaded_plugin_leave_memory_and_its_code_is_never_collected()
     {
         Install();
-        var kept = station.Station.Specials.Modules.Find("Probe");
-        Assert.False(await station.Station.Modules.UnloadPlugin(Probe));
-        Assert.Contains(station.Messages, message => message.Text.Contains("stays in memory"));
-        station.Station.Modules.LoadPlugin(Probe);
-        Assert.NotSame(kept, station.Station.Specials.Modules.Find("Probe"));
+        var (module, isCollectible) = WatchProbe();
+
+        station.Station.Modules.UnloadPlugin(Probe);
+
+        Assert.Empty(station.Ids("/Special:/br/mod_"));
+        Assert.False(isCollectible);
+        Sandbox.Until(() =>
+        {
+            GC.Collect();
+            return !module.IsAlive;
+        });
     }
 
     [Fact]
@@ -118,6 +125,12 @@ public sealed class PluginTests : IDisposable
 
     // Not inlined, so that no reference to the module stays on the test's stack.
     [MethodImpl(MethodImplOptions.NoInlining)]
+    private (WeakReference Module, bool IsCollectible) WatchProbe()
+    {
+        var module = station.Station.Specials.Modules.Find("Probe")!;
+        return (new WeakReference(module), module.GetType().IsCollectible);
+    }
+
     private string Identify() => station.Station.Specials.Modules.Find("Probe")!.FindExport<Func<string>>("identify")!();
 
     private string PluginFolder(string name) => Directory.CreateDirectory(Path.Combine(station.Folder, "plugins", name)).FullName;
