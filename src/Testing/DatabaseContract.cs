@@ -166,6 +166,23 @@ public abstract class DatabaseContract : IDisposable
     }
 
     [Fact]
+    public async Task Two_links_may_make_the_same_tables_at_once()
+    {
+        var tables = Enumerable.Range(0, 10).Select(number => $"made{number}").ToList();
+        using var together = new Barrier(2);
+        Task MakeAll() => Workers.RunAsync(() =>
+        {
+            using var link = Database.OpenLink();
+            together.SignalAndWait(TimeSpan.FromSeconds(10));
+            tables.ForEach(table => link.Use(session => session.EnsureTable(table, [Cell.Key("ID", "")])));
+        });
+
+        await Task.WhenAll(MakeAll(), MakeAll());
+
+        Assert.All(tables, table => Assert.Equal("0", Sql($"SELECT count(*) FROM {table}")));
+    }
+
+    [Fact]
     public void Rows_written_in_bulk_are_added_or_replace_others()
     {
         using var link = Database.OpenLink();

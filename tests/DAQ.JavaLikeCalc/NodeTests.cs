@@ -101,6 +101,7 @@ public sealed class NodeTests : IDisposable
         test.Do("ins", $"{Twice}:/io/io", attributes: new { row = 2 });
         test.Do("set", $"{Twice}:/io/io", "3", new { row = 2, col = 5 });
         test.Set($"{Twice}:/io/prog", "return x ** x1;");
+        test.Set($"{Controller}:/cntr/st/runSt", 1);
         test.Write("JavaLikeCalc.js.p.x", 2.0);
         test.Do("save", ":/obj");
 

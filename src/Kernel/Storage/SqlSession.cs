@@ -75,7 +75,19 @@ public sealed partial class SqlSession : IDisposable
     /// <summary>
     /// Makes a table, or adds the columns that it lacks. Some servers commit whatever is pending when a table changes.
     /// </summary>
-    public void EnsureTable(string table, IReadOnlyList<Cell> columns) => Shape(table, [.. columns]);
+    public void EnsureTable(string table, IReadOnlyList<Cell> columns)
+    {
+        try
+        {
+            Shape(table, [.. columns]);
+        }
+        catch (DbException) when (transaction is null)
+        {
+            // Another link, or another station, may have made the same change at the same moment.
+            columnsByTable.Remove(table);
+            Shape(table, [.. columns]);
+        }
+    }
 
     /// <summary>Writes many rows, of which no two have the same key. Call it inside <see cref="InTransaction"/>.</summary>
     /// <param name="rows">The rows.</param>
