@@ -26,6 +26,8 @@ public sealed class ManyTagsTests(Chromium chromium) : BrowserTest(chromium)
         await table.PressAsync("End");
         await Expect(Page.Row("ModBus.big.p99.r999")).ToBeInViewportAsync();
         Assert.InRange(await table.GetByRole(AriaRole.Row).CountAsync(), 20, 100);
+        await table.PressAsync("Home");
+        await Expect(Page.Row("ModBus.big.p00.r000")).ToBeInViewportAsync();
 
         await Page.Labelled("Search tags").FillAsync("p42.r123");
         await Expect(table.GetByRole(AriaRole.Link, new() { Name = "ModBus" })).ToHaveTextAsync(["ModBus.big.p42.r123"]);

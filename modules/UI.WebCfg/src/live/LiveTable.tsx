@@ -4,6 +4,7 @@ import { isOnline } from '../api/link';
 import { findTags } from '../api/tags';
 import { plural } from '../ui/format';
 import { useLoad, useSettled, useSize } from '../ui/hooks';
+import { jumpToEnds } from '../ui/keys';
 import { Empty, ErrorText } from '../ui/Notices';
 import { LiveRow } from './LiveRow';
 import { useLiveValues } from './useLiveValues';
@@ -51,6 +52,7 @@ export function LiveTable({ search, group }: { search: string; group: string }) 
         aria-label="Live values"
         aria-rowcount={total + 1}
         tabIndex={0}
+        onKeyDown={jumpToEnds}
         onScroll={(event) => setScroll(event.currentTarget.scrollTop)}
       >
         <div class="live-row heading" role="row">

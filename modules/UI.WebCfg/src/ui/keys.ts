@@ -10,3 +10,12 @@ export const arrowsAmong = (selector: string) => (event: KeyboardEvent) => {
     target.focus();
   }
 };
+
+/** Lets Home and End scroll an element at once. A busy Chromium drops its own animated scroll in a list that has just grown. */
+export function jumpToEnds(event: KeyboardEvent) {
+  const list = event.currentTarget as HTMLElement;
+  if (event.key === 'Home' || event.key === 'End') {
+    event.preventDefault();
+    list.scrollTop = event.key === 'End' ? list.scrollHeight : 0;
+  }
+}
