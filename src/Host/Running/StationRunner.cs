@@ -86,7 +86,7 @@ internal static class StationRunner
             UpkeepServer.Quietly(() => lastRestorer?.Consent());
         }
 
-        ReturnStartUpMemory();
+        using var trimming = SpareMemory.KeepReturning();
         var restorer = Task.WaitAny(stop, upkeep.Restorer) == 0 ? null : upkeep.Restorer.Result;
         station.Log(Severity.Notice, $"Station '{station.Title}' is stopping{(restorer is null ? "" : " for a restore")}.");
         return restorer;
@@ -102,10 +102,6 @@ internal static class StationRunner
         }));
         return Task.WaitAny(stop, swap) != 0;
     }
-
-    // Loading leaves garbage of several times the project's size, which a station that hardly allocates would keep for days.
-    private static void ReturnStartUpMemory() =>
-        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
     /// <summary>The password goes to the terminal alone, and never through the message log.</summary>
     private static void ShowFirstPassword(Station station)
