@@ -24,6 +24,7 @@ internal static class ProjectCheck
         }
         catch (Exception error)
         {
+            node.LogIfUnexpected(error);
             texts.Add(error.Message);
         }
 

@@ -8,11 +8,11 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     private readonly StationOptions options;
     private readonly ChangeLock changeLock;
+    private readonly BackgroundWork chores;
     private readonly List<Problem> problems = [];
     private ProjectLock? projectLock;
     private Job? housekeeping;
     private long lastPeriodicSave;
-    private bool isDoingChores;
     private bool isDisposed;
 
     private Station(StationOptions options)
@@ -39,7 +39,8 @@ public sealed partial class Station : ActiveNode, IDisposable
         Catalogue = Acquisition.AddPart("Catalogue", new TagCatalogue());
         Alarms = Acquisition.AddPart("Alarms", new AlarmSystem(options.Clock));
 
-        changeLock = new ChangeLock(Storage.ForgetReads);
+        changeLock = new ChangeLock(Storage.ForgetReads, options.ChangeTimeout);
+        chores = new BackgroundWork(error => LogFailure("Periodic saving or restarting failed", error));
         Messages.Posted += Alarms.Accept;
         Messages.Posted += Archives.Messages.Accept;
         Messages.Posted += message => options.Log?.Invoke(this, message);
@@ -171,21 +172,21 @@ public sealed partial class Station : ActiveNode, IDisposable
         }
 
         housekeeping?.Dispose();
-        using (LockChanges())
+
+        // Giving up would leave the controllers running and the project unsaved. For the same reason no step may stop the rest.
+        using (changeLock.EnterWhenFree(() => Log(Severity.Warning, "Stopping waits for a change that is still under way.")))
         {
-            Controller.EndPolls(Acquisition.Controllers);
-            Controller.HandOver(Peers.Redundant.Where(Peers.HasStandby));
-            Controller.WindDown(Acquisition.Controllers);
-            NodesOf(StartStage.Listeners).ForEach(DisableTree);
-            Peers.Stop();
+            Contain(StopControllers, "The controllers did not stop cleanly");
+            Contain(() => NodesOf(StartStage.Listeners).ForEach(DisableTree), "The transports did not stop cleanly");
+            Contain(Peers.Stop, "Redundancy did not stop cleanly");
             if (IsEnabled && SavesAtExit)
             {
                 Contain(() => Save(), "The project could not be saved");
             }
 
-            NodesOf(StartStage.Controllers).ForEach(DisableTree);
+            Contain(() => NodesOf(StartStage.Controllers).ForEach(DisableTree), "The controllers did not stop cleanly");
             Stage = StartStage.Stopped;
-            Disable();
+            Contain(Disable, "The subsystems did not stop cleanly");
         }
 
         Scheduler.Stop();
@@ -263,6 +264,13 @@ public sealed partial class Station : ActiveNode, IDisposable
         Security.AddBuiltIns();
     }
 
+    private void StopControllers()
+    {
+        Controller.EndPolls(Acquisition.Controllers);
+        Controller.HandOver(Peers.Redundant.Where(Peers.HasStandby));
+        Controller.WindDown(Acquisition.Controllers);
+    }
+
     private List<Node> NodesOf(StartStage stage) =>
     [
         .. Subsystems.SelectMany(subsystem => subsystem.Branches.OfType<IEnumerable<Module>>()).SelectMany(modules => modules)
@@ -275,29 +283,16 @@ public sealed partial class Station : ActiveNode, IDisposable
     {
         var retries = Retries.Count > 0 && tick.Time / UnixTime.Second % RetrySeconds == 0;
         var saves = SavePeriod > 0 && Clock.GetElapsedTime(lastPeriodicSave).TotalSeconds >= SavePeriod;
-        if (retries || saves)
+
+        // Not awaited: a database that is slow to refuse a connection is no overrun worth reporting.
+        var hasStarted = (retries || saves) && chores.TryStart(() => DoChores(retries, saves));
+        if (hasStarted && saves)
         {
-            lastPeriodicSave = saves ? Clock.GetTimestamp() : lastPeriodicSave;
-            StartChores(retries, saves);
+            lastPeriodicSave = Clock.GetTimestamp();
         }
 
         Acquisition.Writes.Report(tick.Time);
         return default;
-    }
-
-    // Not awaited: a database that is slow to refuse a connection is no overrun worth reporting.
-    private void StartChores(bool retries, bool saves)
-    {
-        if (Interlocked.Exchange(ref isDoingChores, true))
-        {
-            return;
-        }
-
-        Workers.Start(() =>
-        {
-            Contain(() => DoChores(retries, saves), "Periodic saving or restarting failed");
-            isDoingChores = false;
-        });
     }
 
     private void DoChores(bool retries, bool saves)

@@ -26,6 +26,9 @@ public sealed record StationOptions
 
     /// <summary>Takes every message from the first on, with the station that wrote it. It must not block.</summary>
     public Action<Station, Message>? Log { get; init; }
+
+    /// <summary>How long a change of the tree waits for another to end.</summary>
+    internal TimeSpan ChangeTimeout { get; init; } = TimeSpan.FromSeconds(30);
 }
 
 /// <summary>Something wrong with a project.</summary>

@@ -179,6 +179,7 @@ public sealed partial class AlarmSystem
         }
         catch (Exception error)
         {
+            LogIfUnexpected(error);
             if (Interlocked.Exchange(ref storageFault, error.Message) is null)
             {
                 Log(Severity.Critical, $"Alarms cannot be stored, and wait in memory: {error.Message}");

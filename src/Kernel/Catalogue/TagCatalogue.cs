@@ -98,6 +98,7 @@ public sealed partial class TagCatalogue : ActiveNode
             }
             catch (Exception error)
             {
+                LogIfUnexpected(error);
                 results.Add(error);
             }
         }

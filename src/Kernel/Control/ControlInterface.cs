@@ -56,11 +56,7 @@ public sealed class ControlInterface
         }
         catch (Exception error)
         {
-            if (error is not (FerruleException or OperationCanceledException or IOException or UnauthorizedAccessException))
-            {
-                node.Log(Severity.Error, $"A '{request.Command}' request failed unexpectedly: {error}");
-            }
-
+            node.LogIfUnexpected(error);
             xml.SetAttributeValue(ResultName, "2");
             request["mcat"] = $"{node.Path}/";
             request.Text = error.Message;

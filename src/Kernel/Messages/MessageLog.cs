@@ -11,13 +11,19 @@ public sealed class MessageLog
 
     private readonly TimeProvider clock;
 
-    internal MessageLog(TimeProvider clock) => this.clock = clock;
+    internal MessageLog(TimeProvider clock)
+    {
+        this.clock = clock;
+        Unexpected = new UnexpectedErrors(this, clock);
+    }
 
     /// <summary>Raised on the writer's thread, which may be an I/O thread, so a handler must not block.</summary>
     public event Action<Message>? Posted;
 
     /// <summary>The lowest severity that <see cref="Write"/> lets through.</summary>
     public Severity Threshold { get; internal set; } = Severity.Info;
+
+    internal UnexpectedErrors Unexpected { get; }
 
     /// <summary>Writes a message now, unless it is below the station's level.</summary>
     public void Write(string category, Severity severity, string text)

@@ -155,6 +155,7 @@ public sealed class ModuleScheduler : Subsystem
         }
         catch (Exception error)
         {
+            LogIfUnexpected(error);
             var cause = error is FerruleException ? error : error.GetBaseException();
             folder.Status = $"{(folder.Loaded is null ? "Not loaded" : "Not replaced")}: {cause.Message}";
             throw new FerruleException($"Plugin {folder.Name}. {folder.Status}");

@@ -10,22 +10,16 @@ internal sealed class Catchup(Station station, Peer peer) : IDisposable
 
     private readonly CancellationTokenSource ending = new();
     private readonly Dictionary<string, long> messagesFetchedAt = [];
+    private readonly BackgroundWork fetching = new(error => station.LogFailure("History cannot be fetched", error));
     private long brokenAt;
     private long? valuesFetchedAt;
-    private bool isRunning;
     private volatile string? failure;
 
     public string Status => failure ?? (Volatile.Read(ref brokenAt) != 0 ? "Fetching history." : "In step.");
 
     public void NoteBreak() => Volatile.Write(ref brokenAt, station.Clock.GetTimestamp());
 
-    public void RunIfDue()
-    {
-        if (!Interlocked.Exchange(ref isRunning, true))
-        {
-            Workers.Start(Run);
-        }
-    }
+    public void RunIfDue() => fetching.TryStart(Run);
 
     public void Dispose() => ending.Cancel();
 
@@ -51,6 +45,7 @@ internal sealed class Catchup(Station station, Peer peer) : IDisposable
         }
         catch (Exception error) when (!ending.IsCancellationRequested)
         {
+            station.LogIfUnexpected(error);
             if (Interlocked.Exchange(ref failure, error.Message) is null && error is not IOException)
             {
                 station.Log(Severity.Error, $"History cannot be fetched from station {peer.Id}: {error.Message}");
@@ -59,10 +54,6 @@ internal sealed class Catchup(Station station, Peer peer) : IDisposable
         catch (Exception)
         {
             // The station is stopping, and its archivers with it.
-        }
-        finally
-        {
-            Volatile.Write(ref isRunning, false);
         }
     }
 

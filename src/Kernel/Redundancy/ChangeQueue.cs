@@ -9,7 +9,7 @@ internal sealed class ChangeQueue(Station station, Peer peer) : IDisposable
 
     private readonly Queue<XElement> waiting = [];
     private readonly CancellationTokenSource ending = new();
-    private bool isSending;
+    private readonly BackgroundWork sending = new(error => station.LogFailure($"Changes cannot be sent to {peer.Id}", error));
 
     public string Status => waiting.Count == 0 ? "" : $"Changes waiting: {waiting.Count}.";
 
@@ -49,9 +49,9 @@ internal sealed class ChangeQueue(Station station, Peer peer) : IDisposable
 
     public void SendSoon()
     {
-        if (waiting.Count > 0 && peer.Report is not null && !Interlocked.Exchange(ref isSending, true))
+        if (waiting.Count > 0 && peer.Report is not null)
         {
-            Workers.Start(SendAll);
+            sending.TryStart(SendAll);
         }
     }
 
@@ -88,10 +88,6 @@ internal sealed class ChangeQueue(Station station, Peer peer) : IDisposable
         catch (Exception error) when (error is IOException or OperationCanceledException)
         {
             // The change stays at the head of the queue until the station answers again.
-        }
-        finally
-        {
-            Volatile.Write(ref isSending, false);
         }
     }
 

@@ -105,6 +105,7 @@ internal sealed class Peer : IDisposable
             }
             catch (Exception error) when (!tick.Cancellation.IsCancellationRequested)
             {
+                station.LogIfUnexpected(error);
                 Note(null, error is OperationCanceledException ? "No answer in time." : error.Message);
             }
         }

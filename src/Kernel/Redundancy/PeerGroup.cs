@@ -12,8 +12,8 @@ internal sealed class PeerGroup(Station station)
     private const int MaxLevel = 255;
     private const int Chosen = 1000;
 
+    private readonly BackgroundWork switching = new(error => station.LogFailure("A controller could not change its role", error));
     private volatile Peer[] peers = [];
-    private bool isSwitching;
 
     /// <summary>New at each start, so that the others can tell that they have to begin again with this station.</summary>
     public long Token { get; } = RandomNumberGenerator.GetInt32(1, int.MaxValue);
@@ -67,13 +67,9 @@ internal sealed class PeerGroup(Station station)
     /// <summary>Takes over or hands over what the latest reports ask for. That waits for the change lock, so not here.</summary>
     public void Review()
     {
-        if (Redundant.Any(NeedsSwitching) && !Interlocked.Exchange(ref isSwitching, true))
+        if (Redundant.Any(NeedsSwitching))
         {
-            Workers.Start(() =>
-            {
-                station.Contain(Switch, "A controller could not change its role");
-                Volatile.Write(ref isSwitching, false);
-            });
+            switching.TryStart(Switch);
         }
     }
 

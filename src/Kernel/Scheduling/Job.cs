@@ -208,9 +208,14 @@ public sealed partial class Job : IDisposable
     {
         LastDuration = scheduler.Clock.GetElapsedTime(began);
         MaxDuration = LastDuration > MaxDuration ? LastDuration : MaxDuration;
-        if (failure is not null && failure.Message != lastFailure && !ending.IsCancellationRequested)
+        if (failure is not null && !ending.IsCancellationRequested)
         {
-            scheduler.Report(this, Severity.Error, $"The task failed: {failure.Message}");
+            if (failure.Message != lastFailure)
+            {
+                scheduler.Report(this, Severity.Error, $"The task failed: {failure.Message}");
+            }
+
+            scheduler.ReportIfUnexpected(this, failure);
         }
 
         lastFailure = failure?.Message;

@@ -112,6 +112,8 @@ public sealed class Scheduler
 
     internal void Report(Job job, Severity severity, string text) => messages.Write($"{job.Name}/", severity, text);
 
+    internal void ReportIfUnexpected(Job job, Exception error) => messages.Unexpected.Report($"{job.Name}/", error);
+
     private void Loop()
     {
         while (true)

@@ -56,7 +56,7 @@ public static class Workers
         }
     }
 
-    /// <summary>Starts work that throws nothing.</summary>
+    /// <summary>Starts work that throws nothing. Throws a <see cref="FerruleException"/> if no thread is to be had.</summary>
     internal static void Start(Action work)
     {
         Worker? worker = null;
@@ -89,8 +89,21 @@ public static class Workers
         public static Worker Create()
         {
             var worker = new Worker();
-            new Thread(worker.Loop, StackSize) { IsBackground = true, Name = "Ferrule worker" }.UnsafeStart();
-            return worker;
+            try
+            {
+                new Thread(worker.Loop, StackSize) { IsBackground = true, Name = "Ferrule worker" }.UnsafeStart();
+                return worker;
+            }
+            catch (OutOfMemoryException error)
+            {
+                // That is how the runtime reports the system's limit on threads.
+                lock (Idle)
+                {
+                    threads--;
+                }
+
+                throw new FerruleException("The station is overloaded: the system gives it no more threads.", error);
+            }
         }
 
         public void Give(Action work)

@@ -61,6 +61,7 @@ public abstract class InputTransport : Transport
         }
         catch (Exception error)
         {
+            LogIfUnexpected(error);
             Log(Severity.Warning, $"Client {connection.Origin} is disconnected: {error.Message}");
         }
         finally

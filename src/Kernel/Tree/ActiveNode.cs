@@ -166,7 +166,7 @@ public abstract class ActiveNode : Node
         }
         catch (Exception error)
         {
-            Log(Severity.Error, $"{what}: {error.Message}");
+            LogFailure(what, error);
         }
     }
 
@@ -238,6 +238,7 @@ public abstract class ActiveNode : Node
                 Log(Severity.Error, $"Cannot start: {error.Message}");
             }
 
+            LogIfUnexpected(error);
             if (RetriesStart)
             {
                 Station.Retries.Add(this);
@@ -265,6 +266,7 @@ public abstract class ActiveNode : Node
         catch (Exception error)
         {
             Fault = error.Message;
+            LogIfUnexpected(error);
             OnFailed();
             throw;
         }
@@ -280,6 +282,7 @@ public abstract class ActiveNode : Node
         {
             Disable();
             Fault = error.Message;
+            LogIfUnexpected(error);
             OnFailed();
             throw;
         }

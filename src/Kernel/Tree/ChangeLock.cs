@@ -3,10 +3,8 @@ using System.Diagnostics;
 namespace Ferrule.Kernel;
 
 /// <summary>Lets one thread at a time change the tree. Reading the tree and the value path never take it.</summary>
-internal sealed class ChangeLock(Action released)
+internal sealed class ChangeLock(Action released, TimeSpan patience)
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
-
     private readonly Lock gate = new();
     private int depth;
 
@@ -19,10 +17,22 @@ internal sealed class ChangeLock(Action released)
         {
             // The lock's holder may be waiting for this very job to end.
             Job.Current?.Cancellation.ThrowIfCancellationRequested();
-            if (Stopwatch.GetElapsedTime(began) > Patience)
+            if (Stopwatch.GetElapsedTime(began) > patience)
             {
                 throw new FerruleException("The station is busy with another change. Try again.");
             }
+        }
+
+        depth++;
+        return new ChangeScope(this);
+    }
+
+    /// <summary>Waits however long it takes, and calls back each time that <see cref="Enter"/> would have given up.</summary>
+    public ChangeScope EnterWhenFree(Action stillWaiting)
+    {
+        while (!gate.TryEnter(patience))
+        {
+            stillWaiting();
         }
 
         depth++;

@@ -102,6 +102,22 @@ public abstract partial class Node
         return branch;
     }
 
+    /// <summary>Logs the stack of an exception that points to a fault in the program. Others are left to the caller.</summary>
+    internal void LogIfUnexpected(Exception error)
+    {
+        if (!UnexpectedErrors.IsExpected(error))
+        {
+            Station.Messages.Unexpected.Report($"{Path}/", error);
+        }
+    }
+
+    /// <summary>Logs that something failed, and the stack too if the exception is unexpected.</summary>
+    internal void LogFailure(string what, Exception error)
+    {
+        Log(Severity.Error, $"{what}: {error.Message}");
+        LogIfUnexpected(error);
+    }
+
     internal T AddBranch<T>(T branch)
         where T : Branch
     {

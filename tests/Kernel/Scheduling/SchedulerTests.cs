@@ -72,7 +72,10 @@ public sealed class SchedulerTests
         job.Dispose();
         Pass(3);
         Assert.Equal([1, 2, 3], runs);
-        Assert.Equal(["The task failed: Broken."], messages);
+        Assert.Collection(
+            messages,
+            text => Assert.Equal("The task failed: Broken.", text),
+            text => Assert.StartsWith("Failed unexpectedly: System.InvalidOperationException: Broken.", text));
     }
 
     private Job Start(string schedule, bool runNow = false, Func<ValueTask>? work = null) =>
