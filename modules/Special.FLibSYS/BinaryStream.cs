@@ -125,9 +125,10 @@ internal sealed class BinaryStream : ScriptObject
         var unused = 64 - (8 * item.Length);
         return kind switch
         {
-            Kind.Real when item.Length == 4 => (ScriptValue)(double)BitConverter.Int32BitsToSingle((int)bits),
+            Kind.Real when item.Length == 4 => (ScriptValue)Numbers.Widen(BitConverter.Int32BitsToSingle((int)bits)),
             Kind.Real => (ScriptValue)BitConverter.Int64BitsToDouble(bits),
             Kind.Signed => (ScriptValue)(bits << unused >> unused),
+            _ when bits < 0 => (ScriptValue)Numbers.FromUnsigned((ulong)bits).AsReal(),
             _ => (ScriptValue)bits,
         };
     }

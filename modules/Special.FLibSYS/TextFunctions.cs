@@ -46,7 +46,8 @@ internal static class TextFunctions
             (io[1], io[2]) = (bits & 0xFFFF, bits >> 16);
         }),
         new("floatMergeWord", "The float with these low and high words.", "return real rez, int w1, int w2", io =>
-            io[0] = (double)BitConverter.Int32BitsToSingle((int)((io[2].AsInteger() << 16) | (io[1].AsInteger() & 0xFFFF)))),
+            io[0] = Numbers.Widen(
+                BitConverter.Int32BitsToSingle((int)((io[2].AsInteger() << 16) | (io[1].AsInteger() & 0xFFFF))))),
         new("floatExtract", "Splits val into magn * 2 ^ exp.", "return real magn, real val, out int exp", io =>
         {
             var value = io.GetReal(1);

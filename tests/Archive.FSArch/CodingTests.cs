@@ -11,6 +11,9 @@ public sealed class CodingTests
     [
         Gen.Long.Select(BitConverter.Int64BitsToDouble),
         Gen.Int.Select(bits => (double)BitConverter.Int32BitsToSingle(bits)),
+        Gen.Int.Select(bits => Numbers.Widen(BitConverter.Int32BitsToSingle(bits))),
+        Gen.Int[-9999, 9999].Select(digits => Numbers.Widen(digits * 0.1f)),
+        Gen.Int[-9999999, 9999999].Select(digits => digits / 100.0),
         Gen.Int[-9999, 9999].Select(digits => digits * 0.01),
         Gen.Int[-9999, 9999].Select(digits => (double)(digits / 10f)),
         Gen.OneOf<double>(0.0, -0.0, double.NaN, double.NegativeInfinity, double.Epsilon, double.MaxValue),
@@ -57,6 +60,26 @@ public sealed class CodingTests
         Assert.InRange(RoundTrip(values) / 900.0, 0, mostBytes);
     }
 
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(50, 0.5)]
+    [InlineData(230, 3)]
+    [InlineData(9000, 40)]
+    [InlineData(3_000_000, 100)]
+    public void Widened_singles_take_no_more_room_than_cast_ones(double level, double noise)
+    {
+        var random = new Random(1);
+        var noisy = Enumerable.Range(0, 900).Select(_ => (float)(level + (noise * (random.NextDouble() - 0.5)))).ToArray();
+        foreach (var singles in (float[][])[noisy, [.. noisy.Select(single => MathF.Round(single * 10) * 0.1f)]])
+        {
+            var cast = singles.Select(single => new Sample(0, (double)single)).ToArray();
+            var widened = singles.Select(single => new Sample(0, Numbers.Widen(single))).ToArray();
+
+            Assert.InRange(RoundTrip(widened.Select(each => each.Value)), 0, RoundTrip(cast.Select(each => each.Value)));
+            Assert.InRange(StreamLength(widened.Select(each => Singles.Pack(each))), 0, StreamLength(cast));
+        }
+    }
+
     [Fact]
     public void Arbitrary_bytes_decode_or_are_refused() =>
         Gen.Select(Gen.Byte.Array[0, 80], Gen.Int[1, 100], Gen.Int[0, 3], Gen.Enum<DataType>()).Sample(
@@ -67,6 +90,18 @@ public sealed class CodingTests
                 Assert.True(error is null or InvalidDataException, error?.ToString());
             },
             iter: 5000);
+
+    private static int StreamLength(IEnumerable<Sample> samples)
+    {
+        var stream = new ByteWriter();
+        var coder = default(SampleCoder);
+        foreach (var sample in samples)
+        {
+            coder.Write(sample, stream);
+        }
+
+        return stream.Length;
+    }
 
     /// <summary>Checks both the block and the sample-by-sample code, and returns the block's length.</summary>
     private static int RoundTrip(IEnumerable<Value> values)
@@ -80,7 +115,7 @@ public sealed class CodingTests
         Assert.Equal(samples, decoded);
 
         var coder = default(SampleCoder);
-        Array.ForEach(samples, sample => coder.Write(sample, stream));
+        Array.ForEach(samples, sample => coder.Write(Singles.Pack(sample), stream));
         TailLayer.Resolve(stream.Written, [], decoded = new Sample[samples.Length]);
         Assert.Equal(samples, decoded);
         return data.Length;

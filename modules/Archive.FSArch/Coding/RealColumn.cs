@@ -3,13 +3,17 @@ using System.Runtime.CompilerServices;
 namespace Ferrule.Modules.FSArch;
 
 /// <summary>
-/// Packs the bits of reals without loss. Those that all fit a 32-bit float are narrowed. Those that lie near short
-/// decimals, as scaled readings do, become the decimals' digits and each one's distance in units of the last place.
+/// Packs the bits of reals without loss. Those that were all cast or all widened from 32-bit floats are narrowed. Those that lie
+/// near short decimals, as scaled readings do, become the decimals' digits and each one's distance in units of the last place.
 /// </summary>
 internal static class RealColumn
 {
     private const int Narrowed = 0x80;
     private const int NoDecimals = 0x7F;
+
+    /// <summary>Marks floats that <see cref="Numbers.Widen"/> restores. The low five bits are the places, or all ones.</summary>
+    private const int Widened = 0x40;
+    private const int PlacesMask = 0x1F;
     private const int Probes = 16;
 
     private static ReadOnlySpan<double> Scales => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12];
@@ -18,9 +22,11 @@ internal static class RealColumn
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Write(Span<long> bits, ByteWriter output)
     {
-        var narrow = FitSingles(bits);
+        var cast = FitSingles(bits);
+        var widened = !cast && AreWidened(bits) && !AreCoarseDecimals(bits);
+        var narrow = cast || widened;
         var places = DecimalPlaces(bits, narrow);
-        output.Byte(places | (narrow ? Narrowed : 0));
+        output.Byte(widened ? Widened | (places & PlacesMask) : places | (cast ? Narrowed : 0));
         if (places == NoDecimals)
         {
             foreach (ref var value in bits)
@@ -47,9 +53,11 @@ internal static class RealColumn
     public static void Read(ref ByteReader input, scoped Span<long> bits)
     {
         var form = input.Byte();
-        var (narrow, places) = (form >= Narrowed, form & ~Narrowed);
+        var widened = (form & ~PlacesMask) == Widened;
+        var narrow = widened || form >= Narrowed;
+        var places = form & PlacesMask;
         IntegerColumn.Read(ref input, bits);
-        if (places != NoDecimals)
+        if (places != PlacesMask)
         {
             ByteReader.Require(places < Scales.Length);
             using var scratch = new Rented<long>(bits.Length);
@@ -63,9 +71,15 @@ internal static class RealColumn
 
         foreach (ref var value in bits)
         {
-            value = narrow
-                ? BitConverter.DoubleToInt64Bits(BitConverter.Int32BitsToSingle((int)(value ^ ((value >> 63) & int.MaxValue))))
-                : value ^ ((value >> 63) & long.MaxValue);
+            if (narrow)
+            {
+                var single = BitConverter.Int32BitsToSingle((int)(value ^ ((value >> 63) & int.MaxValue)));
+                value = BitConverter.DoubleToInt64Bits(widened ? Numbers.Widen(single) : single);
+            }
+            else
+            {
+                value ^= (value >> 63) & long.MaxValue;
+            }
         }
     }
 
@@ -93,6 +107,41 @@ internal static class RealColumn
             // Processors differ in what they make of a narrowed NaN.
             var value = BitConverter.Int64BitsToDouble(one);
             if ((float)value != value)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool AreWidened(ReadOnlySpan<long> bits)
+    {
+        foreach (var one in bits)
+        {
+            if (!Singles.IsWidened(BitConverter.Int64BitsToDouble(one)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Whether all are decimals that lie further apart than singles do, so that their digits take less room.</summary>
+    private static bool AreCoarseDecimals(ReadOnlySpan<long> bits)
+    {
+        var places = DecimalPlaces(bits, narrow: false);
+        if (places == NoDecimals)
+        {
+            return false;
+        }
+
+        foreach (var one in bits)
+        {
+            var (digits, distance) = Split(one, Scales[places], narrow: false);
+            if (distance != 0 || digits is <= -(1 << 23) or >= 1 << 23)
             {
                 return false;
             }

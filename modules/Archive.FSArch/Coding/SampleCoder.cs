@@ -16,7 +16,7 @@ internal struct SampleCoder
     private const int NewValue = 0x04;
     private const int Shifted = 0x08;
 
-    /// <summary>The low bits that are zero in a real that came from a 32-bit float.</summary>
+    /// <summary>The low bits that are zero in a real that was cast from a 32-bit float.</summary>
     private const int SingleShift = 29;
 
     private string? text;
@@ -32,6 +32,7 @@ internal struct SampleCoder
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => quality.IsBad() ? Sample.Bad(time, quality)
             : type == DataType.String ? new Sample(time, text ?? "", quality)
+            : type == Singles.Type ? new Sample(time, Singles.Unpack(bits), quality)
             : new Sample(time, Value.FromBits(type, bits), quality);
     }
 
@@ -156,7 +157,8 @@ internal struct SampleCoder
         if ((flags & NewState) != 0)
         {
             quality = (Quality)input.Count(ushort.MaxValue);
-            type = StoredTypes.Check(input.Byte());
+            var code = input.Byte();
+            type = code == (int)Singles.Type ? Singles.Type : StoredTypes.Check(code);
         }
 
         if ((flags & NewValue) != 0 && type == DataType.String)

@@ -18,7 +18,7 @@ internal enum FileKind : byte
 /// </summary>
 internal static class Framing
 {
-    public const int Version = 1;
+    public const int Version = 2;
     public const int HeaderLength = 12;
     public const int MostBytes = 1 << 30;
 
@@ -65,9 +65,9 @@ internal static class Framing
     /// <summary>Refuses a file whose intact first frame names another kind or a later version.</summary>
     public static void CheckSignature(ReadOnlySpan<byte> content, FileKind kind, string path)
     {
-        if (!content.SequenceEqual(Signature(kind).AsSpan(HeaderLength)))
+        if (content is not [.. var name, >= 1 and <= Version] || !name.SequenceEqual(Signature(kind).AsSpan(HeaderLength..^1)))
         {
-            throw new FerruleException($"'{path}' is not of format version {Version}. A newer Ferrule is needed to read it.");
+            throw new FerruleException($"'{path}' is not of format version 1 to {Version}. A newer Ferrule is needed to read it.");
         }
     }
 

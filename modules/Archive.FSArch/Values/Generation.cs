@@ -56,8 +56,9 @@ internal sealed class Generation(long number, Tails tails, Journal journal)
             IsUnwieldy |= longTextLength > MuchLongText;
         }
 
-        journal.AddSample(series.Number, sample);
-        tails.Add(ref tail, sample);
+        var packed = Singles.Pack(sample);
+        journal.AddSample(series.Number, packed);
+        tails.Add(ref tail, packed);
     }
 
     public void Erase(StoredSeries series, TimeRange range)

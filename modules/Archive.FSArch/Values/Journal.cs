@@ -131,7 +131,7 @@ internal sealed class Journal(string path, Stack<ByteWriter> freeBuffers) : IDis
                 ByteReader.Require((ulong)sample.Time <= UnixTime.Max);
                 if (isKnown)
                 {
-                    generation.Tails.Add(ref generation.Tails[series.Number], sample);
+                    generation.Tails.Add(ref generation.Tails[series.Number], Singles.Pack(sample));
                 }
             }
             else if (input.Range() is var range && isKnown)

@@ -82,7 +82,7 @@ internal static class ValueFile
         0x11 when values.ReadInt16() is not -short.MaxValue and var number => (Value)(long)number,
         1 when values.ReadInt32() is not -int.MaxValue and var number => (Value)(long)number,
         0x21 when values.ReadInt64() is not -long.MaxValue and var number => (Value)number,
-        0x14 when values.ReadSingle() is > -3.29e38f and <= float.MaxValue and var number => (Value)(double)number,
+        0x14 when values.ReadSingle() is > -3.29e38f and <= float.MaxValue and var number => (Value)Numbers.Widen(number),
         4 when values.ReadDouble() is > -1.79e308 and <= double.MaxValue and var number => (Value)number,
         _ => (Value?)null,
     };

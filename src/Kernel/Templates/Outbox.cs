@@ -113,8 +113,13 @@ internal sealed class Outbox(PortLink link, TimeProvider clock)
             return false;
         }
 
-        return converted == known.Value
-            || (converted.Type == DataType.Real && !link.TakesNoValue && (float)converted.AsReal() == known.Value.AsReal());
+        if (converted == known.Value)
+        {
+            return true;
+        }
+
+        return converted.Type == DataType.Real && !link.TakesNoValue
+            && Numbers.TryNarrow(converted.AsReal(), out var single) && Numbers.Widen(single) == known.Value.AsReal();
     }
 
     private void SendIfDue()
