@@ -1,5 +1,5 @@
 using Ferrule.Modules.ClickHouse;
-using Ferrule.Modules.Forwarding;
+using Ferrule.Forwarding;
 
 [assembly: FerruleModule<ClickHouseArchive>]
 

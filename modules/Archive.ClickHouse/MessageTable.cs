@@ -1,4 +1,4 @@
-using Ferrule.Modules.Forwarding;
+using Ferrule.Forwarding;
 
 namespace Ferrule.Modules.ClickHouse;
 

@@ -1,5 +1,5 @@
 using Ferrule.Modules.DBArch;
-using Ferrule.Modules.Forwarding;
+using Ferrule.Forwarding;
 
 [assembly: FerruleModule<DatabaseArchive>]
 

@@ -1,6 +1,6 @@
 using System.Data.Common;
 using System.Runtime.InteropServices;
-using Ferrule.Modules.Forwarding;
+using Ferrule.Forwarding;
 
 namespace Ferrule.Modules.DBArch;
 

@@ -53,7 +53,7 @@ internal sealed class CarriedArchive(GateController gate, Request request)
         }
 
         var samples = page.Elements("v")
-            .Select(item => FarRequests.ToSample(Math.Clamp(Request.Number(item, "tm"), 0, UnixTime.Max), item))
+            .Select(item => FarValues.ToSample(Math.Clamp(Request.Number(item, "tm"), 0, UnixTime.Max), item))
             .OrderBy(sample => sample.Time).ToList();
         var known = gate.Station.History.Open(request.Caller, archive).ReadRaw(new(Span(samples.Select(each => each.Time))))
             .ToDictionary(sample => sample.Time, sample => sample.HasValue);

@@ -1,4 +1,4 @@
-using static Ferrule.Kernel.FarRequests;
+using static Ferrule.Wire.FarRequests;
 
 namespace Ferrule.Modules.Gate;
 

@@ -112,7 +112,7 @@ internal sealed class Mirror : Parameter
     protected override async ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
         var station = Source ?? throw new FerruleException($"{tag.Address} cannot be written: its station does not answer.");
-        await FarRequests.WriteAsync(station.SendAsync, station.Id, FarPath, tag, sample, cancellation);
+        await FarValues.WriteAsync(station.SendAsync, station.Id, FarPath, tag, sample, cancellation);
     }
 
     private static string IdOf(XElement element) => (string?)element.Attribute("id") ?? "";

@@ -46,7 +46,7 @@ internal sealed class MirroredTag(Tag tag)
 
         var first = Request.Number(history, "tm");
         var period = Math.Max(1, Request.Number(history, "per"));
-        var samples = history.Elements("v").Select((each, at) => FarRequests.ToSample(first + (at * period), each)).ToArray();
+        var samples = history.Elements("v").Select((each, at) => FarValues.ToSample(first + (at * period), each)).ToArray();
         var isRecent = wasConnected && samples.Length <= MostRecent;
         if (!isRecent)
         {
@@ -81,7 +81,7 @@ internal sealed class MirroredTag(Tag tag)
             batch.Set(tag, sample);
         }
 
-        batch.Set(tag, FarRequests.ToSample(time, current));
+        batch.Set(tag, FarValues.ToSample(time, current));
     }
 
     /// <summary>

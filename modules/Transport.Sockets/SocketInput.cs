@@ -28,7 +28,7 @@ internal sealed class SocketInput : SocketListener
         Listen(address);
     }
 
-    protected override Task AcceptAsync(Socket socket, SocketAddressText address, CancellationToken stopped) =>
+    private protected override Task AcceptAsync(Socket socket, SocketAddressText address, CancellationToken stopped) =>
         address.Kind == SocketKind.Udp ? ReceiveDatagramsAsync(socket, stopped) : base.AcceptAsync(socket, address, stopped);
 
     /// <summary>Removes a socket file that a crash left behind, but neither one that is in use nor any other file.</summary>

@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json;
-using Ferrule.Shared;
+using Ferrule.Common;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Ferrule.Modules.WebApi;

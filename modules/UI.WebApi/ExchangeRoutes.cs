@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using Ferrule.Shared;
 using Microsoft.AspNetCore.Mvc;
 
 namespace Ferrule.Modules.WebApi;

@@ -3,7 +3,6 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
-using Ferrule.Kernel;
 
 namespace Ferrule.Client;
 

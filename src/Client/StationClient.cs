@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
-using Ferrule.Kernel;
 
 namespace Ferrule.Client;
 

@@ -1,5 +1,5 @@
 using System.Text;
-using Ferrule.Modules.Forwarding;
+using Ferrule.Forwarding;
 
 namespace Ferrule.Databases.Tests;
 

@@ -1,4 +1,4 @@
-using Ferrule.Shared;
+using Ferrule.Common;
 
 namespace Ferrule.Tests.Serial;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using CsvHelper;
 using CsvHelper.Configuration;
-using Ferrule.Shared;
+using Ferrule.Common;
 
 namespace Ferrule.Modules.Exchange;
 

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using Ferrule.Shared;
+using Ferrule.Common;
 
 namespace Ferrule.Host;
 

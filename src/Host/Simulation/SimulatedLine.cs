@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.IO.Pipelines;
-using Ferrule.Shared;
+using Ferrule.Common;
 
 namespace Ferrule.Host.Simulation;
 

@@ -14,8 +14,17 @@ internal static class SampleServices
         sample.Quality == Quality.Good ? null : new XAttribute("q", (int)sample.Quality),
         sample.ToText(AllDigits));
 
-    public static Sample Parse(XElement item) =>
-        FarRequests.ToSample(Math.Clamp(Request.Number(item, "tm"), 0, UnixTime.Max), item);
+    public static Sample Parse(XElement item)
+    {
+        var time = Math.Clamp(Request.Number(item, "tm"), 0, UnixTime.Max);
+        if (item.Value != Value.NoValueText)
+        {
+            return new Sample(time, item.Value, (Quality)Request.Number(item, "q", (int)Quality.Good));
+        }
+
+        var quality = (Quality)Request.Number(item, "q", (int)Quality.Bad);
+        return Sample.Bad(time, quality.IsBad() ? quality : Quality.Bad);
+    }
 
     public static void Get(ValueArchive archive, Request request)
     {

@@ -44,7 +44,8 @@ internal sealed class Standby(Controller controller)
         var runner = Runner ?? throw new FerruleException($"{tag.Address} cannot be written. {NobodyRuns}");
         var request = Make("set", new XAttribute("id", $"{tag.Parameter.DottedId}.{tag.Id}"), SampleServices.ToXml(sample));
         request.SetAttributeValue("for", caller.IsAutomatic ? null : caller);
-        await FarRequests.ConfirmAsync(runner.Lane("writes"), runner.Id, request, cancellation);
+        await FarRequests.ConfirmAsync(
+            runner.Lane("writes"), runner.Id, request, (text, cause) => new FerruleException(text, cause), cancellation);
     }
 
     private XElement Make(string command, params object[] content) =>
