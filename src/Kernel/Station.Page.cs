@@ -71,7 +71,6 @@ public sealed partial class Station
         page.PutFirst(
             "/gen/id", "/gen/stat", "/gen/wrk_db", "/gen/saveExit", "/gen/savePeriod", "/gen/prog", "/gen/ver", "/gen/host",
             "/gen/config", "/gen/workdir", "/gen/moddir", "/gen/lang", "/gen/baseLang");
-        DescribeRedundancy(page);
         page.Area("/subs", "Subsystems");
         page.Add(new BranchList("/subs/br", Subsystems));
         page.Area("/tasks", "Tasks");

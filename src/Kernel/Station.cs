@@ -38,6 +38,7 @@ public sealed partial class Station : ActiveNode, IDisposable
         Interfaces = Add("UI", new InterfaceSubsystem());
         Catalogue = Acquisition.AddPart("Catalogue", new TagCatalogue());
         Alarms = Acquisition.AddPart("Alarms", new AlarmSystem(options.Clock));
+        Peers = new PeerGroup(this);
 
         changeLock = new ChangeLock(Storage.ForgetReads, options.ChangeTimeout);
         chores = new BackgroundWork(error => LogFailure("Periodic saving or restarting failed", error));
@@ -103,6 +104,10 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     /// <inheritdoc/>
     protected override string? SwitchId => null;
+
+    internal PeerGroup Peers { get; }
+
+    internal double PeerSeconds => Peers.Settings.PeriodSeconds;
 
     internal Leases Leases { get; } = new();
 
@@ -230,6 +235,8 @@ public sealed partial class Station : ActiveNode, IDisposable
 
         node.Log(severity, line > 0 ? $"{System.IO.Path.GetFileName(ConfigPath)}:{line}: {text}" : text);
     }
+
+    internal void ReportRedundancy(Request request) => Peers.Settings.ReportLevel(request);
 
     internal string? Override(Node node, Setting setting) =>
         node == this ? options.Overrides.GetValueOrDefault(setting.Column) : null;

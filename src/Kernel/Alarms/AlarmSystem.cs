@@ -4,17 +4,32 @@ namespace Ferrule.Kernel;
 /// The station's alarms: those of the catalogue's limits, and those that messages of a negative level raise.
 /// Every user may read them; what operators do checks their rights, is on disk before it returns, and is audited.
 /// </summary>
-public sealed partial class AlarmSystem : ActiveNode
+public sealed class AlarmSystem : ActiveNode, IScriptable
 {
     private const int MaxFeedCapacity = 1_000_000;
     private const int MaxAuditedSources = 20;
 
     private readonly AlarmBoard board;
+    private readonly AlarmPersistence persistence;
+    private readonly LeftoverAlarms leftovers;
+    private Job? upkeep;
 
-    internal AlarmSystem(TimeProvider clock) => board = new AlarmBoard(clock, StartWriting);
+    internal AlarmSystem(TimeProvider clock)
+    {
+        board = new AlarmBoard(clock, () => persistence!.WriteSoon());
+        persistence = Extend(new AlarmPersistence(this, board));
+        leftovers = Extend(new LeftoverAlarms(this, board));
+        Extend(new AlarmPage(this));
+        Extend(new AlarmServices(this));
+    }
 
     /// <inheritdoc/>
     public override string Title => "Alarms";
+
+    /// <inheritdoc/>
+    public override string Status => persistence.Fault is { } fault
+        ? $"Alarms cannot be stored, and {board.UnsavedCount} wait: {fault}"
+        : $"Open: {board.OpenCount}, waiting to be stored: {board.UnsavedCount}, lost: {board.Lost}.";
 
     /// <summary>A number that grows whenever an alarm changes.</summary>
     internal long Version => board.Version;
@@ -28,6 +43,10 @@ public sealed partial class AlarmSystem : ActiveNode
     protected override string? SwitchId => null;
 
     internal IEnumerable<Alarm> AllOpen => board.Open();
+
+    internal string FilePath => persistence.FilePath;
+
+    private AlarmStore Store => persistence.Store;
 
     [Setting("MaxShelfHours", "Longest shelving, h", Min = 0, Max = 8784, Live = true, Help = "0 forbids shelving.")]
     private double MaxShelfHours { get; set; } = 168;
@@ -116,6 +135,8 @@ public sealed partial class AlarmSystem : ActiveNode
     public Listing<OperatorNote> Notes(TimeRange range, long alarmId = 0, Paging? paging = null) =>
         (paging ?? new()).Cut(Store.ReadNotes(range).Where(note => alarmId == 0 || note.AlarmId == alarmId));
 
+    ScriptValue? IScriptable.Call(string method, ScriptArguments arguments) => AlarmMethods.Call(this, method, arguments);
+
     /// <summary>
     /// Takes in the alarms of a redundant station. An alarm that both have gains the other's acknowledgement, later shelving
     /// and finish; nothing is taken back, so both may mirror each other. It takes the group <c>DAQ</c>, and blocks.
@@ -179,38 +200,39 @@ public sealed partial class AlarmSystem : ActiveNode
         }
     }
 
-    private static IEnumerable<Alarm> Merge(List<Alarm> recent, IEnumerable<Alarm> stored, bool newestFirst)
+    internal IEnumerable<Alarm> Matching(AlarmFilter? filter) =>
+        filter is null ? board.Open() : board.Open().Where(filter.Matches);
+
+    /// <summary>Stores the changes that are waiting. It blocks.</summary>
+    internal void Flush() => persistence.Flush();
+
+    /// <inheritdoc/>
+    protected override void OnEnable()
     {
-        var order = Comparer<Alarm>.Create((a, b) => (a.Started, a.Id).CompareTo((b.Started, b.Id)) * (newestFirst ? -1 : 1));
-        var waiting = new Queue<Alarm>(recent.Order(order));
-        foreach (var alarm in stored)
-        {
-            while (waiting.TryPeek(out var next) && order.Compare(next, alarm) < 0)
-            {
-                yield return waiting.Dequeue();
-            }
-
-            yield return alarm;
-        }
-
-        foreach (var alarm in waiting)
-        {
-            yield return alarm;
-        }
+        persistence.Start();
+        upkeep = Station.Scheduler.Start(Path, Schedule.Every(TimeSpan.FromSeconds(1)), JobKind.Immediate, RunUpkeep);
     }
 
-    private IEnumerable<Alarm> ReadAll(TimeRange range, bool newestFirst)
+    /// <inheritdoc/>
+    protected override void OnDisable()
     {
-        var recent = board.Recent().Where(alarm => range.Contains(alarm.Started)).ToList();
-        var known = recent.Select(alarm => alarm.Id).ToHashSet();
-        return Merge(recent, Store.ReadHistory(range, newestFirst).Where(alarm => !known.Contains(alarm.Id)), newestFirst);
+        upkeep?.Dispose();
+        board.EndFeeds();
+        Flush();
     }
+
+    private ValueTask RunUpkeep(Tick tick)
+    {
+        board.Unshelve(tick.Time);
+        leftovers.FinishOverdue(tick.Time);
+        persistence.WorkIfDue();
+        return default;
+    }
+
+    private IEnumerable<Alarm> ReadAll(TimeRange range, bool newestFirst) => AlarmHistory.Read(board, Store, range, newestFirst);
 
     private bool IsJudgedHere(Alarm alarm) =>
         Station.Acquisition.FindTag(alarm.Tag) is { Limits: not null } tag && tag.Read().Quality.IsGood();
-
-    private IEnumerable<Alarm> Matching(AlarmFilter? filter) =>
-        filter is null ? board.Open() : board.Open().Where(filter.Matches);
 
     // Stored first and shown afterwards, so that nobody ever sees an acknowledgement that a crash could take back.
     private List<Alarm> Amend(
@@ -224,7 +246,7 @@ public sealed partial class AlarmSystem : ActiveNode
         {
             var signature = new Signature(caller.User, Station.Clock.Now(), AlarmText.Typed(comment));
             List<Alarm> changed;
-            lock (writing)
+            lock (persistence.WriteLock)
             {
                 var open = ids.Distinct().Select(board.Find).OfType<Alarm>();
                 changed = [.. open.Select(alarm => change(alarm, signature)).OfType<Alarm>()];

@@ -4,7 +4,7 @@ namespace Ferrule.Kernel;
 /// The station's tags as other programs and people see them: described, grouped, found by name or pattern, read, written and
 /// subscribed to. Every user may read; changes check the caller's rights and are audited.
 /// </summary>
-public sealed partial class TagCatalogue : ActiveNode
+public sealed class TagCatalogue : ActiveNode, IScriptable
 {
     /// <summary>The most items in one read, write or subscription.</summary>
     public const int MaxItems = 100_000;
@@ -12,9 +12,20 @@ public sealed partial class TagCatalogue : ActiveNode
     private static readonly TimeSpan DevicePatience = TimeSpan.FromSeconds(30);
 
     private readonly EntryIndex index = new();
+    private readonly CatalogueStore store;
+    private readonly EntryBinder binder;
+    private readonly CatalogueEditor editor;
+    private readonly ItemWriter writer;
+    private Job? reloading;
 
     internal TagCatalogue()
     {
+        store = new CatalogueStore(this);
+        binder = new EntryBinder(this, index);
+        editor = new CatalogueEditor(this, index, store, binder);
+        writer = Extend(new ItemWriter(this));
+        Extend(new CataloguePage(this, index));
+        Extend(new CatalogueServices(this));
     }
 
     /// <inheritdoc/>
@@ -29,9 +40,8 @@ public sealed partial class TagCatalogue : ActiveNode
     /// <inheritdoc/>
     protected override string? SwitchId => null;
 
-    [Setting("StampGroup", "Group that may write quality and time", Live = true,
-        Help = "Its members may give a tag that is in memory a quality and a time along with the value.")]
-    private string StampGroup { get; set; } = SecuritySubsystem.Root;
+    /// <summary>False while the working database has not been readable.</summary>
+    internal bool IsLoaded { get; private set; }
 
     /// <summary>The tag with this address or alias; null if there is neither such a tag nor an entry for one.</summary>
     public TagInfo? Find(string name)
@@ -82,85 +92,120 @@ public sealed partial class TagCatalogue : ActiveNode
     /// Writes in the given order, going on after a failure. Each result is null if the device has accepted the value, and
     /// otherwise why not: an <see cref="AccessDeniedException"/> for want of rights.
     /// </summary>
-    public async Task<IReadOnlyList<Exception?>> WriteAsync(
-        IEnumerable<ItemWrite> writes, Caller caller, CancellationToken cancellation = default)
-    {
-        var results = new List<Exception?>();
-        foreach (var write in Bounded(writes))
-        {
-            try
-            {
-                cancellation.ThrowIfCancellationRequested();
-                var sample =
-                    new Sample(write.Time ?? Station.Clock.Now(), write.Value, write.Quality?.WithoutLimit() ?? Quality.Good);
-                await TargetOf(write, caller).WriteAsync(sample, caller, cancellation);
-                results.Add(null);
-            }
-            catch (Exception error)
-            {
-                LogIfUnexpected(error);
-                results.Add(error);
-            }
-        }
-
-        return results;
-    }
+    public Task<IReadOnlyList<Exception?>> WriteAsync(
+        IEnumerable<ItemWrite> writes, Caller caller, CancellationToken cancellation = default) =>
+        writer.WriteAsync(writes, caller, cancellation);
 
     /// <summary>Follows items. Those that do not exist are bad until they do.</summary>
     public TagSubscription Subscribe(IEnumerable<string> names, SubscriptionOptions options) =>
         new(Station.Clock, ResolveAll(names), options);
 
-    private static T[] Bounded<T>(IEnumerable<T> items) => items.Take(MaxItems + 1).ToArray() is { Length: <= MaxItems } all
-        ? all
-        : throw new FerruleException($"One request takes at most {MaxItems} items.");
+    /// <summary>All that <see cref="Define"/> would refuse these entries for. It changes nothing.</summary>
+    public IReadOnlyList<EntryProblem> Validate(IEnumerable<TagEntry> entries) => editor.Check(entries).Problems;
 
-    private static FerruleException NoSuchItem(string name) => new($"There is no tag or item '{FieldText.Shorten(name)}'.");
+    /// <summary>
+    /// Adds entries or replaces those of their addresses: all or none. They are on disk and in force on return. It blocks.
+    /// </summary>
+    public void Define(IEnumerable<TagEntry> entries, Caller caller) => editor.Define(entries, caller);
 
-    private TagEntry EntryOf(string name) => Find(name)?.Entry ?? new TagEntry(name);
-
-    private TagItem[] ResolveAll(IEnumerable<string> names) => Array.ConvertAll(Bounded(names), Resolve);
-
-    private TagInfo? At(string address) => Station.Acquisition.FindTag(address) is { } tag
-        ? new TagInfo(index.Find(tag.Address) ?? new TagEntry(tag.Address), tag)
-        : index.Find(address) is { } entry ? new TagInfo(entry, null) : null;
-
-    private Tag TargetOf(ItemWrite write, Caller caller)
+    /// <summary>
+    /// Changes the entry of an address or alias, which starts blank, with no other change coming between. It blocks.
+    /// </summary>
+    public void Update(string name, Func<TagEntry, TagEntry> change, Caller caller)
     {
-        var name = FieldText.Shorten(write.Name);
-        try
-        {
-            var tag = Resolve(write.Name).Binding switch
-            {
-                null => throw NoSuchItem(name),
-                { Constant: null, View: ItemView.Value } item => item.Tag
-                    ?? throw new FerruleException($"{name} does not exist just now."),
-                _ => throw new FerruleException($"{name} is a derived item, which cannot be written."),
-            };
-            if (write.Quality is not null || write.Time is not null)
-            {
-                DemandStamping(tag, write, caller);
-            }
+        Define(Changed(), caller);
 
-            return tag;
-        }
-        catch (FerruleException error)
+        // Lazy, so that the entry is looked up under the lock that Define takes.
+        IEnumerable<TagEntry> Changed()
         {
-            Station.Messages.Audit(caller, this, $"write {name} failed: {error.Message}");
-            throw;
+            yield return change(EntryOf(name));
         }
     }
 
-    private void DemandStamping(Tag tag, ItemWrite write, Caller caller)
+    /// <summary>Removes the entries of addresses or aliases; the tags stay. It blocks.</summary>
+    public void Remove(IEnumerable<string> names, Caller caller) => editor.Remove(names, caller);
+
+    ScriptValue? IScriptable.Call(string method, ScriptArguments arguments) => CatalogueMethods.Call(this, method, arguments);
+
+    internal static T[] Bounded<T>(IEnumerable<T> items) => items.Take(MaxItems + 1).ToArray() is { Length: <= MaxItems } all
+        ? all
+        : throw new FerruleException($"One request takes at most {MaxItems} items.");
+
+    internal static FerruleException NoSuchItem(string name) => new($"There is no tag or item '{FieldText.Shorten(name)}'.");
+
+    internal TagEntry EntryOf(string name) => Find(name)?.Entry ?? new TagEntry(name);
+
+    internal TagItem[] ResolveAll(IEnumerable<string> names) => Array.ConvertAll(Bounded(names), Resolve);
+
+    internal TagInfo? At(string address) => Station.Acquisition.FindTag(address) is { } tag
+        ? new TagInfo(index.Find(tag.Address) ?? new TagEntry(tag.Address), tag)
+        : index.Find(address) is { } entry ? new TagInfo(entry, null) : null;
+
+    internal void DescribeEntry(Page page, string address) => TagEntryPage.Describe(this, page, address);
+
+    /// <inheritdoc cref="EntryBinder.Connect(Parameter)"/>
+    internal void Connect(Parameter parameter) => binder.Connect(parameter);
+
+    /// <inheritdoc cref="EntryBinder.Reconnect"/>
+    internal void Reconnect(IEnumerable<string> addresses) => binder.Reconnect(addresses);
+
+    /// <summary>Reads the stored entries anew.</summary>
+    internal void Reload()
     {
-        Station.Security.Demand(caller, StampGroup);
-        if (!tag.Parameter.IsInMemory)
+        using var changing = Station.LockChanges();
+        var changes = index.Sorted.ToDictionary(entry => entry.Address, _ => (TagEntry?)null);
+        foreach (var (address, entry) in store.Read())
         {
-            throw new FerruleException($"{tag.Address} gets its quality and time from its source, so they cannot be written.");
+            changes[address] = entry;
         }
 
-        if (write.Time is < 0 or > UnixTime.Max)
+        IsLoaded = store.IsAvailable;
+        index.Apply(changes);
+        binder.Reconnect(changes.Keys.Concat(Station.Alarms.TagsInAlarm()));
+    }
+
+    /// <inheritdoc/>
+    protected internal override void OnLoad() => Reload();
+
+    /// <inheritdoc/>
+    protected internal override IEnumerable<string> Check() => index.Sorted
+        .Where(entry =>
+            entry.Limits.Count > 0 && Station.Acquisition.FindParameter(EntryIndex.Split(entry.Address).Parameter) is null)
+        .Select(entry => $"{entry.Address} has limits, but there is no such parameter.");
+
+    /// <inheritdoc/>
+    protected override void OnEnable()
+    {
+        // The working database may be out of reach at the start. Waiting for it is no overrun, so the job does not wait.
+        var failure = "";
+        var loading = new BackgroundWork(error =>
         {
-            throw new FerruleException("The time is not of the years 1970 to 9999.");
+            if (error.Message != failure)
+            {
+                LogFailure("The catalogue cannot be read", error);
+            }
+
+            failure = error.Message;
+        });
+        reloading = Station.Scheduler.Start(Path, Schedule.Every(TimeSpan.FromSeconds(1)), JobKind.Immediate, _ =>
+        {
+            if (!IsLoaded)
+            {
+                loading.TryStart(ReloadIfAvailable);
+            }
+
+            return default;
+        });
+    }
+
+    /// <inheritdoc/>
+    protected override void OnDisable() => reloading?.Dispose();
+
+    private void ReloadIfAvailable()
+    {
+        if (IsEnabled && store.IsAvailable)
+        {
+            Reload();
         }
     }
 }

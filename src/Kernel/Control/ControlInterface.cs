@@ -15,6 +15,8 @@ public sealed class ControlInterface
 
     internal ControlInterface(Station station) => this.station = station;
 
+    internal IChangeObserver? Observer { get; set; }
+
     /// <summary>Runs a request on the calling thread, which must be free to block, and fills in the reply.</summary>
     public void Execute(XElement request, Caller caller) => Run(request, caller, "", mayBlock: true);
 
@@ -102,7 +104,7 @@ public sealed class ControlInterface
 
     private bool Dispatch(Node node, string field, Request request)
     {
-        var service = Service.Find(node, request.Command, field);
+        var service = Service.Find(node, request.Command, field, out var target);
         if (!request.MayBlock)
         {
             if (service is not { IsQuick: true })
@@ -110,13 +112,13 @@ public sealed class ControlInterface
                 return false;
             }
 
-            service.Run(node, request);
+            service.Run(target, request);
             return !request.IsDeferred;
         }
 
         if (service is not null)
         {
-            RunService(node, service, request);
+            RunService(node, service, target, request);
         }
         else if (request.Command == "info")
         {
@@ -131,13 +133,13 @@ public sealed class ControlInterface
         return true;
     }
 
-    private void RunService(Node node, Service service, Request request)
+    private void RunService(Node node, Service service, object target, Request request)
     {
         var declared = service.Declared;
         using var lease = node.Lease(request.Caller.ToString());
         if (declared.Writes)
         {
-            RunChange(node, declared.Field, null, request, () => service.Run(node, request));
+            RunChange(node, declared.Field, null, request, () => service.Run(target, request));
             return;
         }
 
@@ -146,13 +148,13 @@ public sealed class ControlInterface
             station.Security.Demand(request.Caller, node.Group);
         }
 
-        if (declared.IsRepeated)
+        if (service.ChangesProject)
         {
-            Repeating(node, declared.Field, request, () => service.Run(node, request));
+            ChangeProject(node, declared.Field, request, () => service.Run(target, request));
             return;
         }
 
-        service.Run(node, request);
+        service.Run(target, request);
     }
 
     private void RunElement(Node node, string field, Request request)
@@ -185,20 +187,16 @@ public sealed class ControlInterface
                     throw new FerruleException($"{node.Path} has been removed.");
                 }
 
-                Repeating(node, field, request, () => element.Execute(request));
+                ChangeProject(node, field, request, () => element.Execute(request));
             });
         }
     }
 
-    /// <summary>Makes a change and, if it succeeds, has the redundant stations repeat it.</summary>
-    private void Repeating(Node node, string field, Request request, Action change)
+    private void ChangeProject(Node node, string field, Request request, Action change)
     {
-        var copy = ChangeQueue.CopyOf(node, field, request);
+        var succeeded = Observer?.BeforeChange(node, field, request);
         change();
-        foreach (var peer in copy is null ? [] : station.Peers.All)
-        {
-            peer.Changes.Add(copy!);
-        }
+        succeeded?.Invoke();
     }
 
     private void RunChange(Node node, string field, PageElement? element, Request request, Action change)

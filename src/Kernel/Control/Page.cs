@@ -38,6 +38,11 @@ public sealed class Page
 
         node.DescribeSettings(page);
         node.Describe(page);
+        foreach (var extension in node.Extensions)
+        {
+            extension.Describe(page);
+        }
+
         if (node.Branch is { HasOwnStorage: true })
         {
             page.Add(Field.Of($"{node.StateArea}/db", "Storage", () => node.StorageAddress, node.MoveTo) with

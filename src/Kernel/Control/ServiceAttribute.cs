@@ -24,9 +24,6 @@ public sealed class ServiceAttribute(string command, string field) : Attribute
     /// <summary>Whether it takes the node's group although it changes nothing.</summary>
     public bool Private { get; init; }
 
-    /// <summary>Whether it changes the project, with checks and audit of its own, and redundant stations repeat it.</summary>
-    internal bool IsRepeated => this is { Command: "set" or "del", Field: "/serv/tags" };
-
     /// <summary>Whether it never blocks, so that it can run on the thread that received the request.</summary>
     internal bool Quick => this is { Writes: false, Private: false, Command: "get", Field: "/serv/attr" or "/serv/val" };
 }
@@ -43,9 +40,27 @@ internal sealed class Service(ServiceAttribute declared, MethodInfo method)
     /// <summary>Only the kernel's own services are known never to block.</summary>
     public bool IsQuick { get; } = declared.Quick && method.Module == typeof(Service).Module;
 
-    public static Service? Find(Node node, string command, string field)
+    public bool ChangesProject { get; } = method.IsDefined(typeof(ChangesProjectAttribute));
+
+    /// <summary>A service of a node or of one of its extensions, with the object to run it on.</summary>
+    public static Service? Find(Node node, string command, string field, out object target)
     {
-        foreach (var service in ByType.GetOrAdd(node.GetType(), Discover))
+        target = node;
+        var found = Find(node.GetType(), command, field);
+        for (var i = 0; found is null && i < node.Extensions.Length; i++)
+        {
+            target = node.Extensions[i];
+            found = Find(target.GetType(), command, field);
+        }
+
+        return found;
+    }
+
+    public void Run(object target, Request request) => invoker.Invoke(target, request);
+
+    private static Service? Find(Type type, string command, string field)
+    {
+        foreach (var service in ByType.GetOrAdd(type, Discover))
         {
             if (service.Declared.Field == field && service.Declared.Command == command)
             {
@@ -55,8 +70,6 @@ internal sealed class Service(ServiceAttribute declared, MethodInfo method)
 
         return null;
     }
-
-    public void Run(Node node, Request request) => invoker.Invoke(node, request);
 
     // The most derived type's come first, so that they hide those of its bases.
     private static Service[] Discover(Type type) =>

@@ -3,8 +3,6 @@ namespace Ferrule.Kernel;
 /// <summary>The changes of configuration that another station has yet to repeat. They wait in memory, in order.</summary>
 internal sealed class ChangeQueue(Station station, Peer peer) : IDisposable
 {
-    /// <summary>Marks a request as a repetition, which is not repeated again.</summary>
-    private const string Repeated = "rdRepeat";
     private const int MaxWaiting = 10_000;
 
     private readonly Queue<XElement> waiting = [];
@@ -12,24 +10,6 @@ internal sealed class ChangeQueue(Station station, Peer peer) : IDisposable
     private readonly BackgroundWork sending = new(error => station.LogFailure($"Changes cannot be sent to {peer.Id}", error));
 
     public string Status => waiting.Count == 0 ? "" : $"Changes waiting: {waiting.Count}.";
-
-    /// <summary>A copy of a request for the other stations; null if they are not to repeat it.</summary>
-    public static XElement? CopyOf(Node node, string field, Request request)
-    {
-        // How a station reaches the others, and its own name and level, are what makes it differ from them.
-        var station = node.Station;
-        var isOwn = (node == station && field != "/obj") || (node == station.Transports && field == "/sub/ehost");
-        if (!station.RepeatsChanges || station.Peers.All.Count == 0 || isOwn || request.Caller.IsAutomatic
-            || request[Repeated].Length > 0)
-        {
-            return null;
-        }
-
-        var copy = new XElement(request.Xml);
-        copy.SetAttributeValue("path", $"{node.Path}/{ControlPath.Escape(field)}");
-        copy.SetAttributeValue(Repeated, 1);
-        return copy;
-    }
 
     public void Add(XElement change)
     {

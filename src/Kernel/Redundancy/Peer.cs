@@ -36,12 +36,14 @@ internal sealed class Peer : IDisposable
 
     public string Status => $"{(report is null ? failure : catchup.Status)} {Changes.Status}".Trim();
 
-    public TimeSpan Patience => TimeSpan.FromSeconds(Math.Max(LeastPatience, LeastPatience * station.PeerSeconds));
+    public TimeSpan Patience => TimeSpan.FromSeconds(Math.Max(LeastPatience, LeastPatience * Settings.PeriodSeconds));
+
+    private RedundancySettings Settings => station.Peers.Settings;
 
     public void Start()
     {
         EndJobs();
-        var schedule = Schedule.Every(TimeSpan.FromSeconds(station.PeerSeconds));
+        var schedule = Schedule.Every(TimeSpan.FromSeconds(Settings.PeriodSeconds));
         watching = station.Scheduler.Start($"/redundancy/{Id}", schedule, JobKind.Asynchronous, WatchAsync, runNow: true);
         catchingUp = station.Scheduler.Start($"/redundancy/{Id}/alarms", schedule, JobKind.Blocking, KeepUp);
     }
@@ -95,7 +97,7 @@ internal sealed class Peer : IDisposable
     private async ValueTask WatchAsync(Tick tick)
     {
         var since = Volatile.Read(ref failedAt);
-        if (since == 0 || station.Clock.GetElapsedTime(since).TotalSeconds >= station.PeerRestSeconds)
+        if (since == 0 || station.Clock.GetElapsedTime(since).TotalSeconds >= Settings.RetrySeconds)
         {
             using var deadline = CancellationTokenSource.CreateLinkedTokenSource(tick.Cancellation);
             deadline.CancelAfter(Patience);

@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 namespace Ferrule.Kernel;
 
 /// <summary>The stations that share this one's work, and who of them runs each redundant controller.</summary>
-internal sealed class PeerGroup(Station station)
+internal sealed class PeerGroup
 {
     public const string Highest = "<high>";
     public const string Lowest = "<low>";
@@ -12,8 +12,21 @@ internal sealed class PeerGroup(Station station)
     private const int MaxLevel = 255;
     private const int Chosen = 1000;
 
-    private readonly BackgroundWork switching = new(error => station.LogFailure("A controller could not change its role", error));
+    private readonly Station station;
+    private readonly BackgroundWork switching;
     private volatile Peer[] peers = [];
+
+    /// <summary>Attaches redundancy to a station that is being made.</summary>
+    public PeerGroup(Station station)
+    {
+        this.station = station;
+        switching = new BackgroundWork(error => station.LogFailure("A controller could not change its role", error));
+        Settings = station.Extend(new RedundancySettings(station, this));
+        station.Alarms.Extend(new SharedAlarms(station));
+        station.Control.Observer = new ChangeRepeater(station, this);
+    }
+
+    public RedundancySettings Settings { get; }
 
     /// <summary>New at each start, so that the others can tell that they have to begin again with this station.</summary>
     public long Token { get; } = RandomNumberGenerator.GetInt32(1, int.MaxValue);
@@ -25,7 +38,7 @@ internal sealed class PeerGroup(Station station)
     /// <summary>Follows the station's settings. Called under the change lock.</summary>
     public void Start()
     {
-        var ids = station.PeerList.Split([';', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        var ids = Settings.PeerList.Split([';', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         var before = peers;
         peers = [.. ids.Distinct().Select(id => Array.Find(before, each => each.Id == id) ?? new Peer(station, id))];
         before.Except(peers).ToList().ForEach(peer => peer.Dispose());
@@ -108,17 +121,17 @@ internal sealed class PeerGroup(Station station)
     // The rule names a host by the id that the others know it by, so on that host it is none of the list.
     private int RankFor(Controller controller) => controller.Preference switch
     {
-        Highest or "" => station.RedundancyLevel,
-        Lowest => MaxLevel - station.RedundancyLevel,
-        Spread => IsOurShare(controller) ? Chosen : station.RedundancyLevel,
-        var host => Array.Exists(peers, peer => peer.Id == host) ? station.RedundancyLevel : Chosen,
+        Highest or "" => Settings.Level,
+        Lowest => MaxLevel - Settings.Level,
+        Spread => IsOurShare(controller) ? Chosen : Settings.Level,
+        var host => Array.Exists(peers, peer => peer.Id == host) ? Settings.Level : Chosen,
     };
 
     /// <summary>The controllers that are spread are dealt out in the order of their addresses.</summary>
     private bool IsOurShare(Controller controller)
     {
         var others = peers.Select(peer => peer.Report).OfType<PeerReport>().ToList();
-        var seat = others.Count(other => (other.Level, other.Token).CompareTo((station.RedundancyLevel, Token)) > 0);
+        var seat = others.Count(other => (other.Level, other.Token).CompareTo((Settings.Level, Token)) > 0);
         var place = Redundant.Count(each =>
             each is { IsRunning: true, Preference: Spread } && string.CompareOrdinal(each.Address, controller.Address) < 0);
         return place % (others.Count + 1) == seat;

@@ -1,9 +1,9 @@
 namespace Ferrule.Kernel;
 
 /// <summary>The alarms that redundant stations have in common: all but those of a station's own nodes and controllers.</summary>
-internal static class SharedAlarms
+internal sealed class SharedAlarms(Station station) : NodeExtension
 {
-    public const string Field = "/serv/shared";
+    private const string Field = "/serv/shared";
 
     /// <summary>Two stations may time one event this far apart.</summary>
     private const long Slack = 60 * UnixTime.Second;
@@ -18,7 +18,8 @@ internal static class SharedAlarms
     }
 
     /// <summary>The open alarms, after those that the asker has open and this station has closed.</summary>
-    public static void Answer(Station station, Request request)
+    [Service("get", Field)]
+    public void Answer(Request request)
     {
         var open = Open(station).ToDictionary(alarm => alarm.Source);
         var asked = request.Xml.Elements("el")

@@ -11,7 +11,9 @@ public abstract partial class Node
     /// <summary>The area of the page that holds the node's state and its storage.</summary>
     protected internal virtual string StateArea => "/prm/st";
 
-    internal virtual IReadOnlyList<Setting> Settings => Setting.Of(GetType());
+    internal virtual IReadOnlyList<Setting> Settings => extensions.Length == 0
+        ? Setting.Of(GetType())
+        : [.. Setting.Of(GetType()), .. extensions.SelectMany(each => each.Settings)];
 
     /// <summary>Why a stored setting was refused, if one was. Such a node must not run on a default in its place.</summary>
     internal string? BadSetting => badSettings?.Values.FirstOrDefault().Why;
@@ -101,8 +103,17 @@ public abstract partial class Node
         }
 
         MarkModified();
-        OnSettingChanged(setting.Column);
+        NotifySettingChanged(setting);
         return remark;
+    }
+
+    private void NotifySettingChanged(Setting setting)
+    {
+        OnSettingChanged(setting.Column);
+        foreach (var extension in extensions)
+        {
+            extension.OnSettingChanged(setting.Column);
+        }
     }
 
     /// <summary>Assigns a value that the setting has held, or its default, which may be blank where blank is refused.</summary>

@@ -39,7 +39,12 @@ internal sealed class Setting
         _ => DataType.Integer,
     };
 
-    public static Setting[] Of(Type nodeType) => ByType.GetOrAdd(nodeType, Discover);
+    /// <summary>What declares the setting, if the node itself does not.</summary>
+    private NodeExtension? Extension { get; init; }
+
+    public static Setting[] Of(Type nodeType) => ByType.GetOrAdd(nodeType, type => Discover(type, null));
+
+    public static Setting[] Of(NodeExtension extension) => Discover(extension.GetType(), extension);
 
     public string Read(Node node) => FieldText.Format(get(node));
 
@@ -58,8 +63,9 @@ internal sealed class Setting
 
     public IEnumerable<Choice> Suggest(Node node)
     {
-        var method = Members(node.GetType(), (each, flags) => each.GetMethods(flags)).Last(m => m.Name == Declared.Suggestions);
-        return (IEnumerable<Choice>)method.Invoke(node, BindingFlags.DoNotWrapExceptions, null, null, null)!;
+        var holder = Extension ?? (object)node;
+        var method = Members(holder.GetType(), (each, flags) => each.GetMethods(flags)).Last(m => m.Name == Declared.Suggestions);
+        return (IEnumerable<Choice>)method.Invoke(holder, BindingFlags.DoNotWrapExceptions, null, null, null)!;
     }
 
     /// <summary>The members of a type and of its bases, private ones included, the base's first.</summary>
@@ -84,19 +90,24 @@ internal sealed class Setting
         throw new FerruleException($"'{text}' is not one of {string.Join(", ", Choices.Select(choice => choice.Id))}.");
     }
 
-    private static Setting[] Discover(Type nodeType)
+    private static Setting[] Discover(Type holderType, NodeExtension? extension)
     {
+        object Holder(Node node) => extension ?? (object)node;
+
         // Keyed by property, so that an override can declare the setting anew.
         var found = new OrderedDictionary<string, Setting>();
-        foreach (var property in Members(nodeType, (each, flags) => each.GetProperties(flags)))
+        foreach (var property in Members(holderType, (each, flags) => each.GetProperties(flags)))
         {
             if (property.GetCustomAttribute<SettingAttribute>(inherit: false) is { } declared)
             {
                 found[property.Name] = new Setting(
                     declared,
                     property.PropertyType,
-                    node => property.GetValue(node, BindingFlags.DoNotWrapExceptions, null, null, null),
-                    (node, value) => property.SetValue(node, value, BindingFlags.DoNotWrapExceptions, null, null, null));
+                    node => property.GetValue(Holder(node), BindingFlags.DoNotWrapExceptions, null, null, null),
+                    (node, value) => property.SetValue(Holder(node), value, BindingFlags.DoNotWrapExceptions, null, null, null))
+                {
+                    Extension = extension,
+                };
             }
         }
 

@@ -30,7 +30,7 @@ public abstract partial class Calculation
     {
         this.owner = owner;
         frame = procedure.CreateFrame();
-        owner.LatestCalculation = this;
+        owner.SharedState = new SharedPorts(this);
         foreach (var (index, port) in procedure.Ports.Index())
         {
             if (!IsServed(port) && stored(port) is { } text)

@@ -152,7 +152,7 @@ public abstract partial class Node
             Guard(() => Reconfigure(OnLoad, null));
         }
 
-        changed.ForEach(setting => OnSettingChanged(setting.Column));
+        changed.ForEach(NotifySettingChanged);
     }
 
     private void LoadContent()

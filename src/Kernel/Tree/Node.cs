@@ -8,6 +8,7 @@ namespace Ferrule.Kernel;
 public abstract partial class Node
 {
     private Branch[] branches = [];
+    private NodeExtension[] extensions = [];
     private volatile bool isRemoved;
 
     /// <summary>The id, unique in the node's branch.</summary>
@@ -54,6 +55,10 @@ public abstract partial class Node
     /// <summary>Who holds leases on the node. Guarded by <see cref="Leases"/>.</summary>
     internal List<string>? Holders { get; set; }
 
+    internal ReadOnlySpan<NodeExtension> Extensions => extensions;
+
+    internal ISharedState? SharedState { get; set; }
+
     internal IEnumerable<Node> Children => branches.Where(branch => !branch.IsVirtual).SelectMany(branch => branch.Nodes);
 
     /// <summary>The child with this path segment, whose group prefix may be left out for the first group.</summary>
@@ -87,6 +92,15 @@ public abstract partial class Node
 
     /// <summary>Lists what is wrong with the node's configuration, without touching any device or file.</summary>
     protected internal virtual IEnumerable<string> Check() => [];
+
+    /// <summary>
+    /// What a standby needs besides the tags to go on where this station leaves off, such as a total, as named texts.
+    /// It is called several times a second, beside the polls. The ports of a <see cref="Calculation"/> are shared by default.
+    /// </summary>
+    protected internal virtual IEnumerable<KeyValuePair<string, string>> ShareState() => SharedState?.Read() ?? [];
+
+    /// <summary>On a standby, takes one of the texts that <see cref="ShareState"/> gave.</summary>
+    protected internal virtual void TakeSharedState(string id, string text) => SharedState?.Write(id, text);
 
     /// <summary>Declares a group of children that users add and delete.</summary>
     /// <param name="prefix">What precedes a child's id in paths, such as <c>blk_</c>.</param>
@@ -123,6 +137,14 @@ public abstract partial class Node
     {
         branches = [.. branches, branch];
         return branch;
+    }
+
+    /// <summary>Adds an extension. Call it before the node is loaded.</summary>
+    internal T Extend<T>(T extension)
+        where T : NodeExtension
+    {
+        extensions = [.. extensions, extension];
+        return extension;
     }
 
     /// <summary>The node and all below it, parents first.</summary>

@@ -1,7 +1,10 @@
 namespace Ferrule.Kernel;
 
-// A procedure starts afresh with the station: it raises its alarm again if the cause has lasted, but says nothing if it has gone.
-public sealed partial class AlarmSystem
+/// <summary>
+/// Finishes the alarms that procedures raised before a restart and have not raised since. A procedure starts afresh with the
+/// station: it raises its alarm again if the cause has lasted, but says nothing if the cause has gone.
+/// </summary>
+internal sealed class LeftoverAlarms(Node owner, AlarmBoard board) : NodeExtension
 {
     /// <summary>Since when the controller of each such alarm has been running with its link up.</summary>
     private Dictionary<string, long> healthySince = [];
@@ -10,7 +13,9 @@ public sealed partial class AlarmSystem
         Help = "An alarm from before a restart finishes if its controller runs this long without raising it. 0 is never.")]
     private int RenewSeconds { get; set; } = 300;
 
-    private void FinishLeftovers(long time)
+    private Station Station => owner.Station;
+
+    public void FinishOverdue(long time)
     {
         var now = Station.Clock.GetTimestamp();
         var leftovers = RenewSeconds == 0 ? [] : board.Leftovers();

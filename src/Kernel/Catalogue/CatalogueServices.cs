@@ -1,7 +1,9 @@
 namespace Ferrule.Kernel;
 
-// The catalogue's service requests. The calls behind them check rights and audit, so none is declared as writing.
-public sealed partial class TagCatalogue
+/// <summary>
+/// The catalogue's service requests. The calls behind them check rights and audit, so none is declared as writing.
+/// </summary>
+internal sealed class CatalogueServices(TagCatalogue catalogue) : NodeExtension
 {
     private static string NameOf(XElement item) => (string?)item.Attribute("id") ?? "";
 
@@ -15,21 +17,34 @@ public sealed partial class TagCatalogue
         new XAttribute("q", (int)sample.Quality),
         sample.ToText());
 
-    private static ItemWrite ToWrite(XElement item) => new(
-        NameOf(item),
-        item.Value,
-        item.Attribute("q") is null ? null : Request.Number(item, "q") is >= 0 and <= ushort.MaxValue and var quality
-            ? (Quality)quality
-            : throw new FerruleException($"A quality is from 0 to {ushort.MaxValue}."),
-        item.Attribute("tm") is null ? null : Request.Number(item, "tm"));
+    private static ItemWrite ToWrite(XElement item) =>
+        new(NameOf(item), item.Value, QualityOf(item), item.Attribute("tm") is null ? null : Request.Number(item, "tm"));
+
+    private static Quality? QualityOf(XElement item)
+    {
+        if (item.Attribute("q") is null)
+        {
+            return null;
+        }
+
+        var quality = Request.Number(item, "q");
+        if (quality is < 0 or > ushort.MaxValue)
+        {
+            throw new FerruleException($"A quality is from 0 to {ushort.MaxValue}.");
+        }
+
+        return (Quality)quality;
+    }
+
+    private TagInfo Existing(string name) => catalogue.Find(name) ?? throw TagCatalogue.NoSuchItem(name);
 
     [Service("list", "/serv/tags")]
     private void ListTags(Request request)
     {
         var query = new TagQuery(request["pattern"], request["group"]) { DefinedOnly = request.Number("defined") != 0 };
         var found = Names(request) is { Count: > 0 } names
-            ? new([.. Bounded(names).Select(name => Find(name) ?? throw NoSuchItem(name))], HasMore: false)
-            : Search(query, Paging.Of(request));
+            ? new([.. TagCatalogue.Bounded(names).Select(Existing)], HasMore: false)
+            : catalogue.Search(query, Paging.Of(request));
         found.Reply(request, info => new XElement(
             "el",
             new XAttribute("id", info.Address),
@@ -41,18 +56,20 @@ public sealed partial class TagCatalogue
 
     [Service("list", "/serv/groups")]
     private void ListGroups(Request request) => request.Xml.ReplaceNodes(
-        Groups.Select(group => new XElement("el", new XAttribute("id", group.Path), new XAttribute("tags", group.Tags))));
+        catalogue.Groups.Select(group =>
+            new XElement("el", new XAttribute("id", group.Path), new XAttribute("tags", group.Tags))));
 
+    [ChangesProject]
     [Service("set", "/serv/tags")]
     private void DefineTags(Request request)
     {
         var replaces = request.Number("replace") != 0;
-        Define(
+        catalogue.Define(
             request.Xml.Elements("el").Select(item => item.Elements("p").Aggregate(
-                replaces ? new TagEntry(NameOf(item)) : EntryOf(NameOf(item)),
+                replaces ? new TagEntry(NameOf(item)) : catalogue.EntryOf(NameOf(item)),
                 (entry, property) => entry.With(NameOf(property), property.Value))),
             request.Caller);
-        if (Names(request).Find(name => Find(name) is { Tag: null }) is { } absent)
+        if (Names(request).Find(name => catalogue.Find(name) is { Tag: null }) is { } absent)
         {
             request.Warn($"The entry is stored, but there is no tag {absent} just now.");
         }
@@ -60,20 +77,21 @@ public sealed partial class TagCatalogue
         request.Xml.RemoveNodes();
     }
 
+    [ChangesProject]
     [Service("del", "/serv/tags")]
-    private void RemoveTags(Request request) => Remove(Names(request), request.Caller);
+    private void RemoveTags(Request request) => catalogue.Remove(Names(request), request.Caller);
 
     [Service("get", "/serv/values")]
     private void ReadValues(Request request)
     {
-        var items = ResolveAll(Names(request));
+        var items = catalogue.ResolveAll(Names(request));
         var samples = request.Number("device") == 0
             ? Array.ConvertAll(items, item => item.Read())
-            : ReadFromDeviceAsync(Names(request)).GetAwaiter().GetResult();
+            : catalogue.ReadFromDeviceAsync(Names(request)).GetAwaiter().GetResult();
         request.Xml.ReplaceNodes(items.Zip(samples, (item, sample) =>
         {
             var reply = ToXml(item.Name, item.Type, sample);
-            reply.SetAttributeValue("err", item.Exists ? null : NoSuchItem(item.Name).Message);
+            reply.SetAttributeValue("err", item.Exists ? null : TagCatalogue.NoSuchItem(item.Name).Message);
             return reply;
         }));
     }
@@ -82,7 +100,7 @@ public sealed partial class TagCatalogue
     private void WriteValues(Request request)
     {
         var items = request.Xml.Elements("el").ToList();
-        var results = WriteAsync(items.ConvertAll(ToWrite), request.Caller).GetAwaiter().GetResult();
+        var results = catalogue.WriteAsync(items.ConvertAll(ToWrite), request.Caller).GetAwaiter().GetResult();
         foreach (var (item, error) in items.Zip(results))
         {
             item.SetAttributeValue("err", error?.Message);
@@ -90,9 +108,12 @@ public sealed partial class TagCatalogue
 
         if (results.OfType<Exception>().ToList() is [var first, ..] failures)
         {
-            request.Warn(failures.Count < results.Count
-                ? $"{failures.Count} of {results.Count} writes failed: {first.Message}"
-                : throw new FerruleException(first.Message, first));
+            if (failures.Count == results.Count)
+            {
+                throw new FerruleException(first.Message, first);
+            }
+
+            request.Warn($"{failures.Count} of {results.Count} writes failed: {first.Message}");
         }
     }
 }

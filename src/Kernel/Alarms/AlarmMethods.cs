@@ -1,23 +1,28 @@
 namespace Ferrule.Kernel;
 
-// The methods of SYS.DAQ.svc_Alarms.
-public sealed partial class AlarmSystem : IScriptable
+/// <summary>The methods that procedures call on <c>SYS.DAQ.svc_Alarms</c>.</summary>
+internal static class AlarmMethods
 {
-    ScriptValue? IScriptable.Call(string method, ScriptArguments arguments)
+    public static ScriptValue? Call(AlarmSystem alarms, string method, ScriptArguments arguments)
     {
-        var (first, caller) = (arguments.Text(0), arguments.Frame.Caller);
+        var first = arguments.Text(0);
+        var caller = arguments.Frame.Caller;
         return method switch
         {
-            "list" => ToScript(List(FilterOf(arguments[0]), new(0, arguments.Int32(1, 1000)))),
-            "count" => Count(FilterOf(arguments[0])),
-            "history" =>
-                ToScript(History(Range(first, arguments.Text(1)), FilterOf(arguments[2]), new(0, arguments.Int32(3, 1000)))),
-            "acknowledge" => Acknowledge(Named(first), arguments.Text(1), caller).Count,
-            "shelve" => Shelve(Named(first), Minutes(arguments.Text(1)), arguments.Text(2), caller).Count,
-            "unshelve" => Unshelve(Named(first), caller).Count,
-            "note" => ScriptValue.FromText(FieldText.Format(AddNote(first, caller, arguments.Integer(1)).Id)),
+            "list" => ToScript(alarms.List(FilterOf(arguments[0]), new(0, arguments.Int32(1, 1000)))),
+            "count" => alarms.Count(FilterOf(arguments[0])),
+            "history" => ToScript(alarms.History(
+                AlarmArguments.Range(alarms.Station, first, arguments.Text(1)),
+                FilterOf(arguments[2]),
+                new(0, arguments.Int32(3, 1000)))),
+            "acknowledge" => alarms.Acknowledge(Selected(), arguments.Text(1), caller).Count,
+            "shelve" => alarms.Shelve(Selected(), AlarmArguments.Minutes(arguments.Text(1)), arguments.Text(2), caller).Count,
+            "unshelve" => alarms.Unshelve(Selected(), caller).Count,
+            "note" => ScriptValue.FromText(FieldText.Format(alarms.AddNote(first, caller, arguments.Integer(1)).Id)),
             _ => (ScriptValue?)null,
         };
+
+        List<long> Selected() => AlarmArguments.Select(alarms, first);
     }
 
     /// <summary>A filter as text: <c>state=Started &amp; groups=Plant</c>.</summary>

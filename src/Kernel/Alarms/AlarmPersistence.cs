@@ -1,7 +1,9 @@
 namespace Ferrule.Kernel;
 
-// Reading the alarms back at the start, writing them behind the pollers' backs, and the upkeep of their history.
-public sealed partial class AlarmSystem
+/// <summary>
+/// Reads the open alarms back at the start, stores changes in the background so that no poll waits, and prunes the history.
+/// </summary>
+internal sealed class AlarmPersistence(AlarmSystem alarms, AlarmBoard board) : NodeExtension
 {
     private const int WriteBatch = 5000;
 
@@ -9,8 +11,6 @@ public sealed partial class AlarmSystem
     private static readonly TimeSpan WritePause = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan PrunePeriod = TimeSpan.FromMinutes(10);
 
-    private readonly Lock writing = new();
-    private Job? upkeep;
     private bool isWriting;
     private bool isRestored;
     private string? storageFault;
@@ -18,10 +18,18 @@ public sealed partial class AlarmSystem
     private long lostReported;
     private (long Time, long Timestamp) began;
 
-    /// <inheritdoc/>
-    public override string Status => storageFault is { } fault
-        ? $"Alarms cannot be stored, and {board.UnsavedCount} wait: {fault}"
-        : $"Open: {board.OpenCount}, waiting to be stored: {board.UnsavedCount}, lost: {board.Lost}.";
+    /// <summary>Held while alarms are written, so that an older state never overwrites a newer one.</summary>
+    public Lock WriteLock { get; } = new();
+
+    /// <summary>Why alarms cannot be stored just now, if they cannot.</summary>
+    public string? Fault => storageFault;
+
+    public AlarmStore Store => field ??= OpenStore();
+
+    /// <summary>Where alarms are kept in a project that has no database.</summary>
+    public string FilePath => Station.ResolvePath($"{Uri.EscapeDataString(Station.Id)}.alarms.json");
+
+    private Station Station => alarms.Station;
 
     [Setting("Storage", "Database", Suggestions = nameof(StorageChoices),
         Help = "Where alarms and notes are kept; <gen> is the working database. A change takes effect at the next start.")]
@@ -49,29 +57,45 @@ public sealed partial class AlarmSystem
     private long SteadyNow =>
         Math.Min(Station.Clock.Now(), began.Time + (long)Station.Clock.GetElapsedTime(began.Timestamp).TotalMicroseconds);
 
-    private AlarmStore Store => field ??= OpenStore();
+    public override void OnSettingChanged(string column) => lastPruned = null;
 
-    /// <inheritdoc/>
-    protected internal override void OnSettingChanged(string column) => lastPruned = null;
-
-    /// <inheritdoc/>
-    protected override void OnEnable()
+    /// <summary>Reads the stored open alarms. If that fails, <see cref="WorkIfDue"/> tries again.</summary>
+    public void Start()
     {
         began = (Station.Clock.Now(), Station.Clock.GetTimestamp());
         TryStoring(Restore);
-        upkeep = Station.Scheduler.Start(Path, Schedule.Every(TimeSpan.FromSeconds(1)), JobKind.Immediate, KeepUp);
     }
 
-    /// <inheritdoc/>
-    protected override void OnDisable()
+    /// <summary>Called once a second. It does not block.</summary>
+    public void WorkIfDue()
     {
-        upkeep?.Dispose();
-        board.EndFeeds();
-        Flush();
+        if (board.UnsavedCount > 0 || !isRestored || IsPruningDue || board.Lost != lostReported)
+        {
+            StartWorker();
+        }
     }
 
-    /// <summary>Where alarms are kept in a project that has no database.</summary>
-    internal string FilePath => Station.ResolvePath($"{Uri.EscapeDataString(Station.Id)}.alarms.json");
+    /// <summary>Called at each change of an alarm. While the storage fails, only <see cref="WorkIfDue"/> tries.</summary>
+    public void WriteSoon()
+    {
+        if (storageFault is null)
+        {
+            StartWorker();
+        }
+    }
+
+    /// <summary>Writes as much as was waiting when it was called, which ends even while a flood goes on.</summary>
+    public void Flush()
+    {
+        lock (WriteLock)
+        {
+            var rest = board.UnsavedCount;
+            while (rest > 0 && WriteSome() is > 0 and var written)
+            {
+                rest -= written;
+            }
+        }
+    }
 
     private AlarmStore OpenStore()
     {
@@ -85,30 +109,9 @@ public sealed partial class AlarmSystem
     private IEnumerable<Choice> StorageChoices() =>
         Station.Storage.Addresses(onlyDatabases: true).Prepend(new Choice(StorageSubsystem.Generic));
 
-    private ValueTask KeepUp(Tick tick)
-    {
-        board.Unshelve(tick.Time);
-        FinishLeftovers(tick.Time);
-        if (board.UnsavedCount > 0 || !isRestored || !Station.Catalogue.IsLoaded || IsPruningDue || board.Lost != lostReported)
-        {
-            StartWorker();
-        }
-
-        return default;
-    }
-
-    // While the storage fails, the upkeep tries again once a second.
-    private void StartWriting()
-    {
-        if (storageFault is null)
-        {
-            StartWorker();
-        }
-    }
-
     private void StartWorker()
     {
-        if (IsEnabled && !Interlocked.Exchange(ref isWriting, true))
+        if (alarms.IsEnabled && !Interlocked.Exchange(ref isWriting, true))
         {
             ThreadPool.UnsafeQueueUserWorkItem(_ => _ = WorkAsync(), null);
         }
@@ -123,7 +126,7 @@ public sealed partial class AlarmSystem
                 await Workers.RunAsync(() => TryStoring(Work));
                 await Task.Delay(board.UnsavedCount < WriteBatch ? WritePause : TimeSpan.Zero);
             }
-            while (IsEnabled && storageFault is null && board.UnsavedCount > 0);
+            while (alarms.IsEnabled && storageFault is null && board.UnsavedCount > 0);
         }
         finally
         {
@@ -133,7 +136,7 @@ public sealed partial class AlarmSystem
         // A change that came just as the loop ended found the worker still busy.
         if (board.UnsavedCount > 0)
         {
-            StartWriting();
+            WriteSoon();
         }
     }
 
@@ -141,18 +144,13 @@ public sealed partial class AlarmSystem
     {
         if (board.Lost is var lost && lost != lostReported)
         {
-            Log(Severity.Critical, $"{lost - lostReported} alarms are missing from the record: too many were waiting.");
+            alarms.Log(Severity.Critical, $"{lost - lostReported} alarms are missing from the record: too many were waiting.");
             lostReported = lost;
         }
 
-        if (!Station.Catalogue.IsLoaded && IsEnabled && Station.Storage.IsAvailable(StorageSubsystem.Generic))
+        lock (WriteLock)
         {
-            Station.Catalogue.Reload();
-        }
-
-        lock (writing)
-        {
-            if (!IsEnabled)
+            if (!alarms.IsEnabled)
             {
                 return;
             }
@@ -174,15 +172,15 @@ public sealed partial class AlarmSystem
             work();
             if (Interlocked.Exchange(ref storageFault, null) is not null)
             {
-                Log(Severity.Notice, "Alarms are being stored again.");
+                alarms.Log(Severity.Notice, "Alarms are being stored again.");
             }
         }
         catch (Exception error)
         {
-            LogIfUnexpected(error);
+            alarms.LogIfUnexpected(error);
             if (Interlocked.Exchange(ref storageFault, error.Message) is null)
             {
-                Log(Severity.Critical, $"Alarms cannot be stored, and wait in memory: {error.Message}");
+                alarms.Log(Severity.Critical, $"Alarms cannot be stored, and wait in memory: {error.Message}");
             }
         }
     }
@@ -193,7 +191,7 @@ public sealed partial class AlarmSystem
         {
             Store.ReadOpen().OrderByDescending(alarm => alarm.Id).ToList().ForEach(board.Restore);
             isRestored = true;
-            Station.Catalogue.Reconnect(TagsInAlarm());
+            Station.Catalogue.Reconnect(alarms.TagsInAlarm());
         }
     }
 
@@ -207,18 +205,5 @@ public sealed partial class AlarmSystem
         }
 
         return batch.Length;
-    }
-
-    /// <summary>Writes as much as was waiting when it was called, which ends even while a flood goes on.</summary>
-    internal void Flush()
-    {
-        lock (writing)
-        {
-            var rest = board.UnsavedCount;
-            while (rest > 0 && WriteSome() is > 0 and var written)
-            {
-                rest -= written;
-            }
-        }
     }
 }

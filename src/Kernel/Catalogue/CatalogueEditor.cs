@@ -1,0 +1,115 @@
+namespace Ferrule.Kernel;
+
+/// <summary>Makes users' changes to the catalogue: checks them, stores them, audits them and puts them into force.</summary>
+internal sealed class CatalogueEditor(TagCatalogue catalogue, EntryIndex index, CatalogueStore store, EntryBinder binder)
+{
+    private const int MaxAuditedEntries = 20;
+    private const int MaxShownProblems = 5;
+
+    private Station Station => catalogue.Station;
+
+    /// <summary>The entries are enumerated under the change lock.</summary>
+    public void Define(IEnumerable<TagEntry> entries, Caller caller) => Change(caller, () =>
+    {
+        var (changes, problems) = Check(entries);
+        if (problems.Count > 0)
+        {
+            var shown = string.Join(' ', problems.Take(MaxShownProblems).Select(each => $"{each.Address}: {each.Text}"));
+            var more = problems.Count > MaxShownProblems ? $" And {problems.Count - MaxShownProblems} more." : "";
+            throw new FerruleException(shown + more);
+        }
+
+        return changes;
+    });
+
+    public void Remove(IEnumerable<string> names, Caller caller) => Change(caller, () => names
+        .Select(name => index.Find(catalogue.Find(name)?.Address ?? "")?.Address
+            ?? throw new FerruleException($"The catalogue has no entry for '{FieldText.Shorten(name)}'."))
+        .Distinct()
+        .ToDictionary(address => address, _ => (TagEntry?)null));
+
+    public (Dictionary<string, TagEntry?> Changes, List<EntryProblem> Problems) Check(IEnumerable<TagEntry> entries)
+    {
+        var changes = new Dictionary<string, TagEntry?>();
+        var problems = new List<EntryProblem>();
+        var aliases = new List<(int Place, string Address, string Alias)>();
+        foreach (var (place, given) in entries.Index())
+        {
+            try
+            {
+                var address = catalogue.Find(given.Address)?.Address ?? given.Address;
+                var entry = TagProperties.Checked(given with { Address = address });
+                if (!changes.TryAdd(entry.Address, entry))
+                {
+                    throw new FerruleException("The tag is defined twice.");
+                }
+
+                aliases.AddRange(entry.Aliases.Select(alias => (place, entry.Address, alias)));
+            }
+            catch (FerruleException error)
+            {
+                problems.Add(new EntryProblem(place, FieldText.Shorten(given.Address), error.Message));
+            }
+        }
+
+        var owners = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
+        foreach (var (place, address, alias) in aliases)
+        {
+            var holder = index.AddressOf(alias) is { } present && !changes.ContainsKey(present) ? present : null;
+            var other = owners.GetValueOrDefault(alias) ?? holder ?? catalogue.At(alias)?.Address;
+            if (other is not null && other != address)
+            {
+                problems.Add(new EntryProblem(place, address, $"The name '{alias}' already means {other}."));
+            }
+
+            owners.TryAdd(alias, address);
+        }
+
+        return (changes, [.. problems.OrderBy(each => each.Index)]);
+    }
+
+    private static string Differences(TagEntry? before, TagEntry? after) => after is null
+        ? "removed"
+        : string.Join(", ", after.ToProperties().Concat(before?.ToProperties() ?? []).Select(each => each.Key).Distinct()
+            .Where(name => (before?.Get(name) ?? "") != after.Get(name))
+            .Select(name => $"{name} \"{before?.Get(name)}\" to \"{after.Get(name)}\""));
+
+    private void Change(Caller caller, Func<Dictionary<string, TagEntry?>> prepare)
+    {
+        try
+        {
+            Station.Security.Demand(caller, catalogue.Group);
+            using var changing = Station.LockChanges();
+            if (!catalogue.IsLoaded)
+            {
+                catalogue.Reload();
+            }
+
+            Commit(prepare(), caller);
+        }
+        catch (FerruleException error)
+        {
+            Station.Messages.Audit(caller, catalogue, $"change of the catalogue failed: {FieldText.Shorten(error.Message)}");
+            throw;
+        }
+    }
+
+    private void Commit(Dictionary<string, TagEntry?> changes, Caller caller)
+    {
+        store.Write(changes);
+        foreach (var (address, entry) in changes.Take(MaxAuditedEntries))
+        {
+            Station.Messages.Audit(caller, catalogue, $"define {address}: {Differences(index.Find(address), entry)}");
+        }
+
+        if (changes.Count > MaxAuditedEntries)
+        {
+            var rest = changes.Count - MaxAuditedEntries;
+            Station.Messages.Audit(caller, catalogue, $"define {rest} more entries in the same change");
+        }
+
+        var watched = changes.Where(each => each.Value?.Limits.Count > 0 || index.Find(each.Key)?.Limits.Count > 0).ToList();
+        index.Apply(changes);
+        binder.Reconnect(watched.Select(each => each.Key));
+    }
+}

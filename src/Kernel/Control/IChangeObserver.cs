@@ -1,0 +1,15 @@
+namespace Ferrule.Kernel;
+
+/// <summary>Is told of the control requests that change the project.</summary>
+internal interface IChangeObserver
+{
+    /// <summary>
+    /// Called before the change, while the request has not yet been overwritten by its reply. Returns what to do if the change
+    /// succeeds, or null.
+    /// </summary>
+    Action? BeforeChange(Node node, string field, Request request);
+}
+
+/// <summary>Marks a service that changes the project, but checks rights and audits by itself.</summary>
+[AttributeUsage(AttributeTargets.Method)]
+internal sealed class ChangesProjectAttribute : Attribute;
