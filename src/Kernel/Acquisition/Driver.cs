@@ -15,6 +15,9 @@ public abstract class Driver : Module
     /// <summary>The controllers. They start after every module and library has.</summary>
     public Branch<Controller> Controllers { get; }
 
+    /// <summary>How tag lists and forms describe the driver's devices; null if they cannot.</summary>
+    public virtual PointList? PointList => null;
+
     /// <summary>Makes a controller.</summary>
     protected abstract Controller CreateController();
 
