@@ -31,6 +31,15 @@ public sealed partial class Station
     internal string? TranslationLanguage =>
         Language is [>= 'a' and <= 'z', >= 'a' and <= 'z', ..] && Language[..2] != BaseLanguage ? Language[..2] : null;
 
+    // What procedures may do outside the station is read from the configuration file alone, which they cannot write.
+    [Setting("AllowCommands", "Procedures may run commands", Place = SettingPlace.File, ReadOnly = true,
+        Help = "Whether SYS.system works. Only the configuration file can turn it on.")]
+    internal bool AllowsCommands { get; private set; }
+
+    [Setting("AllowOutsideFiles", "Procedures may use any file", Place = SettingPlace.File, ReadOnly = true,
+        Help = "Whether procedures reach files outside the project folder. Only the configuration file can turn it on.")]
+    internal bool AllowsOutsideFiles { get; private set; }
+
     [Setting("Workdir", "Working directory", Place = SettingPlace.File, Hidden = true, ReadOnly = true)]
     private string WorkingFolder { get; set; } = "";
 

@@ -22,7 +22,7 @@ public sealed partial class Station : ActiveNode, IDisposable
         Station = this;
         Id = config.StationId;
         Messages = new MessageLog(options.Clock);
-        Scheduler = new Scheduler(options.Clock, Messages);
+        Scheduler = new Scheduler(options.Clock, Messages, Messages.Unexpected);
         Control = new ControlInterface(this);
 
         // In the order of starting.
@@ -38,6 +38,8 @@ public sealed partial class Station : ActiveNode, IDisposable
         Interfaces = Add("UI", new InterfaceSubsystem());
         Catalogue = Acquisition.AddPart("Catalogue", new TagCatalogue());
         Alarms = Acquisition.AddPart("Alarms", new AlarmSystem(options.Clock));
+        History = new Historian(this);
+        Procedures = new ProcedureHost(this, Acquisition.Modules, new NodeObjects());
         Peers = new PeerGroup(this);
 
         changeLock = new ChangeLock(Storage.ForgetReads, options.ChangeTimeout);
@@ -95,6 +97,12 @@ public sealed partial class Station : ActiveNode, IDisposable
     /// <summary>The user interfaces.</summary>
     public InterfaceSubsystem Interfaces { get; }
 
+    /// <summary>Reads, aggregates, corrects and queries the history of tags.</summary>
+    public Historian History { get; }
+
+    /// <summary>Compiles procedures, and gives them the station's nodes as objects.</summary>
+    public ProcedureHost Procedures { get; }
+
     /// <summary>The full path of the configuration file.</summary>
     public string ConfigPath => Storage.Config.Path;
 
@@ -104,6 +112,8 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     /// <inheritdoc/>
     protected override string? SwitchId => null;
+
+    internal IRights Rights => Security;
 
     internal PeerGroup Peers { get; }
 

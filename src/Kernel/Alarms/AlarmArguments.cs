@@ -64,7 +64,7 @@ internal static class AlarmArguments
                 return time;
             }
 
-            return TimeText.Parse(text, now, station.History.Zone);
+            return TimeText.Parse(text, now, station.Archives.Zone);
         }
     }
 

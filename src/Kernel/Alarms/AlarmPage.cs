@@ -64,7 +64,7 @@ internal sealed class AlarmPage(AlarmSystem alarms) : NodeExtension
             .Column("id", "Id", alarm => alarm.Id);
 
     private string FormatTime(long? time) =>
-        time is { } known ? TimeText.Format(UnixTime.Floor(known, UnixTime.Second), alarms.Station.History.Zone) : "";
+        time is { } known ? TimeText.Format(UnixTime.Floor(known, UnixTime.Second), alarms.Station.Archives.Zone) : "";
 
     private CommandField Command(
         string id, string label, Func<List<long>, Request, IReadOnlyList<Alarm>> run, params Field[] more)

@@ -3,11 +3,12 @@ namespace Ferrule.Kernel;
 /// <summary>The subsystem <c>Archive</c>. An archive says what is recorded, and archivers are where it is kept.</summary>
 public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
 {
+    private TimeZoneInfo? namedZone;
+
     internal ArchiveSubsystem()
         : base("Archives")
     {
         Values = AddBranch("va_", "Value archive", () => new ValueArchive(), () => ValueArchive.Rows, ownStorage: true);
-        Aggregates = AddBranch("agg_", "Aggregate", () => new UserAggregate(), () => UserAggregate.Rows, ownStorage: true);
         Messages = new MessageArchive(this);
         Feeds = new TagFeeds(this);
         Sampler = new ArchiveSampler(this);
@@ -29,6 +30,8 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
 
     internal ArchiveSampler Sampler { get; }
 
+    internal TimeZoneInfo Zone => namedZone ?? Station.Clock.LocalTimeZone;
+
     [Setting("MessBufSize", "Messages kept in memory", Field = "m_size", Min = 10, Max = 1_000_000)]
     internal int MessageBufferSize { get; private set; } = 500;
 
@@ -39,6 +42,18 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
     [Setting(
         "RdRestDtOverTm", "Further messages to fetch from redundant stations, h", Field = "rdRestDtOverTm", Min = 0, Max = 8784)]
     internal double OverlapHours { get; private set; }
+
+    [Setting("TimeZone", "Time zone", Field = "zone", Live = true,
+        Help = "The zone of days, weeks and months in history, such as Europe/Berlin. Empty means the computer's.")]
+    private string ZoneName
+    {
+        get;
+        set
+        {
+            namedZone = value.Length == 0 ? null : TimeText.FindZone(value);
+            field = value;
+        }
+    } = "";
 
     /// <summary>The archive that records a tag, if any does.</summary>
     public ValueArchive? FindArchive(Tag tag) => Feeds.Find(tag);
@@ -52,7 +67,6 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
     {
         page.Area("/v_arch", "Values");
         page.Add(new BranchList("/v_arch/archs", Values));
-        page.Add(new BranchList("/v_arch/aggs", Aggregates));
         base.Describe(page);
     }
 

@@ -9,7 +9,3 @@ internal interface IChangeObserver
     /// </summary>
     Action? BeforeChange(Node node, string field, Request request);
 }
-
-/// <summary>Marks a service that changes the project, but checks rights and audits by itself.</summary>
-[AttributeUsage(AttributeTargets.Method)]
-internal sealed class ChangesProjectAttribute : Attribute;

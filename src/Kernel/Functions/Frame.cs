@@ -129,4 +129,11 @@ public abstract partial class Frame
     protected abstract void Execute();
 
     private static long RealBits(double value) => double.IsNaN(value) ? 0 : BitConverter.DoubleToInt64Bits(value);
+
+    /// <summary>Asks the processor to fetch what a run reads of the frame.</summary>
+    internal void PrefetchPorts()
+    {
+        Prefetch.Of(Numbers, lines: 3);
+        Prefetch.Of(Values, lines: 6);
+    }
 }

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Ferrule.Kernel;
 
 /// <summary>A station's languages, and its nodes as procedures see them.</summary>
@@ -11,14 +9,20 @@ public sealed class ProcedureHost
     private const int DefaultSeconds = 10;
 
     private readonly Station station;
-    private readonly ConditionalWeakTable<object, ScriptObject> objects = [];
+    private readonly IEnumerable<Module> modules;
+    private readonly INodeObjects objects;
 
-    internal ProcedureHost(Station station) => this.station = station;
+    internal ProcedureHost(Station station, IEnumerable<Module> modules, INodeObjects objects)
+    {
+        this.station = station;
+        this.modules = modules;
+        this.objects = objects;
+    }
 
     /// <summary>The names of the languages: <c>Module.Language</c>.</summary>
     public IEnumerable<Choice> Languages => Providers.Select(provider => new Choice(provider.Name));
 
-    private IEnumerable<(string Name, ILanguage Language)> Providers => station.Acquisition.Modules
+    private IEnumerable<(string Name, ILanguage Language)> Providers => modules
         .Where(module => module is ILanguage)
         .Select(module => ($"{module.Id}.{((ILanguage)module).LanguageName}", (ILanguage)module));
 
@@ -39,15 +43,13 @@ public sealed class ProcedureHost
     }
 
     /// <summary>A node as an object of the user API, such as the value of a port <c>this</c>.</summary>
-    public ScriptObject ObjectOf(Node node) => objects.GetOrAdd(
-        node is TagNode { Tag: var tag } ? tag : node,
-        static (_, node) => node is Function ? new FunctionObject(node) : new NodeObject(node),
-        node);
+    public ScriptObject ObjectOf(Node node) => objects.Of(node);
 
     /// <summary>
     /// A transport as an object whose <c>messIO</c> uses a turn that the caller holds, and so keeps others out.
     /// </summary>
-    public static ScriptObject ObjectOf(OutputTransport transport, Turn held) => new NodeObject(transport) { HeldTurn = held };
+    public static ScriptObject ObjectOf(OutputTransport transport, Turn held) =>
+        transport.Station.Procedures.objects.Of(transport, held);
 
     /// <summary>The rules with which an editor colours a language, for <see cref="Field.Highlighting"/>.</summary>
     public IEnumerable<XElement> Highlighting(string language)

@@ -7,7 +7,14 @@ public sealed class Historian
 {
     private readonly Station station;
 
-    internal Historian(Station station) => this.station = station;
+    internal Historian(Station station)
+    {
+        this.station = station;
+        var archives = station.Archives;
+        UserAggregates = archives.AddBranch(new Branch<UserAggregate>(archives, "agg_", "Aggregate") { HasOwnStorage = true });
+        UserAggregates.Kinds.Add(new ChildKind("", "Aggregate", () => new UserAggregate(), () => UserAggregate.Rows));
+        archives.Extend(new HistoryServices(this));
+    }
 
     /// <summary>The zone whose days, weeks and months are meant when a request names none.</summary>
     public TimeZoneInfo Zone => station.Archives.Zone;
@@ -17,8 +24,10 @@ public sealed class Historian
     [
         .. Processor.BuiltIn(IntervalRule.Standard).Select(each => each.Name).Distinct(),
         "AnnotationCount",
-        .. station.Archives.Aggregates.Select(each => each.Id),
+        .. UserAggregates.Select(each => each.Id),
     ];
+
+    internal Branch<UserAggregate> UserAggregates { get; }
 
     /// <summary>Edits go one at a time, since each reads what it is about to replace.</summary>
     internal Lock Editing { get; } = new();

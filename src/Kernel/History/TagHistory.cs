@@ -164,7 +164,8 @@ public sealed class TagHistory
     private Aggregate FindAggregate(ProcessedRead read, CancellationToken cancellation) =>
         Processor.BuiltIn(read.Options.Rule).Append(Processor.AnnotationCount(range => ReadAnnotations(range).LongCount()))
             .FirstOrDefault(each => each.Is(read.Aggregate))
-        ?? Station.Archives.Aggregates.FirstOrDefault(each => each.Id.Equals(read.Aggregate, StringComparison.OrdinalIgnoreCase))
+        ?? Station.History.UserAggregates
+            .FirstOrDefault(each => each.Id.Equals(read.Aggregate, StringComparison.OrdinalIgnoreCase))
             ?.For(caller, cancellation)
         ?? throw new FerruleException(
             $"There is no aggregate '{FieldText.Shorten(read.Aggregate)}'. "

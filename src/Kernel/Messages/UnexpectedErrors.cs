@@ -9,7 +9,7 @@ namespace Ferrule.Kernel;
 /// Logs the stacks of exceptions that point to a fault in the program. Code that catches everything passes the exception here,
 /// and then reports it to the user in its own words.
 /// </summary>
-internal sealed class UnexpectedErrors(MessageLog log, TimeProvider clock)
+internal sealed class UnexpectedErrors(IMessageWriter log, TimeProvider clock)
 {
     /// <summary>How many different stacks are logged within one <see cref="QuietTime"/>.</summary>
     public const int MaxStacks = 200;

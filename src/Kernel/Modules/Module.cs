@@ -8,7 +8,7 @@ namespace Ferrule.Kernel;
 public abstract class Module : ActiveNode
 {
     /// <summary>The tab that comes last on a module's page.</summary>
-    internal const string AboutTab = "/module";
+    internal const string AboutTab = Page.LastTab;
 
     private readonly Dictionary<string, Delegate> exports = [];
 

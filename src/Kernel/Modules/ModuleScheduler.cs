@@ -14,7 +14,7 @@ public sealed class ModuleScheduler : Subsystem
     }
 
     /// <summary>Loading code is as good as being root, so the subsystem's own group is not enough.</summary>
-    public override string Group => SecuritySubsystem.Root;
+    public override string Group => IRights.Root;
 
     [Setting("ModPath", "More module folders", Field = "/ms/mod_path", Place = SettingPlace.File, ReadOnly = true)]
     private string ExtraFolders { get; set; } = "";

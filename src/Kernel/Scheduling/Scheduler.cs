@@ -9,7 +9,8 @@ public sealed class Scheduler
     /// <summary>How often a cron job looks at the wall clock while it waits.</summary>
     private const long LongestCronWait = 30 * UnixTime.Second;
 
-    private readonly MessageLog messages;
+    private readonly IMessageWriter messages;
+    private readonly UnexpectedErrors unexpected;
     private readonly object gate = new();
     private readonly PriorityQueue<Job, long> queue = new();
     private readonly HashSet<Job> jobs = [];
@@ -18,11 +19,12 @@ public sealed class Scheduler
     private ITimer? timer;
     private bool isRunning;
 
-    internal Scheduler(TimeProvider clock, MessageLog messages)
+    internal Scheduler(TimeProvider clock, IMessageWriter messages, UnexpectedErrors unexpected)
     {
         Clock = clock;
         origin = clock.GetTimestamp();
         this.messages = messages;
+        this.unexpected = unexpected;
     }
 
     /// <summary>The jobs at this moment, by name.</summary>
@@ -112,7 +114,7 @@ public sealed class Scheduler
 
     internal void Report(Job job, Severity severity, string text) => messages.Write($"{job.Name}/", severity, text);
 
-    internal void ReportIfUnexpected(Job job, Exception error) => messages.Unexpected.Report($"{job.Name}/", error);
+    internal void ReportIfUnexpected(Job job, Exception error) => unexpected.Report($"{job.Name}/", error);
 
     private void Loop()
     {

@@ -4,10 +4,10 @@ using System.Security.Cryptography;
 namespace Ferrule.Kernel;
 
 /// <summary>The subsystem <c>Security</c>: users, groups, logins, and the one rule of who may change what.</summary>
-public sealed class SecuritySubsystem : Subsystem
+public sealed class SecuritySubsystem : Subsystem, IRights
 {
     /// <summary>The name of the user, and of the group, that may do anything.</summary>
-    public const string Root = "root";
+    public const string Root = IRights.Root;
 
     internal const string PlainUser = "user";
     internal const string PlainGroup = "users";

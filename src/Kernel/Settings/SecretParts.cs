@@ -3,11 +3,13 @@ namespace Ferrule.Kernel;
 /// <summary>Keeps the password inside a setting such as <c>host;user;password</c> out of sight.</summary>
 internal static class SecretParts
 {
-    public static string Hide(Setting setting, string text) => Replace(setting, text, part => part.Length > 0 ? Field.Mask : "");
+    public const string Mask = "******";
+
+    public static string Hide(Setting setting, string text) => Replace(setting, text, part => part.Length > 0 ? Mask : "");
 
     /// <summary>Puts the stored password where a new text has the mask.</summary>
     public static string Restore(Setting setting, string text, string stored) => Replace(setting, text, part =>
-        part.Trim() == Field.Mask ? stored.Split(';').ElementAtOrDefault(setting.Declared.SecretPart - 1) ?? "" : part);
+        part.Trim() == Mask ? stored.Split(';').ElementAtOrDefault(setting.Declared.SecretPart - 1) ?? "" : part);
 
     private static string Replace(Setting setting, string text, Func<string, string> change)
     {

@@ -9,10 +9,10 @@ internal sealed class Setting
     private static readonly ConcurrentDictionary<Type, Setting[]> ByType = [];
 
     private readonly Type type;
-    private readonly Func<Node, object?> get;
-    private readonly Action<Node, object> set;
+    private readonly Func<object, object?> get;
+    private readonly Action<object, object> set;
 
-    public Setting(SettingAttribute declared, Type type, Func<Node, object?> get, Action<Node, object> set)
+    public Setting(SettingAttribute declared, Type type, Func<object, object?> get, Action<object, object> set)
     {
         Declared = declared;
         Type = FieldText.TypeOf(type);
@@ -40,16 +40,16 @@ internal sealed class Setting
     };
 
     /// <summary>What declares the setting, if the node itself does not.</summary>
-    private NodeExtension? Extension { get; init; }
+    private object? Extension { get; init; }
 
     public static Setting[] Of(Type nodeType) => ByType.GetOrAdd(nodeType, type => Discover(type, null));
 
-    public static Setting[] Of(NodeExtension extension) => Discover(extension.GetType(), extension);
+    public static Setting[] OfExtension(object extension) => Discover(extension.GetType(), extension);
 
-    public string Read(Node node) => FieldText.Format(get(node));
+    public string Read(object node) => FieldText.Format(get(node));
 
     /// <summary>Checks and assigns a value. Returns a remark if a number had to be brought into range.</summary>
-    public string? Write(Node node, string text)
+    public string? Write(object node, string text)
     {
         var value = FieldText.Parse(text, type, Declared.Min, Declared.Max, out var remark);
         if (Choices is not null)
@@ -61,9 +61,9 @@ internal sealed class Setting
         return remark;
     }
 
-    public IEnumerable<Choice> Suggest(Node node)
+    public IEnumerable<Choice> Suggest(object node)
     {
-        var holder = Extension ?? (object)node;
+        var holder = Extension ?? node;
         var method = Members(holder.GetType(), (each, flags) => each.GetMethods(flags)).Last(m => m.Name == Declared.Suggestions);
         return (IEnumerable<Choice>)method.Invoke(holder, BindingFlags.DoNotWrapExceptions, null, null, null)!;
     }
@@ -90,9 +90,9 @@ internal sealed class Setting
         throw new FerruleException($"'{text}' is not one of {string.Join(", ", Choices.Select(choice => choice.Id))}.");
     }
 
-    private static Setting[] Discover(Type holderType, NodeExtension? extension)
+    private static Setting[] Discover(Type holderType, object? extension)
     {
-        object Holder(Node node) => extension ?? (object)node;
+        object Holder(object node) => extension ?? node;
 
         // Keyed by property, so that an override can declare the setting anew.
         var found = new OrderedDictionary<string, Setting>();

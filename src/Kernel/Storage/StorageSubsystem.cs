@@ -108,7 +108,7 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
 
     internal Cell[] SettingKeys(Node node, Setting setting) =>
     [
-        Cell.Key("user", SecuritySubsystem.Root),
+        Cell.Key("user", IRights.Root),
         Cell.Key("id", $"{(PrefixesSettings ? $"{Station.Id}/" : "")}{node.Path}/{setting.Column}"),
     ];
 

@@ -40,7 +40,7 @@ public abstract partial class Node
     public IReadOnlyList<Branch> Branches => branches;
 
     /// <summary>The user group whose members may change the node.</summary>
-    public virtual string Group => Parent?.Group ?? SecuritySubsystem.Root;
+    public virtual string Group => Parent?.Group ?? IRights.Root;
 
     internal Branch? Branch { get; set; }
 

@@ -6,7 +6,7 @@ namespace Ferrule.Kernel;
 /// </summary>
 internal abstract class NodeExtension
 {
-    public IReadOnlyList<Setting> Settings => field ??= Setting.Of(this);
+    public IReadOnlyList<Setting> Settings => field ??= Setting.OfExtension(this);
 
     /// <summary>Adds to the node's page.</summary>
     public virtual void Describe(Page page)

@@ -15,7 +15,7 @@ public sealed class SchedulerTests
     {
         var log = new MessageLog(clock);
         log.Posted += message => messages.Add(message.Text);
-        scheduler = new Scheduler(clock, log);
+        scheduler = new Scheduler(clock, log, log.Unexpected);
         scheduler.Run();
     }
 

@@ -30,7 +30,7 @@ internal static class ObjectXml
     private static void Write(StringBuilder output, ScriptValue value, string? name, int depth)
     {
         XmlText.CheckSize(output, depth);
-        if (value.Object is NodeObject node)
+        if (value.Object is INodeObject node)
         {
             var key = name is null ? "" : $" p='{XmlText.Escape(name)}'";
             output.Append(

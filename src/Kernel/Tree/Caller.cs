@@ -9,7 +9,7 @@ public sealed record Caller(string User, string Origin)
     internal bool IsAutomatic { get; private init; }
 
     /// <summary>The station's own logic in a node, such as a procedure or a link, with every right.</summary>
-    public static Caller Automatic(Node node) => new(SecuritySubsystem.Root, node.Path) { IsAutomatic = true };
+    public static Caller Automatic(Node node) => new(IRights.Root, node.Path) { IsAutomatic = true };
 
     /// <inheritdoc/>
     public override string ToString() => $"{User} ({Origin})";

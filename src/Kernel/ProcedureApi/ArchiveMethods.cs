@@ -14,7 +14,7 @@ internal static class ArchiveMethods
         return method switch
         {
             "messGet" => Messages(archives.Messages, arguments),
-            "query" => ScriptQuery.Run(archives.History, arguments),
+            "query" => ScriptQuery.Run(archives.Station.History, arguments),
             _ => (ScriptValue?)null,
         };
     }

@@ -49,8 +49,25 @@ public abstract partial class Node
     /// <summary>Applies a change to a node that may be running. If it cannot run with it, the change is undone.</summary>
     internal virtual void Reconfigure(Action change, Action? undo) => change();
 
+    internal void DescribeStorage(Page page)
+    {
+        if (Branch is { HasOwnStorage: true })
+        {
+            page.Add(Field.Of($"{StateArea}/db", "Storage", () => StorageAddress, MoveTo) with
+            {
+                Help = "Where the node is saved: <gen> is the working database, <cfg> the configuration file.",
+                Suggestions = () => Station.Storage.Addresses(onlyDatabases: false),
+            });
+        }
+    }
+
     internal void DescribeSettings(Page page)
     {
+        if (Kind is not null)
+        {
+            page.Add(Field.Of($"{SettingsArea}/{Kind.Rows().IdColumn}", "Id", () => Id));
+        }
+
         foreach (var setting in Settings.Where(each => !each.Declared.Hidden))
         {
             var declared = setting.Declared;

@@ -1,24 +1,9 @@
 namespace Ferrule.Kernel;
 
-// The settings and services of history.
-public sealed partial class ArchiveSubsystem
+/// <summary>What history adds to the archives' node: queries, and the list of the users' own aggregates.</summary>
+internal sealed class HistoryServices(Historian history) : NodeExtension
 {
-    private Historian? history;
-    private TimeZoneInfo? namedZone;
-
-    internal Historian History => LazyInitializer.EnsureInitialized(ref history, () => new Historian(Station));
-
-    internal Branch<UserAggregate> Aggregates { get; }
-
-    internal TimeZoneInfo Zone => namedZone ?? Station.Clock.LocalTimeZone;
-
-    [Setting("TimeZone", "Time zone", Field = "zone", Live = true,
-        Help = "The zone of days, weeks and months in history, such as Europe/Berlin. Empty means the computer's.")]
-    private string ZoneName
-    {
-        get;
-        set => (namedZone, field) = (value.Length == 0 ? null : TimeText.FindZone(value), value);
-    } = "";
+    public override void Describe(Page page) => page.Add(new BranchList("/v_arch/aggs", history.UserAggregates));
 
     private static XElement ToCell(Value? cell) => cell switch
     {
@@ -34,7 +19,7 @@ public sealed partial class ArchiveSubsystem
     [Service("set", "/serv/query")]
     private void RunQuery(Request request)
     {
-        var page = Station.History.Query(request.Caller, new(request.Text)
+        var page = history.Query(request.Caller, new(request.Text)
         {
             Zone = request["zone"].Length == 0 ? null : TimeText.FindZone(request["zone"]),
             Continuation = request["next"].Length == 0 ? null : request["next"],
@@ -49,5 +34,5 @@ public sealed partial class ArchiveSubsystem
 
     [Service("list", "/serv/query")]
     private void ListAggregates(Request request) =>
-        request.Xml.ReplaceNodes(Station.History.Aggregates.Select(name => new XElement("el", name)));
+        request.Xml.ReplaceNodes(history.Aggregates.Select(name => new XElement("el", name)));
 }

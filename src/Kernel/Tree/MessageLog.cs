@@ -1,7 +1,7 @@
 namespace Ferrule.Kernel;
 
 /// <summary>Where all messages of a station are written. The host's log and the message archive listen here.</summary>
-public sealed class MessageLog
+public sealed class MessageLog : IMessageWriter
 {
     /// <summary>What the category of every audit message starts with; the node's path follows.</summary>
     public const string AuditCategory = "audit:";

@@ -6,6 +6,9 @@ namespace Ferrule.Kernel;
 /// </summary>
 public sealed class Page
 {
+    /// <summary>The tab that comes after all others.</summary>
+    internal const string LastTab = "/module";
+
     private const string ChoicesSuffix = "/choices";
 
     private readonly Node node;
@@ -31,11 +34,6 @@ public sealed class Page
         page.Area(node.StateArea, "State");
         page.Area(node.SettingsArea, "Settings");
         page.Area(tab, node.Branch?.Label ?? "Station");
-        if (node.Kind is not null)
-        {
-            page.Add(Field.Of($"{node.SettingsArea}/{node.Kind.Rows().IdColumn}", "Id", () => node.Id));
-        }
-
         node.DescribeSettings(page);
         node.Describe(page);
         foreach (var extension in node.Extensions)
@@ -43,15 +41,7 @@ public sealed class Page
             extension.Describe(page);
         }
 
-        if (node.Branch is { HasOwnStorage: true })
-        {
-            page.Add(Field.Of($"{node.StateArea}/db", "Storage", () => node.StorageAddress, node.MoveTo) with
-            {
-                Help = "Where the node is saved: <gen> is the working database, <cfg> the configuration file.",
-                Suggestions = () => node.Station.Storage.Addresses(onlyDatabases: false),
-            });
-        }
-
+        node.DescribeStorage(page);
         foreach (var branch in node.Branches.Where(each => !each.IsVirtual && !page.Lists(each)))
         {
             page.areaLabels.TryAdd("/children", "Contents");
@@ -94,7 +84,7 @@ public sealed class Page
 
         foreach (var element in elements.Values.OrderBy(Rank))
         {
-            var mayWrite = node.Station.Security.Allows(caller, node.Group, element.Owner);
+            var mayWrite = node.Station.Rights.Allows(caller, node.Group, element.Owner);
             if (!element.Hidden && (mayWrite || !element.Private))
             {
                 var cut = element.Path.LastIndexOf('/');
@@ -129,7 +119,7 @@ public sealed class Page
     {
         var path when path.StartsWith($"{node.StateArea}/", StringComparison.Ordinal) => -1,
         var path when leading.Contains(path) => leading.IndexOf(path),
-        var path when path.StartsWith($"{Module.AboutTab}/", StringComparison.Ordinal) => int.MaxValue,
+        var path when path.StartsWith($"{LastTab}/", StringComparison.Ordinal) => int.MaxValue,
         _ => leading.Count,
     };
 

@@ -20,13 +20,3 @@ internal static class Prefetch
         }
     }
 }
-
-// What a run reads of a frame.
-public abstract partial class Frame
-{
-    internal void PrefetchPorts()
-    {
-        Prefetch.Of(Numbers, lines: 3);
-        Prefetch.Of(Values, lines: 6);
-    }
-}

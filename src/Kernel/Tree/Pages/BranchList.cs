@@ -22,7 +22,7 @@ internal sealed record BranchList : ListField
     /// <summary>The <c>grp</c> elements that describe a node's branches.</summary>
     public static IEnumerable<XElement> Groups(Node node, Caller caller)
     {
-        var mayWrite = node.Station.Security.Allows(caller, node.Group);
+        var mayWrite = node.Station.Rights.Allows(caller, node.Group);
         return node.Branches.Select(branch => new XElement(
             "grp",
             new XAttribute("id", branch.Prefix),

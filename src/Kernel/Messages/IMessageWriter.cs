@@ -1,0 +1,7 @@
+namespace Ferrule.Kernel;
+
+/// <summary>Where the parts below the tree write their messages.</summary>
+internal interface IMessageWriter
+{
+    void Write(string category, Severity severity, string text);
+}
