@@ -37,6 +37,10 @@ internal sealed class Reflection : Parameter
     {
         foreach (var mirror in mirrors)
         {
+            // The catalogue can change these at any time.
+            mirror.Tag.IsCommand = mirror.Original.IsCommand;
+            mirror.Tag.IsScaled = mirror.Original.IsScaled;
+            mirror.Tag.Choices = mirror.Original.Choices;
             batch.Set(mirror.Tag, mirror.Link.Read() with { Time = batch.Time });
         }
 
@@ -64,7 +68,8 @@ internal sealed class Reflection : Parameter
         Array.Find(mirrors, mirror => mirror.Tag == tag)?.Link.WriteAsync(sample, cancellation)
             ?? base.WriteAsync(tag, sample, cancellation);
 
-    private static (string, DataType, bool) Shape(Tag tag) => (tag.Id, tag.Type, tag.IsWritable);
+    private static bool Fits(Mirror mirror, Tag original) =>
+        (mirror.Tag.RawType, mirror.Tag.IsWritable) == (original.Type, original.IsWritable);
 
     private void Match()
     {
@@ -76,14 +81,16 @@ internal sealed class Reflection : Parameter
         }
 
         var wanted = found.Tags.Where(tag => !StandardIds.Contains(tag.Id)).ToList();
-        var shapes = wanted.Select(Shape).ToHashSet();
-        var kept = mirrors.Where(mirror => shapes.Contains(Shape(mirror.Tag))).ToDictionary(mirror => mirror.Tag.Id);
+        var kept = mirrors.Where(mirror => found.FindTag(mirror.Tag.Id) is { } original && Fits(mirror, original))
+            .ToDictionary(mirror => mirror.Tag.Id);
         foreach (var gone in mirrors.Where(mirror => !kept.ContainsKey(mirror.Tag.Id)))
         {
             RemoveTag(gone.Tag);
         }
 
-        mirrors = [.. wanted.Select(original => kept.GetValueOrDefault(original.Id) ?? AddMirror(original))];
+        mirrors = [.. wanted.Select(original => kept.TryGetValue(original.Id, out var known)
+            ? known with { Original = original }
+            : AddMirror(original))];
     }
 
     private Mirror AddMirror(Tag original)
@@ -91,10 +98,10 @@ internal sealed class Reflection : Parameter
         var tag = AddTag(original.Id, original.Name, original.Type, original.IsWritable);
         tag.Choices = original.Choices;
         tag.IsMultiline = original.IsMultiline;
-        return new Mirror(tag, PortLink.ToAttribute(this, original.Address));
+        return new Mirror(tag, original, PortLink.ToAttribute(this, original.Address));
     }
 
     private IEnumerable<Choice> SourceChoices() => Station.Acquisition.Browse(SourceAddress, tags: false);
 
-    private sealed record Mirror(Tag Tag, PortLink Link);
+    private sealed record Mirror(Tag Tag, Tag Original, PortLink Link);
 }

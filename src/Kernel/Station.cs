@@ -284,7 +284,7 @@ public sealed partial class Station : ActiveNode, IDisposable
     private void StopControllers()
     {
         Controller.EndPolls(Acquisition.Controllers);
-        Controller.HandOver(Peers.Redundant.Where(Peers.HasStandby));
+        ControllerRole.HandOver(Peers.Redundant.Where(Peers.HasStandby));
         Controller.WindDown(Acquisition.Controllers);
     }
 
@@ -308,7 +308,7 @@ public sealed partial class Station : ActiveNode, IDisposable
             lastPeriodicSave = Clock.GetTimestamp();
         }
 
-        Acquisition.Writes.Report(tick.Time);
+        Acquisition.KeepHouse(tick.Time);
         return default;
     }
 

@@ -53,7 +53,7 @@ internal sealed class CalculatorParameter : Parameter
     {
         Calculator.Write(ports[tag], ScriptValue.FromSample(sample));
         using var batch = Controller.Publish();
-        batch.Set(tag, sample);
+        batch.SetCurrent(tag, sample);
         return default;
     }
 }

@@ -22,6 +22,9 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
 
     internal WriteAudit Writes { get; } = new();
 
+    /// <summary>Gives a new controller its part in redundancy.</summary>
+    internal Func<Controller, IControllerRole> CreateRole { get; set; } = null!;
+
     [Setting("RdRestDtTm", "History to fetch from redundant stations, h", Field = "rdRestDtTm", Min = 0, Max = 8784)]
     internal double CatchupHours { get; private set; } = 24;
 
@@ -59,6 +62,23 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
         address.Trim() is var trimmed && trimmed.StartsWith("DAQ.", StringComparison.Ordinal) ? trimmed[4..] : trimmed;
 
     internal void NoteTagsChanged() => Interlocked.Increment(ref version);
+
+    /// <summary>Called each second on the scheduler's thread.</summary>
+    internal void KeepHouse(long now)
+    {
+        Writes.Report(now);
+        foreach (var controller in Controllers)
+        {
+            try
+            {
+                controller.Supervise();
+            }
+            catch (Exception error)
+            {
+                controller.LogIfUnexpected(error);
+            }
+        }
+    }
 
     /// <inheritdoc/>
     protected override void OnDisable() => Writes.Report(long.MaxValue);

@@ -14,6 +14,7 @@ public abstract partial class Controller : NamedNode
     /// <summary>Makes the controller.</summary>
     protected Controller()
     {
+        Link = new LinkHealth(this);
         Parameters = AddBranch(new Branch<Parameter>(this, "prm_", "Parameter"));
         Parameters.DefaultKind = () => newParameterKind ?? Parameters.Kinds[0];
     }
@@ -63,6 +64,15 @@ public abstract partial class Controller : NamedNode
 
     internal override IReadOnlyList<Setting> Settings => [.. base.Settings, .. tableSettings];
 
+    /// <summary>Its part in a group of redundant stations, which it is given before it is loaded.</summary>
+    internal IControllerRole Role { get; set; } = null!;
+
+    /// <summary>Guarded by the publish lock.</summary>
+    internal ClockWarnings ClockWarnings => field ??= new ClockWarnings(this);
+
+    /// <summary>How far a source's clock may differ from the station's, in microseconds.</summary>
+    internal long ClockTolerance => UnixTime.FromSeconds(ClockToleranceSeconds);
+
     [Setting("ENABLE", "Enable at start", Live = true)]
     private bool WantsEnabling { get; set; }
 
@@ -78,6 +88,14 @@ public abstract partial class Controller : NamedNode
 
     [Setting("PRIOR", "Priority", Min = -1, Max = 199, Live = true, Help = "Kept for OpenSCADA. All tasks run at one priority.")]
     private int Priority { get; set; }
+
+    [Setting("SRC_TIME", "Time of values", Live = true,
+        Choices = "0=The source's, unless its clock is wrong;1=The source's, however far behind;2=The time of arrival",
+        Help = "For sources that give each value a time.")]
+    internal TimePolicy TimePolicy { get; private set; }
+
+    [Setting("SRC_TOL", "The source's clock may be off by, s", Min = 1, Max = 366 * 86400, Live = true)]
+    private double ClockToleranceSeconds { get; set; } = 10;
 
     /// <summary>Adds an unsaved parameter of a declared type, at the top level or inside another.</summary>
     public Parameter AddParameter(string id, string type, Parameter? owner = null)
@@ -135,10 +153,21 @@ public abstract partial class Controller : NamedNode
     }
 
     /// <summary>Called with <see cref="PublishLock"/> held.</summary>
-    internal void NoteParametersChanged()
+    internal virtual void NoteParametersChanged()
     {
         enabledParameters = null;
-        errorsToClear++;
+        Link.NoteKernelErrors();
+    }
+
+    /// <summary>Called each second, whatever the schedule. It never waits.</summary>
+    internal void Supervise()
+    {
+        if (IsRunning)
+        {
+            Link.CheckForHungPoll();
+            ValueAging.Check(this);
+            Role.Supervise();
+        }
     }
 
     private static ChildKind FindKind(Branch branch, string type) =>

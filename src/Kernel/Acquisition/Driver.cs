@@ -8,7 +8,7 @@ public abstract class Driver : Module
         : base(id, title)
     {
         Controllers = AddBranch(
-            "cntr_", "Controller", CreateController, () => new RowSource(new($"DAQ_{Id}", Path, "DAQ")), ownStorage: true);
+            "cntr_", "Controller", MakeController, () => new RowSource(new($"DAQ_{Id}", Path, "DAQ")), ownStorage: true);
         Controllers.Stage = StartStage.Controllers;
     }
 
@@ -27,5 +27,12 @@ public abstract class Driver : Module
         page.Area("/tctr", "Controllers");
         page.Add(new BranchList("/tctr/ctr", Controllers));
         base.Describe(page);
+    }
+
+    private Controller MakeController()
+    {
+        var controller = CreateController();
+        controller.Role = Station.Acquisition.CreateRole(controller);
+        return controller;
     }
 }

@@ -98,6 +98,8 @@ public abstract partial class Parameter
         var item = new XElement(ItemName, new XAttribute(IdName, tag.Id), new XAttribute("nm", tag.Name));
         item.SetAttributeValue("tp", (int)tag.Type);
         item.SetAttributeValue("flg", FlagsOf(tag));
+        item.SetAttributeValue("scaled", tag.IsScaled ? 1 : null);
+        item.SetAttributeValue("command", tag.IsCommand ? 1 : null);
         item.SetAttributeValue("vals", tag.Choices is null ? null : string.Join(';', tag.Choices.Select(choice => choice.Id)));
         item.SetAttributeValue(
             "names", tag.Choices is null ? null : string.Join(';', tag.Choices.Select(each => each.Label ?? each.Id)));

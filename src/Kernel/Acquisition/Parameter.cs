@@ -16,6 +16,10 @@ public abstract partial class Parameter : NamedNode
     private readonly OrderedDictionary<string, Tag> tags = [];
     private readonly Tag errorTag;
     private Tag[]? snapshot;
+    private TagCauses? causes;
+
+    /// <summary>The error of the parameter as a whole, from the kernel or the driver.</summary>
+    private string error = Disabled;
     private bool errorIsKernels = true;
 
     /// <summary>Makes the parameter.</summary>
@@ -81,6 +85,12 @@ public abstract partial class Parameter : NamedNode
     /// <summary>How often its tags get values, in microseconds; 0 if there is no telling. A new archive starts from it.</summary>
     protected internal virtual long ValuePeriod => Controller.Schedule.Period;
 
+    /// <summary>Whether its source sends only changes. History then holds each value until the next, or until the link is lost.</summary>
+    protected internal virtual bool ReportsOnChange => Controller is ListeningController;
+
+    /// <summary>The age at which the kernel takes a tag's value away as stale; zero is never.</summary>
+    protected internal virtual TimeSpan MaxAge => TimeSpan.Zero;
+
     /// <inheritdoc/>
     protected internal override bool EnablesAtStart => WantsEnabling;
 
@@ -105,10 +115,11 @@ public abstract partial class Parameter : NamedNode
 
     /// <summary>
     /// Sets the tag <c>err</c> to <c>0</c> or <c>code:words</c>. It stays so until this is called again or the controller stops.
+    /// While it is <c>0</c>, <c>err</c> shows the causes that single tags were given with <see cref="Batch"/>.
     /// </summary>
     public void ReportError(in Batch batch, string error)
     {
-        if (IsReady && Controller.IsRunning)
+        if (IsReady && Controller.IsRunning && !batch.IsDiscarded)
         {
             SetError(batch, error, isKernels: false);
         }
@@ -145,6 +156,7 @@ public abstract partial class Parameter : NamedNode
     {
         using var batch = Controller.Publish();
         batch.SetBad(tag, Quality.NotConnected);
+        ClearCause(tag);
         tag.IsLive = false;
         tag.IsRemoved = true;
         lock (tags)
@@ -157,13 +169,48 @@ public abstract partial class Parameter : NamedNode
     }
 
     /// <summary>
-    /// Sends a value, already of the tag's type, to the source. Returns once it is accepted, and throws if it is not.
+    /// Sends a value, already of the tag's <see cref="Tag.RawType"/>, to the source. Returns once it is accepted, and throws if not.
     /// </summary>
     protected virtual ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation) =>
         throw new FerruleException($"{tag.Address} is read-only.");
 
+    /// <summary>Whether <see cref="MaxAge"/> applies to a tag. It should not to one that is only written.</summary>
+    protected internal virtual bool Ages(Tag tag) => true;
+
     internal ValueTask WriteTagAsync(Tag tag, Sample sample, CancellationToken cancellation) =>
-        tag.Column is null ? WriteAsync(tag, sample, cancellation) : WriteIdentityAsync(tag.Column, sample.ToText());
+        tag.Column is null ? WriteAsync(tag, tag.ToRaw(sample), cancellation) : WriteIdentityAsync(tag.Column, sample.ToText());
+
+    /// <summary>Notes why a tag has no value. <c>err</c> shows it when the batch ends.</summary>
+    internal void SetCause(Tag tag, Quality quality, string cause)
+    {
+        causes ??= new TagCauses();
+        if (causes.Set(tag, quality, cause))
+        {
+            Controller.ParametersWithNewCauses.Add(this);
+        }
+    }
+
+    internal void ClearCause(Tag tag)
+    {
+        if (tag.HasCause)
+        {
+            causes!.Clear(tag);
+            Controller.ParametersWithNewCauses.Add(this);
+        }
+    }
+
+    internal void ShowError(in Batch batch) =>
+        StoreError(batch, error == Good && causes?.Describe() is { } ofTags ? ofTags : error);
+
+    /// <summary>Tells the archives and the readers that conditioning has changed the type of some tags.</summary>
+    internal void NoteTypesChanged()
+    {
+        if (IsReady)
+        {
+            Station.Archives.Feeds.Connect(this);
+            Station.Acquisition.NoteTagsChanged();
+        }
+    }
 
     internal string ReadIdentity(string column) => column switch
     {
@@ -176,6 +223,7 @@ public abstract partial class Parameter : NamedNode
     internal void UpdateState(in Batch batch)
     {
         var isLive = IsReady && Controller.IsRunning;
+        causes?.ClearAll();
         foreach (var tag in Tags.Skip(StandardTags).Where(each => each.IsLive != isLive))
         {
             // Waiting for the first poll is nothing to archive, whereas a stop has to show as the start of a gap.
@@ -186,13 +234,14 @@ public abstract partial class Parameter : NamedNode
             tag.IsLive = isLive;
         }
 
-        var error = isLive ? Controller.LinkFault ?? "11:Not polled yet." : IsReady ? "2:The controller is stopped." : Disabled;
-        SetError(batch, error, isKernels: true);
+        var idle = IsReady ? "2:The controller is stopped." : Disabled;
+        SetError(batch, isLive ? Controller.Link.Fault ?? "11:Not polled yet." : idle, isKernels: true);
     }
 
     internal void Invalidate(in Batch batch, Quality quality, string error)
     {
         var all = Tags;
+        causes?.ClearAll();
         for (var index = StandardTags; index < all.Count; index++)
         {
             batch.SetBad(all[index], quality);
@@ -266,17 +315,27 @@ public abstract partial class Parameter : NamedNode
 
     private void NoteTagsChanged()
     {
-        Station.Archives.Feeds.Connect(this);
+        // The catalogue first, as its conditioning decides what type the archives get.
         Station.Catalogue.Connect(this);
+        Station.Archives.Feeds.Connect(this);
         Station.Acquisition.NoteTagsChanged();
     }
 
-    private void SetError(in Batch batch, string error, bool isKernels)
+    private void SetError(in Batch batch, string text, bool isKernels)
     {
         errorIsKernels = isKernels;
-        if (errorTag.Recordings is not null || !error.Equals(errorTag.Read().Value.Reference))
+        if (text != error || causes is null || errorTag.Recordings is not null)
         {
-            batch.Store(errorTag, new Sample(batch.Time, error));
+            error = text;
+            ShowError(batch);
+        }
+    }
+
+    private void StoreError(in Batch batch, string text)
+    {
+        if (errorTag.Recordings is not null || !text.Equals(errorTag.Read().Value.Reference))
+        {
+            batch.Store(errorTag, new Sample(batch.Time, text));
         }
     }
 

@@ -9,13 +9,14 @@ public sealed class Tag
     /// <summary>Odd while the sample is being replaced, so that a reader can tell a torn one.</summary>
     private int version;
     private Sample sample = Sample.Bad(0, Quality.WaitingForInitialData);
+    private bool isScaledAtSource;
 
     internal Tag(Parameter parameter, string id, string name, DataType type, bool isWritable)
     {
         Parameter = parameter;
         Id = id;
         Name = name;
-        Type = type;
+        RawType = type;
         IsWritable = isWritable;
     }
 
@@ -28,14 +29,58 @@ public sealed class Tag
     /// <summary>What people see.</summary>
     public string Name { get; }
 
-    /// <summary>The type of its values.</summary>
-    public DataType Type { get; }
+    /// <summary>The type of its values as readers see them. A scaled integer is a real.</summary>
+    public DataType Type => Conditioner?.Type ?? RawType;
+
+    /// <summary>The type that the driver gave it, in which the driver gets what is written.</summary>
+    public DataType RawType { get; }
 
     /// <summary>Whether it takes writes.</summary>
     public bool IsWritable { get; }
 
     /// <summary>The values that it can have, with their names, if it is a selection.</summary>
-    public IReadOnlyList<Choice>? Choices { get; set; }
+    public IReadOnlyList<Choice>? Choices
+    {
+        get => Conditioner?.Rule.States?.Choices ?? field;
+        set;
+    }
+
+    /// <summary>
+    /// Whether a write makes something happen, rather than setting a value. A command is sent once or not at all: nothing queues,
+    /// repeats or restores it. A driver sets this, and so does the catalogue's property <c>IsCommand</c>.
+    /// </summary>
+    public bool IsCommand
+    {
+        get => field || Conditioner?.Rule.MarksCommand == true;
+        set;
+    }
+
+    /// <summary>
+    /// Whether its values have been scaled to engineering units. A driver sets this on the mirror of a scaled tag, which the
+    /// catalogue then does not scale again.
+    /// </summary>
+    public bool IsScaled
+    {
+        get => isScaledAtSource || Conditioner?.Scaling is not null;
+        set
+        {
+            if (isScaledAtSource == value)
+            {
+                return;
+            }
+
+            using var batch = Parameter.Controller.Publish();
+            var typeBefore = Type;
+            isScaledAtSource = value;
+            var raw = SetConditioning(Conditioner?.Rule);
+            if (Type != typeBefore)
+            {
+                Parameter.NoteTypesChanged();
+            }
+
+            ConditionAgain(raw, batch);
+        }
+    }
 
     /// <summary>Whether its text has several lines.</summary>
     public bool IsMultiline { get; set; }
@@ -57,6 +102,15 @@ public sealed class Tag
 
     /// <summary>The limits that see each sample, if the catalogue gives the tag any. Changed under the same lock.</summary>
     internal LimitWatch? Limits { get; set; }
+
+    /// <summary>Null unless the catalogue says something about its raw values. Changed under the same lock.</summary>
+    internal Conditioner? Conditioner { get; private set; }
+
+    /// <summary>Null until it gets a sample with a time of its own.</summary>
+    internal SourceClock? SourceClock { get; set; }
+
+    /// <summary>Whether its parameter's <c>err</c> says why it has no value.</summary>
+    internal bool HasCause { get; set; }
 
     /// <summary>The latest sample.</summary>
     public Sample Read()
@@ -95,7 +149,7 @@ public sealed class Tag
         {
             Parameter.Station.Security.Demand(caller, Parameter.Group);
             var prepared = Prepare(written);
-            var writing = Parameter.Controller.ForwardWrite(this, prepared, caller, cancellation) is { } forwarded
+            var writing = Parameter.Controller.Role.ForwardWrite(this, prepared, caller, cancellation) is { } forwarded
                 ? new ValueTask(forwarded)
                 : Parameter.WriteTagAsync(this, prepared, cancellation);
             if (writing.IsCompleted)
@@ -137,26 +191,117 @@ public sealed class Tag
                 : throw new FerruleException($"{Address} cannot be written without a value.");
         }
 
+        if (written.Value.Reference is string word && Conditioner?.Rule.States?.ValueOf(word) is { } state)
+        {
+            written = new Sample(written.Time, state, written.Quality);
+        }
+
         var converted = written.ConvertTo(Type);
         var dropsFraction = Type == DataType.Integer && written.Value.Type == DataType.String && written.Value.AsReal() % 1 != 0;
-        return converted.HasValue && !dropsFraction
-            ? converted
-            : throw new FerruleException(
-                $"'{FieldText.Shorten(written.ToText())}' does not fit {Address}, which is of type {Type}.");
+        if (!converted.HasValue || dropsFraction)
+        {
+            throw new FerruleException($"'{FieldText.Shorten(written.ToText())}' does not fit {Address}, which is of type {Type}.");
+        }
+
+        // Here too, so that a request that writes several tags is refused before any of them is written.
+        ToRaw(converted);
+        return converted;
+    }
+
+    /// <summary>What the driver gets for a prepared sample.</summary>
+    internal Sample ToRaw(in Sample prepared)
+    {
+        if (Conditioner is not { } conditioner || !prepared.HasValue)
+        {
+            return prepared;
+        }
+
+        try
+        {
+            return new Sample(prepared.Time, conditioner.ToRaw(prepared.Value), prepared.Quality);
+        }
+        catch (FerruleException error)
+        {
+            throw new FerruleException($"{Address} cannot be written. {error.Message}", error);
+        }
+    }
+
+    /// <summary>Whether a driver's sample needs neither converting nor conditioning, as nearly all do not.</summary>
+    internal bool TakesAsItIs(in Sample raw)
+    {
+        var value = raw.Value;
+        return Conditioner is null && !HasCause && value.Type == RawType
+            && (value.Type != DataType.Real || double.IsFinite(BitConverter.Int64BitsToDouble(value.Bits)));
+    }
+
+    /// <summary>What readers see for a driver's sample. Any thread may call it.</summary>
+    internal Sample Condition(in Sample raw) => Condition(raw, out _);
+
+    /// <summary>As the other, and says why if that has taken the sample's value away.</summary>
+    internal Sample Condition(in Sample raw, out string? cause) =>
+        Conditioner is { } conditioner ? conditioner.Condition(raw, out cause) : Conditioner.Convert(raw, RawType, out cause);
+
+    /// <summary>Follows the catalogue. Returns the raw form of the present value, for <see cref="ConditionAgain"/>.</summary>
+    internal Sample? SetConditioning(ConditioningRule? rule)
+    {
+        var raw = Conditioner is null ? sample : Conditioner.RawOf(sample);
+        Conditioner = rule is null ? null : new Conditioner(rule, RawType, isScaledAtSource);
+        return raw;
+    }
+
+    /// <summary>Works the present value out again, as a source that reports on change may not send another for months.</summary>
+    internal void ConditionAgain(Sample? raw, in Batch batch)
+    {
+        if (!IsLive || raw is not { HasValue: true } known || Parameter.Controller.IsStandby)
+        {
+            return;
+        }
+
+        if (Condition(known) == sample && !HasCause)
+        {
+            Conditioner?.Remember(known, sample);
+        }
+        else
+        {
+            batch.SetPresent(this, known, batch.Time);
+        }
     }
 
     /// <summary>Called with the controller's publish lock held.</summary>
     internal void Store(in Sample latest, SampleStage? stage)
     {
+        Show(latest);
+        Record(latest, stage);
+        Limits?.See(latest);
+    }
+
+    internal void Store(in Sample latest, long recordedAt, SampleStage stage)
+    {
+        if (recordedAt != latest.Time)
+        {
+            SourceClock ??= new SourceClock(this);
+            SourceClock.NoteRecorded(latest.Time, recordedAt);
+        }
+
+        var recorded = latest with { Time = recordedAt };
+        Show(latest);
+        Record(recorded, stage);
+        Limits?.See(recorded);
+    }
+
+    internal void Record(in Sample recorded, SampleStage? stage)
+    {
+        for (var recording = Recordings; recording is not null; recording = recording.NextOnTag)
+        {
+            recording.Add(recorded, stage!);
+        }
+    }
+
+    private void Show(in Sample latest)
+    {
         version++;
         Volatile.WriteBarrier();
         sample = latest;
         Volatile.Write(ref version, version + 1);
-        for (var recording = Recordings; recording is not null; recording = recording.NextOnTag)
-        {
-            recording.Add(latest, stage!);
-        }
-
-        Limits?.See(latest);
     }
 }

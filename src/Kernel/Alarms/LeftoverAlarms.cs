@@ -40,6 +40,6 @@ internal sealed class LeftoverAlarms(Node owner, AlarmBoard board) : NodeExtensi
     private bool IsBeingComputed(string source) =>
         source.Split(':') is [['a', 'l', .. var module], var rest, ..]
         && Station.Acquisition.FindParameter($"{module}.{rest}") is { IsEnabled: true, Controller: var controller }
-        && controller is { IsRunning: true, IsStandby: false, LinkFault: null, Schedule.Period: > 0 and var period }
+        && controller is { IsRunning: true, IsStandby: false, Link.Fault: null, Schedule.Period: > 0 and var period }
         && period <= RenewSeconds * UnixTime.Second / 2;
 }

@@ -153,7 +153,8 @@ internal sealed class LimitWatch
 
     private string Subject() => Entry.Description.Length > 0 ? Entry.Description : Entry.Address;
 
-    private string Shown(Value value) => $"{NumberFormat.Apply(Entry.Format, value).Trim()} {Entry.Unit}".TrimEnd();
+    private string Shown(Value value) =>
+        Entry.StateNameOf(value) ?? $"{NumberFormat.Apply(Entry.Format, value).Trim()} {Entry.Unit}".TrimEnd();
 
     /// <summary>Looks again after a while, since a tag need not get another sample by itself.</summary>
     private ITimer After(TimeSpan delay, Action first) => station.Clock.CreateTimer(

@@ -108,7 +108,7 @@ internal sealed class CatalogueEditor(TagCatalogue catalogue, EntryIndex index, 
             Station.Messages.Audit(caller, catalogue, $"define {rest} more entries in the same change");
         }
 
-        var watched = changes.Where(each => each.Value?.Limits.Count > 0 || index.Find(each.Key)?.Limits.Count > 0).ToList();
+        var watched = changes.Where(each => EntryBinder.Acts(each.Value) || EntryBinder.Acts(index.Find(each.Key))).ToList();
         index.Apply(changes);
         binder.Reconnect(watched.Select(each => each.Key));
     }

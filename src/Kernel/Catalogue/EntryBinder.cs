@@ -5,12 +5,18 @@ internal sealed class EntryBinder(TagCatalogue catalogue, EntryIndex index)
 {
     private Station Station => catalogue.Station;
 
-    /// <summary>Gives each tag of a parameter the limits of its entry.</summary>
+    /// <summary>Whether an entry does anything on the value path.</summary>
+    public static bool Acts(TagEntry? entry) => entry is not null && (entry.Limits.Count > 0 || !entry.ConditioningTexts.IsEmpty);
+
+    /// <summary>Gives each tag of a parameter the conditioning and the limits of its entry.</summary>
     public void Connect(Parameter parameter)
     {
         foreach (var (id, entry) in index.Of(parameter.Address) ?? [])
         {
-            Connect(parameter.FindTag(id), entry, afresh: false);
+            if (Acts(entry) && parameter.FindTag(id) is { } tag)
+            {
+                Connect(tag, entry);
+            }
         }
     }
 
@@ -18,9 +24,10 @@ internal sealed class EntryBinder(TagCatalogue catalogue, EntryIndex index)
     public void Reconnect(IEnumerable<string> addresses)
     {
         var changed = addresses.ToHashSet();
-        foreach (var address in changed)
+        var tags = changed.Select(address => Station.Acquisition.FindTag(address)).OfType<Tag>();
+        foreach (var ofParameter in tags.GroupBy(tag => tag.Parameter))
         {
-            Connect(Station.Acquisition.FindTag(address), index.Find(address), afresh: true);
+            Rebind(ofParameter.Key, [.. ofParameter]);
         }
 
         foreach (var address in catalogue.IsLoaded ? Station.Alarms.TagsInAlarm().Where(changed.Contains) : [])
@@ -29,16 +36,41 @@ internal sealed class EntryBinder(TagCatalogue catalogue, EntryIndex index)
         }
     }
 
-    private static void Connect(Tag? tag, TagEntry? entry, bool afresh)
+    private static void Connect(Tag tag, TagEntry entry)
     {
-        if (tag is null || (!afresh && ReferenceEquals(tag.Limits?.Entry, entry)))
+        var needsConditioning = tag.Conditioner?.Rule != entry.Conditioning;
+        var needsLimits = entry.Limits.Count > 0 && !ReferenceEquals(tag.Limits?.Entry, entry);
+        if (!needsConditioning && !needsLimits)
         {
             return;
         }
 
-        lock (tag.Parameter.Controller.PublishLock)
+        using var batch = tag.Parameter.Controller.Publish();
+        var raw = tag.SetConditioning(entry.Conditioning);
+        WatchLimits(tag, entry);
+        tag.ConditionAgain(raw, batch);
+        tag.Limits?.SeeLatest();
+    }
+
+    private static void WatchLimits(Tag tag, TagEntry? entry) =>
+        tag.Limits = entry is { Limits.Count: > 0 } ? new LimitWatch(tag, entry, tag.Limits) : null;
+
+    // In this order, so that new limits never see a value in the old units, and no real goes to an archive of integers.
+    private void Rebind(Parameter parameter, Tag[] tags)
+    {
+        using var batch = parameter.Controller.Publish();
+        var types = Array.ConvertAll(tags, tag => tag.Type);
+        var entries = Array.ConvertAll(tags, tag => index.Find(tag.Address));
+        var raw = tags.Zip(entries, (tag, entry) => tag.SetConditioning(entry?.Conditioning)).ToList();
+        if (!tags.Select(tag => tag.Type).SequenceEqual(types))
         {
-            tag.Limits = entry is { Limits.Count: > 0 } ? new LimitWatch(tag, entry, tag.Limits) : null;
+            parameter.NoteTypesChanged();
+        }
+
+        foreach (var (at, tag) in tags.Index())
+        {
+            WatchLimits(tag, entries[at]);
+            tag.ConditionAgain(raw[at], batch);
             tag.Limits?.SeeLatest();
         }
     }

@@ -1,6 +1,6 @@
 namespace Ferrule.Kernel;
 
-/// <summary>How entries are stored: a row each, with limits and attributes as lines of <c>name=value</c>.</summary>
+/// <summary>How entries are stored: a row each, with limits, conditioning and attributes as lines of <c>name=value</c>.</summary>
 internal static class EntryRows
 {
     public static readonly StoredTable Table = new("TagCatalogue", "/sub_DAQ");
@@ -20,7 +20,7 @@ internal static class EntryRows
         Cell.Integer("VER", Version),
         .. Columns.Select(each => new Cell(each.Column, entry.Get(each.Property))),
         new Cell("LIMITS", ToLines(TagProperties.ListLimits(entry))),
-        new Cell("ATTRS", ToLines(entry.Attributes)),
+        new Cell("ATTRS", ToLines(TagProperties.ListConditioning(entry).Concat(entry.Attributes))),
     ];
 
     /// <summary>Reads all of a row that can be read, so that a mistyped unit does not switch off the tag's limits.</summary>
@@ -52,6 +52,7 @@ internal static class EntryRows
             Try(() => entry = WithLine(entry, line));
         }
 
+        entry = KeepRefusedConditioning(entry, [.. Lines(row["LIMITS"]), .. Lines(row["ATTRS"])]);
         Try(() => TagProperties.DemandCoherent(entry));
         return entry with { Limits = [.. entry.Limits.Where(limit => !TagProperties.IsIncomplete(limit))] };
 
@@ -77,6 +78,20 @@ internal static class EntryRows
     public static TagEntry WithLine(TagEntry entry, string line) => line.Split('=', 2) is [var name, var text]
         ? entry.With(name, text)
         : throw new FerruleException($"'{FieldText.Shorten(line)}' is not of the form name=value.");
+
+    /// <summary>Left out, a mistyped scale would let raw values pass for good ones. Kept, it leaves the tag without a value.</summary>
+    private static TagEntry KeepRefusedConditioning(TagEntry entry, string[] lines)
+    {
+        foreach (var parts in lines.Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries)))
+        {
+            if (parts is [var name, { Length: > 0 } text] && ConditioningRule.Properties.ContainsKey(name))
+            {
+                entry = entry with { ConditioningTexts = entry.ConditioningTexts.SetItem(name, text) };
+            }
+        }
+
+        return entry;
+    }
 
     private static bool IsLimit(string name) =>
         TagEntry.PropertyNames.Skip(Columns.Length).Contains(name, StringComparer.OrdinalIgnoreCase);

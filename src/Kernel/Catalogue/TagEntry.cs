@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 
 namespace Ferrule.Kernel;
 
@@ -11,6 +12,9 @@ public sealed record TagEntry(string Address)
 {
     internal static readonly ImmutableSortedDictionary<string, string> NoAttributes =
         ImmutableSortedDictionary.Create<string, string>(StringComparer.OrdinalIgnoreCase);
+
+    // Not a field, which "with" would copy into the changed entry.
+    private static readonly ConditionalWeakTable<TagEntry, ConditioningRule> ParsedRules = [];
 
     /// <summary>The names of the built-in properties. Any other name is an attribute of the user's own.</summary>
     public static IReadOnlyList<string> PropertyNames => TagProperties.Names;
@@ -42,6 +46,14 @@ public sealed record TagEntry(string Address)
     /// <summary>The user's own attributes.</summary>
     public IReadOnlyDictionary<string, string> Attributes { get; init; } = NoAttributes;
 
+    /// <summary>The properties of <see cref="ConditioningRule"/> that are set, as they were typed.</summary>
+    internal ImmutableSortedDictionary<string, string> ConditioningTexts { get; init; } = NoAttributes;
+
+    /// <summary>What the entry says about the tag's raw values; null if it says nothing.</summary>
+    internal ConditioningRule? Conditioning => ConditioningTexts.IsEmpty
+        ? null
+        : ParsedRules.GetValue(this, entry => ConditioningRule.Parse(entry.ConditioningTexts, entry.Minimum, entry.Maximum));
+
     /// <summary>A property as text; empty if it is not set. Case does not matter in names.</summary>
     public string Get(string property) => TagProperties.Get(this, property);
 
@@ -52,8 +64,11 @@ public sealed record TagEntry(string Address)
     /// <summary>The properties that are set, the built-in ones first.</summary>
     public IEnumerable<KeyValuePair<string, string>> ToProperties() => TagProperties.List(this);
 
-    /// <summary>A sample's value as the entry's format shows it.</summary>
-    public string Show(in Sample sample) => sample.HasValue ? NumberFormat.Apply(Format, sample.Value) : Value.NoValueText;
+    /// <summary>A sample's value as the entry's state names or format show it.</summary>
+    public string Show(in Sample sample) =>
+        sample.HasValue ? StateNameOf(sample.Value) ?? NumberFormat.Apply(Format, sample.Value) : Value.NoValueText;
+
+    internal string? StateNameOf(Value value) => Conditioning?.States?.NameOf(value);
 
     internal double PercentOf(double value) => (value - Minimum) / (Maximum - Minimum) * 100 ?? double.NaN;
 }

@@ -13,6 +13,12 @@ internal static class TagEntryPage
             page.Add(Property($"/cat/{name}", name, name));
         }
 
+        page.Area("/raw", "Conditioning");
+        foreach (var (name, help) in ConditioningRule.Properties)
+        {
+            page.Add(Property($"/raw/{name}", name, name) with { Help = help });
+        }
+
         page.Add(Editor("/cat/Attributes", "Attributes", EntryRows.ToLines(entry.Attributes), (known, text) =>
             EntryRows.Lines(text).Aggregate(known with { Attributes = TagEntry.NoAttributes }, EntryRows.WithLine)) with
         {

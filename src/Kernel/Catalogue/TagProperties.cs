@@ -28,8 +28,10 @@ internal static class TagProperties
 
     private static readonly Property[][] ByLimit = [.. Enum.GetValues<LimitKind>().Select(OfLimit)];
 
-    private static readonly Dictionary<string, Property> ByName =
-        Plain.Concat(ByLimit.SelectMany(each => each)).ToDictionary(each => each.Name, StringComparer.OrdinalIgnoreCase);
+    private static readonly Property[] OfConditioning = [.. ConditioningRule.Properties.Keys.Select(ConditioningProperty)];
+
+    private static readonly Dictionary<string, Property> ByName = Plain.Concat(ByLimit.SelectMany(each => each))
+        .Concat(OfConditioning).ToDictionary(each => each.Name, StringComparer.OrdinalIgnoreCase);
 
     public static IReadOnlyList<string> Names { get; } = [.. ByName.Keys];
 
@@ -60,7 +62,10 @@ internal static class TagProperties
     }
 
     public static IEnumerable<KeyValuePair<string, string>> List(TagEntry entry) =>
-        Texts(entry, Plain).Concat(ListLimits(entry)).Concat(entry.Attributes);
+        Texts(entry, Plain).Concat(ListLimits(entry)).Concat(ListConditioning(entry)).Concat(entry.Attributes);
+
+    public static IEnumerable<KeyValuePair<string, string>> ListConditioning(TagEntry entry) =>
+        entry.ConditioningTexts.IsEmpty ? [] : Texts(entry, OfConditioning);
 
     public static IEnumerable<KeyValuePair<string, string>> ListLimits(TagEntry entry) =>
         entry.Limits.SelectMany(limit => Texts(entry, ByLimit[(int)limit.Kind]));
@@ -105,6 +110,11 @@ internal static class TagProperties
             throw new FerruleException($"The limit {incomplete.Kind} has settings but no value.");
         }
 
+        if (entry.Conditioning?.Problem is { } problem)
+        {
+            throw new FerruleException(problem);
+        }
+
         var constant = entry.Limits.Where(limit => limit.IsThreshold && limit.Value.Type != DataType.String)
             .OrderBy(each => each.Kind);
         foreach (var (lower, upper) in constant.Zip(constant.Skip(1)))
@@ -120,6 +130,20 @@ internal static class TagProperties
 
     private static IEnumerable<KeyValuePair<string, string>> Texts(TagEntry entry, Property[] properties) =>
         properties.Select(each => KeyValuePair.Create(each.Name, each.Get(entry))).Where(each => each.Value.Length > 0);
+
+    private static Property ConditioningProperty(string name) => new(
+        name,
+        entry => entry.ConditioningTexts.GetValueOrDefault(name, ""),
+        (entry, text) =>
+        {
+            if (text.Length == 0)
+            {
+                return entry with { ConditioningTexts = entry.ConditioningTexts.Remove(name) };
+            }
+
+            ConditioningRule.Check(name, text);
+            return entry with { ConditioningTexts = entry.ConditioningTexts.SetItem(name, text) };
+        });
 
     private static Property[] OfLimit(LimitKind kind)
     {

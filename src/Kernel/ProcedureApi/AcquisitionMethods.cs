@@ -72,7 +72,7 @@ internal static class AcquisitionMethods
             {
                 frame.Demand(tag.Parameter);
                 using var batch = tag.Parameter.Controller.Publish();
-                batch.Set(tag, sample);
+                batch.Set(tag, time != 0 ? sample : sample with { Time = batch.Time });
                 return tag.IsLive;
             }
 

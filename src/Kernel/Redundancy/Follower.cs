@@ -4,12 +4,12 @@ namespace Ferrule.Kernel;
 /// What a standby has yet to fetch of a controller. It gets every sample with its time, so its archives and limits come to the
 /// same results as those of the station that polls.
 /// </summary>
-internal sealed class Follower(long token)
+internal sealed class Follower(long token) : ISampleFollower
 {
     private const int MaxWaiting = 500_000;
 
     private readonly Dictionary<(Node, string), string> sentState = [];
-    private List<(Tag Tag, Sample Sample)> waiting = [];
+    private List<Entry> waiting = [];
     private (long, int)? knownShape;
 
     public long Token => token;
@@ -19,44 +19,57 @@ internal sealed class Follower(long token)
 
     public bool HasOverflowed => waiting.Count >= MaxWaiting;
 
-    /// <summary>Called with the controller's publish lock held.</summary>
-    public void Add(Tag tag, in Sample sample)
-    {
-        if (!HasOverflowed)
-        {
-            waiting.Add((tag, sample));
-        }
-    }
+    public void AddPresent(Tag tag, in Sample sample, long recordedAt) => Add(new Entry(tag, sample, recordedAt));
+
+    public void AddPast(Tag tag, in Sample sample) => Add(new Entry(tag, sample, sample.Time, IsPast: true));
 
     /// <summary>
     /// Fills a reply with the samples since the last, and with all tags if some may have come, gone or stopped.
     /// </summary>
     public void Answer(Controller controller, Request request, (long, int) shape)
     {
-        List<(Tag Tag, Sample Sample)> news;
-        List<(Tag Tag, Sample Sample)> whole = [];
+        List<Entry> news;
+        List<Entry> whole = [];
         lock (controller.PublishLock)
         {
-            (news, waiting) = (waiting, []);
+            news = waiting;
+            waiting = [];
             if (shape != knownShape || request.Number("whole") != 0)
             {
                 knownShape = shape;
                 request["whole"] = "1";
                 whole.AddRange(controller.AllParameters.SelectMany(each => each.Tags).Where(tag => tag.Column is null)
-                    .Select(tag => (tag, tag.Read())));
+                    .Select(PresentOf));
             }
         }
 
         request.Xml.ReplaceNodes(
-            news.Select(each => Item("v", each)), whole.Select(each => Item("all", each)), StateOf(controller));
+            news.Select(each => Item(each.IsPast ? "past" : "v", each)),
+            whole.Select(each => Item("all", each)),
+            StateOf(controller));
     }
 
-    private static XElement Item(string name, (Tag Tag, Sample Sample) entry)
+    private static Entry PresentOf(Tag tag)
+    {
+        var shown = tag.Read();
+        return new Entry(tag, shown, tag.SourceClock?.RecordedAt(shown) ?? shown.Time);
+    }
+
+    private static XElement Item(string name, Entry entry)
     {
         var item = SampleServices.ToXml(entry.Sample);
         item.Name = name;
         item.SetAttributeValue("id", $"{entry.Tag.Parameter.DottedId}.{entry.Tag.Id}");
+        item.SetAttributeValue("rec", entry.RecordedAt == entry.Sample.Time ? null : entry.RecordedAt);
         return item;
+    }
+
+    private void Add(in Entry entry)
+    {
+        if (!HasOverflowed)
+        {
+            waiting.Add(entry);
+        }
     }
 
     private List<XElement> StateOf(Controller controller)
@@ -79,4 +92,6 @@ internal sealed class Follower(long token)
 
         return changed;
     }
+
+    private readonly record struct Entry(Tag Tag, Sample Sample, long RecordedAt, bool IsPast = false);
 }

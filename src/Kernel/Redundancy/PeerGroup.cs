@@ -23,6 +23,7 @@ internal sealed class PeerGroup
         switching = new BackgroundWork(error => station.LogFailure("A controller could not change its role", error));
         Settings = station.Extend(new RedundancySettings(station, this));
         station.Alarms.Extend(new SharedAlarms(station));
+        station.Acquisition.CreateRole = controller => controller.Extend(new ControllerRole(controller));
         station.Control.Observer = new ChangeRepeater(station, this);
     }
 
@@ -33,7 +34,7 @@ internal sealed class PeerGroup
 
     public IReadOnlyList<Peer> All => peers;
 
-    public IEnumerable<Controller> Redundant => station.Acquisition.Controllers.Where(each => each.IsRedundant);
+    public IEnumerable<Controller> Redundant => station.Acquisition.Controllers.Where(each => ControllerRole.Of(each).IsRedundant);
 
     /// <summary>Follows the station's settings. Called under the change lock.</summary>
     public void Start()
@@ -74,7 +75,7 @@ internal sealed class PeerGroup
             "cntr",
             new XAttribute("id", each.Address),
             new XAttribute("run", each.IsStandby ? 0 : 1),
-            each.IsRedundant ? new XAttribute("rank", BidFor(each).Rank) : null)));
+            ControllerRole.Of(each).IsRedundant ? new XAttribute("rank", BidFor(each).Rank) : null)));
     }
 
     /// <summary>Takes over or hands over what the latest reports ask for. That waits for the change lock, so not here.</summary>
@@ -93,7 +94,7 @@ internal sealed class PeerGroup
 
         // All that calculate go quiet together, so that none of them acts on another's half-done handover.
         Controller.EndPolls(wrong.Where(each => !each.IsStandby));
-        wrong.ForEach(each => each.SwitchRole());
+        wrong.ForEach(each => ControllerRole.Of(each).Switch());
         Array.ForEach(peers, peer => peer.Announce());
     }
 
@@ -112,14 +113,15 @@ internal sealed class PeerGroup
 
     private Bid BidFor(Controller controller)
     {
-        var isReady = !controller.IsStandby || (!controller.HasFailedToTakeOver
+        var role = ControllerRole.Of(controller);
+        var isReady = !controller.IsStandby || (!role.HasFailedToTakeOver
             && Array.TrueForAll(peers, peer => peer.HasBeenAsked)
-            && (controller.HasFollowed || RunnerOf(controller) is null));
+            && (role.HasFollowed || RunnerOf(controller) is null));
         return new Bid(isReady ? RankFor(controller) : -1, !controller.IsStandby, Token);
     }
 
     // The rule names a host by the id that the others know it by, so on that host it is none of the list.
-    private int RankFor(Controller controller) => controller.Preference switch
+    private int RankFor(Controller controller) => ControllerRole.Of(controller).Preference switch
     {
         Highest or "" => Settings.Level,
         Lowest => MaxLevel - Settings.Level,
@@ -132,8 +134,8 @@ internal sealed class PeerGroup
     {
         var others = peers.Select(peer => peer.Report).OfType<PeerReport>().ToList();
         var seat = others.Count(other => (other.Level, other.Token).CompareTo((Settings.Level, Token)) > 0);
-        var place = Redundant.Count(each =>
-            each is { IsRunning: true, Preference: Spread } && string.CompareOrdinal(each.Address, controller.Address) < 0);
+        var place = Redundant.Count(each => each.IsRunning && ControllerRole.Of(each).Preference == Spread
+            && string.CompareOrdinal(each.Address, controller.Address) < 0);
         return place % (others.Count + 1) == seat;
     }
 }

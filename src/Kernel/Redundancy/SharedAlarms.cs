@@ -41,7 +41,7 @@ internal sealed class SharedAlarms(Station station) : NodeExtension
 
     private static Func<Alarm, bool> Rule(Station station)
     {
-        var own = station.Acquisition.Controllers.Where(each => !each.IsRedundant).Select(each => each.Address).ToHashSet();
+        var own = station.Acquisition.Controllers.Except(station.Peers.Redundant).Select(each => each.Address).ToHashSet();
         return alarm => !alarm.Source.StartsWith('/') && !own.Contains(ControllerOf(alarm.Source) ?? "");
     }
 }

@@ -34,8 +34,10 @@ internal sealed class Standby(Controller controller)
         // Values stand through a handover, which would otherwise trip every procedure that reads them.
         if (!isBlind && Station.Clock.GetElapsedTime(followedAt ?? beganAt).TotalSeconds > 3 * Math.Max(1, Station.PeerSeconds))
         {
-            (isBlind, source) = (true, null);
-            controller.Invalidate(Quality.Stale, $"10:{NobodyRuns}");
+            isBlind = true;
+            source = null;
+            using var batch = controller.Publish();
+            controller.Link.Invalidate(batch, Quality.Stale, $"10:{NobodyRuns}");
         }
     }
 
@@ -49,7 +51,7 @@ internal sealed class Standby(Controller controller)
     }
 
     private XElement Make(string command, params object[] content) =>
-        FarRequests.Make(command, controller.Path["/sub_DAQ/".Length..], Controller.StandbyField, content);
+        FarRequests.Make(command, controller.Path["/sub_DAQ/".Length..], ControllerRole.StandbyField, content);
 
     private async Task FetchAsync(Peer runner, CancellationToken cancellation)
     {
@@ -82,7 +84,10 @@ internal sealed class Standby(Controller controller)
 
         Replay(request);
         var wasReady = HasFollowed;
-        (source, knownVersion, followedAt, isBlind) = (runner, version, Station.Clock.GetTimestamp(), false);
+        source = runner;
+        knownVersion = version;
+        followedAt = Station.Clock.GetTimestamp();
+        isBlind = false;
         if (Request.Number(request, "fresh") != 0)
         {
             runner.NoteBreak();
@@ -101,31 +106,74 @@ internal sealed class Standby(Controller controller)
             Station.FindNode(controller.Path + (string?)item.Attribute("node"))?.TakeSharedState(IdOf(item), item.Value);
         }
 
-        var samples = reply.Elements("v").Select(item => (Tag: Find(IdOf(item)), Sample: SampleServices.Parse(item))).ToList();
-        var whole = reply.Elements("all").DistinctBy(IdOf).ToDictionary(IdOf, SampleServices.Parse);
-        var now = Station.Clock.Now();
-        foreach (var tag in Request.Number(reply, "whole") == 0 ? [] : controller.EnabledParameters.SelectMany(each => each.Tags))
+        var news = reply.Elements().Where(item => item.Name == "v" || item.Name == "past")
+            .Select(item => Parse(Find(IdOf(item)), item)).ToList();
+        var whole = Request.Number(reply, "whole") == 0 ? [] : ParseWhole(reply);
+        using var batch = controller.Publish();
+        foreach (var entry in news)
         {
-            var sample = whole.GetValueOrDefault($"{tag.Parameter.DottedId}.{tag.Id}", Sample.Bad(now, Quality.NotConnected));
-            samples.Add((tag.Column is null ? tag : null, sample));
+            Replay(batch, entry);
         }
 
-        using var batch = controller.Publish();
-        foreach (var (tag, sample) in samples)
+        foreach (var entry in whole)
         {
-            if (tag is { Id: "err" })
-            {
-                tag.Parameter.ReportError(batch, sample.HasValue ? sample.ToText() : "10:The other station lacks the parameter.");
-            }
-            else if (tag is not null && !IsShown(tag, sample))
-            {
-                batch.Set(tag, sample);
-            }
+            Replay(batch, CloseGap(entry, batch.Time));
         }
     }
 
-    private static bool IsShown(Tag tag, in Sample sample) =>
-        tag.Read() is var shown && shown.Time == sample.Time && shown == sample.ConvertTo(tag.Type);
+    private List<Entry> ParseWhole(XElement reply)
+    {
+        var items = reply.Elements("all").DistinctBy(IdOf).ToDictionary(IdOf);
+        var absent = Sample.Bad(Station.Clock.Now(), Quality.NotConnected);
+        return
+        [
+            .. controller.EnabledParameters.SelectMany(each => each.Tags).Where(tag => tag.Column is null).Select(tag =>
+                items.TryGetValue($"{tag.Parameter.DottedId}.{tag.Id}", out var item)
+                    ? Parse(tag, item)
+                    : new Entry(tag, absent, absent.Time)),
+        ];
+    }
+
+    private static Entry Parse(Tag? tag, XElement item)
+    {
+        var sample = SampleServices.Parse(item);
+        var recordedAt = item.Attribute("rec") is null ? sample.Time : Math.Clamp(Request.Number(item, "rec"), 0, UnixTime.Max);
+        return new Entry(tag, sample, recordedAt, IsPast: item.Name == "past");
+    }
+
+    /// <summary>A value that has stood since before this station's own gap ends that gap now. A poll would do so by itself.</summary>
+    private static Entry CloseGap(Entry entry, long now)
+    {
+        var isBeforeGap = entry.Tag?.Read() is { HasValue: false } gap && entry.RecordedAt <= gap.Time;
+        return isBeforeGap && entry.Tag!.Parameter.ReportsOnChange ? entry with { RecordedAt = now } : entry;
+    }
+
+    // The other station has conditioned the samples and judged their times, so neither is done again.
+    private static void Replay(in Batch batch, Entry entry)
+    {
+        if (entry.Tag is { Id: "err" } error)
+        {
+            var text = entry.Sample.HasValue ? entry.Sample.ToText() : "10:The other station lacks the parameter.";
+            error.Parameter.ReportError(batch, text);
+            return;
+        }
+
+        if (entry.Tag is not { IsLive: true } tag)
+        {
+            return;
+        }
+
+        var sample = entry.Sample.ConvertTo(tag.Type);
+        if (entry.IsPast)
+        {
+            batch.StorePast(tag, sample);
+        }
+        else if (tag.Read() != sample)
+        {
+            batch.Store(tag, sample, entry.RecordedAt);
+            tag.Parameter.ClearCause(tag);
+        }
+    }
 
     private static string IdOf(XElement item) => (string?)item.Attribute("id") ?? "";
 
@@ -138,4 +186,6 @@ internal sealed class Standby(Controller controller)
 
         return tag;
     }
+
+    private readonly record struct Entry(Tag? Tag, Sample Sample, long RecordedAt, bool IsPast = false);
 }

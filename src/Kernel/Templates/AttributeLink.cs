@@ -35,7 +35,9 @@ internal sealed class AttributeLink : PortLink
     protected internal override bool IsReadOnly => Tag is { IsWritable: false };
 
     protected internal override bool IsReachable =>
-        Tag is { } tag && (tag.Column is not null || (tag.IsLive && tag.Parameter.Controller.LinkFault is null));
+        Tag is { } tag && (tag.Column is not null || (tag.IsLive && tag.Parameter.Controller.Link.Fault is null));
+
+    internal override bool IsCommand => base.IsCommand || Tag is { IsCommand: true };
 
     protected internal override bool TakesNoValue => Tag is { Parameter.IsInMemory: true };
 
@@ -68,6 +70,8 @@ internal sealed class AttributeLink : PortLink
             chain--;
         }
     }
+
+    internal override Value AsStored(Value value) => Tag?.Conditioner?.AsStored(value) ?? value;
 
     private static ScriptValue Descend(in Sample sample, ReadOnlySpan<string> names)
     {

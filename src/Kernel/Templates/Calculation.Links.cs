@@ -104,7 +104,8 @@ public abstract partial class Calculation
                 var isChanged = !value.IsSame(wire.Before)
                     && (value.Kind != ScriptKind.String || value.AsBytes() != wire.Before.AsBytes());
                 wire.Before = value;
-                outbox.Put(Judge(current.GetSample(wire.Port, 0)), isChanged || (wire.Flow & LinkFlow.Enforce) != 0);
+                var isEnforced = (wire.Flow & LinkFlow.Enforce) != 0 && !wire.Link!.IsCommand;
+                outbox.Put(Judge(current.GetSample(wire.Port, 0)), isChanged || isEnforced);
             }
         }
     }

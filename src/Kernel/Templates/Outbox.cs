@@ -3,6 +3,7 @@ namespace Ferrule.Kernel;
 /// <summary>
 /// What a procedure has given to an output link. The newest value waits here until the other end has accepted it, so the
 /// run never waits for a device, one write is under way at a time, and a device that is away gets the value when it is back.
+/// A command is the exception: it is sent once, and dropped if that fails or the device is away.
 /// </summary>
 internal sealed class Outbox(PortLink link, TimeProvider clock)
 {
@@ -113,7 +114,7 @@ internal sealed class Outbox(PortLink link, TimeProvider clock)
             return false;
         }
 
-        if (converted == known.Value)
+        if (converted == known.Value || link.AsStored(converted) == known.Value)
         {
             return true;
         }
@@ -135,7 +136,11 @@ internal sealed class Outbox(PortLink link, TimeProvider clock)
             if (link.IsReadOnly || !link.IsReachable)
             {
                 Trouble = link.IsReadOnly ? "It is read-only." : "It cannot be reached.";
-                waiting = link.IsReadOnly ? null : waiting;
+                if (link.IsReadOnly || link.IsCommand)
+                {
+                    waiting = null;
+                }
+
                 pause = 0;
                 return;
             }
@@ -173,6 +178,12 @@ internal sealed class Outbox(PortLink link, TimeProvider clock)
                 waiting = waiting == sample ? null : waiting;
                 accepted = sample.HasValue ? sample : accepted;
                 shownAtWrite = sample.HasValue ? shown : null;
+                pause = 0;
+            }
+            else if (link.IsCommand)
+            {
+                // It may have been carried out. One that was given meanwhile has waited through the failure, and is stale.
+                waiting = null;
                 pause = 0;
             }
             else

@@ -27,6 +27,12 @@ public abstract class PortLink(string address)
     /// <summary>Whether the other end can be told that there is no value, which a device cannot.</summary>
     protected internal virtual bool TakesNoValue => false;
 
+    /// <summary>The tag that shows the link's port, if one does.</summary>
+    internal Tag? ShownBy { get; set; }
+
+    /// <summary>Whether a write makes something happen, so that it must not wait or be tried again.</summary>
+    internal virtual bool IsCommand => ShownBy is { IsCommand: true };
+
     /// <summary>An address as it is kept, without the mark of <see cref="Shown"/>.</summary>
     public static string Clean(string address) =>
         address.Trim() is var text && text.EndsWith(LiveMark, StringComparison.Ordinal)
@@ -48,6 +54,9 @@ public abstract class PortLink(string address)
     /// <summary>Writes to the other end. It ends once that has accepted the value, and throws if it has not.</summary>
     public virtual ValueTask WriteAsync(Sample sample, CancellationToken cancellation) =>
         throw new FerruleException($"{Address} cannot be written.");
+
+    /// <summary>What the other end will show once it has taken a value.</summary>
+    internal virtual Value AsStored(Value value) => value;
 
     private sealed class ConstantLink(string address) : PortLink(address)
     {

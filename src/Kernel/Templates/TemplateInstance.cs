@@ -107,7 +107,7 @@ internal sealed class TemplateInstance : Calculation
 
         if (Fault is null)
         {
-            batch.Set(tag, sample);
+            batch.SetCurrent(tag, sample);
         }
 
         return default;
@@ -162,6 +162,10 @@ internal sealed class TemplateInstance : Calculation
                where tag is not null
                select new Shown(tag, each.Index, parameter.LinkOf(each.Item)),
         ];
+        foreach (var each in shown)
+        {
+            each.Link?.ShownBy = each.Tag;
+        }
     }
 
     private protected override void Execute(Frame current)
@@ -181,7 +185,7 @@ internal sealed class TemplateInstance : Calculation
     private static bool IsWritable(Port port) => !port.Modes.HasFlag(TemplateModes.ReadOnlyAttribute);
 
     private static bool Fits(Tag tag, Port port) =>
-        (tag.Id, tag.Type, tag.IsWritable) == (port.Id, port.Type, IsWritable(port))
+        (tag.Id, tag.RawType, tag.IsWritable) == (port.Id, port.Type, IsWritable(port))
         && tag.Name == (port.Name.Length > 0 ? port.Name : port.Id);
 
     // A link that is only written never gives the port its value, so that is done here.
@@ -222,7 +226,7 @@ internal sealed class TemplateInstance : Calculation
         showsFault = !showsFault;
         foreach (var (tag, before) in scriptTags.ToList())
         {
-            var now = tag.Read();
+            var now = tag.Conditioner?.RawOf(tag.Read()) ?? tag.Read();
             scriptTags[tag] = showsFault ? now : null;
             var next = showsFault ? Sample.Bad(0, Quality.DeviceFailure) : now.HasValue ? now : before ?? now;
             batch.Set(tag, next with { Time = batch.Time });

@@ -31,9 +31,9 @@ public sealed class ValuePathTests : IDisposable
     public void A_poll_that_throws_takes_the_values_away_and_raises_an_alarm_until_one_succeeds()
     {
         Assert.Equal(("1.5", "0"), (Current.ToText(), parameter.Status));
-        controller.Poll = () => throw new InvalidOperationException("Driver bug.");
+        controller.Poll = () => throw new IOException("No reply.");
         Tick(3);
-        Assert.Equal((Quality.CommunicationFailure, "10:Driver bug."), (Current.Quality, parameter.Status));
+        Assert.Equal((Quality.CommunicationFailure, "10:No reply."), (Current.Quality, parameter.Status));
         controller.Poll = () => Publish(2.5);
         Tick(1);
         Assert.Equal(("2.5", "0"), (Current.ToText(), parameter.Status));

@@ -2,35 +2,28 @@ using System.Runtime.CompilerServices;
 
 namespace Ferrule.Kernel;
 
-// A controller's running state: its schedule, its values and the health of its link.
+// Starting, polling and stopping a controller.
 public abstract partial class Controller
 {
-    private const string LinkLostCode = "10:";
-
-    /// <summary>How long a poll may hang without delivering anything before its values count as stale.</summary>
-    private static readonly TimeSpan StalePatience = TimeSpan.FromSeconds(30);
-
     private Job? job;
     private volatile bool isRunning;
-    private volatile string? linkFault;
     private string? startFault;
-    private bool faultIsFromPoll;
-    private bool isWoundDown;
-    private long lastPublished;
-
-    /// <summary>Grows whenever parameters get an error from the kernel, which the next good poll takes back.</summary>
-    private volatile int errorsToClear;
-    private int errorsCleared;
+    private bool isDriverStarted;
 
     /// <summary>Whether the controller is being polled.</summary>
     public bool IsRunning => isRunning;
 
-    /// <summary>The state as <c>code:words</c>, where 0 is good, 1 disabled, 2 stopped and 10 a lost link.</summary>
+    /// <summary>Whether it runs on a redundant station, whose values it shows. The driver is not started meanwhile.</summary>
+    public bool IsStandby => Role is { IsStandby: true };
+
+    /// <summary>
+    /// The state as <c>code:words</c>, where 0 is good, 1 disabled, 2 stopped, 10 a lost link and 14 a fault in the driver.
+    /// </summary>
     public override string Status => (IsEnabled, IsRunning) switch
     {
         (false, _) => $"1:{Fault ?? "Disabled."}",
         (_, false) => $"2:{startFault ?? "Stopped."}",
-        _ => standby?.Status ?? linkFault
+        _ => Role.Status ?? Link.Fault
             ?? $"0:Running. Polls: {job?.Runs}, skipped: {job?.Overruns}.{Suffix(' ', StatusDetail)}",
     };
 
@@ -48,9 +41,15 @@ public abstract partial class Controller
     /// <summary>Held for each batch, which makes its holder the only writer of the controller's tags.</summary>
     internal Lock PublishLock { get; } = new();
 
-    internal string? LinkFault => linkFault;
+    internal LinkHealth Link { get; }
 
-    private string AlarmSource => $"al{Parent!.Id}:{Id}";
+    /// <summary>Those who get a copy of every sample. Replaced whole, under the publish lock.</summary>
+    internal ISampleFollower[] Followers { get; set; } = [];
+
+    /// <summary>The parameters whose <c>err</c> has to be worked out again when the batch ends. Guarded by the same lock.</summary>
+    internal HashSet<Parameter> ParametersWithNewCauses { get; } = [];
+
+    internal string AlarmSource => $"al{Parent!.Id}:{Id}";
 
     /// <summary>Enables the controller if need be, and starts polling.</summary>
     public void Start()
@@ -62,18 +61,17 @@ public abstract partial class Controller
             return;
         }
 
-        // Whether another station runs it is not known until they have all been asked.
-        if (IsRedundant && Station.Peers.All.Count > 0)
+        if (Role.StartsAsStandby)
         {
             startFault = null;
             SetRunning(true);
-            StandBy();
+            Role.StandBy();
             return;
         }
 
         try
         {
-            OnStart();
+            StartDriver();
         }
         catch (Exception error)
         {
@@ -92,10 +90,10 @@ public abstract partial class Controller
         using var changing = Station.LockChanges();
         if (IsRunning)
         {
-            WindDown();
-            EndLinkFault("The controller is stopped.");
+            StopDriver();
+            Link.EndFault("The controller is stopped.");
             SetRunning(false);
-            standby = null;
+            Role.Reset();
         }
     }
 
@@ -103,11 +101,14 @@ public abstract partial class Controller
     /// Begins a batch of values, which reach readers as they are set and the archives when it is disposed.
     /// It holds a lock: fill it at once, and neither wait nor run a procedure meanwhile.
     /// </summary>
-    /// <param name="time">When the values were read; now, if not given.</param>
+    /// <param name="time">When the values were read, by the station's clock; now, if not given.</param>
     public Batch Publish(long? time = null)
     {
-        lastPublished = Station.Clock.GetTimestamp();
-        return new Batch(this, time ?? Station.Clock.Now());
+        Link.NoteActivity();
+
+        // A poll that hung has been overtaken by the mark of a gap, which its values have to end.
+        var isOvertaken = time < Link.FaultTime;
+        return new Batch(this, time is { } given && !isOvertaken ? given : Station.Clock.Now());
     }
 
     /// <summary>
@@ -126,8 +127,39 @@ public abstract partial class Controller
     /// Makes the last runs of those that calculate, while every value is still there and every device still takes writes.
     /// </summary>
     internal static void WindDown(IEnumerable<Controller> controllers) =>
-        controllers.Where(each => each is { IsRunning: true, PollKind: JobKind.Blocking }).ToList()
-            .ForEach(each => each.WindDown());
+        controllers.Where(each => each is { IsRunning: true, PollKind: JobKind.Blocking } and not ListeningController).ToList()
+            .ForEach(each => each.StopDriver());
+
+    internal void StartDriver()
+    {
+        job?.Dispose();
+        OnStart();
+        isDriverStarted = true;
+    }
+
+    internal void BeginPolls()
+    {
+        Link.NoteKernelErrors();
+        Link.IsAwaitingConnection = this is ListeningController;
+        job = Station.Scheduler.Start(Path, Schedule, PollKind, RunPollAsync, runNow: true);
+        OnPollsBegun();
+    }
+
+    /// <summary>Has other work done in place of the polls, until the driver is started or the controller stopped.</summary>
+    internal void ReplacePolls(string name, Schedule schedule, Func<Tick, ValueTask> work) =>
+        job = Station.Scheduler.Start($"{Path}/{name}", schedule, JobKind.Asynchronous, work, runNow: true);
+
+    /// <summary>Ends the polls and stops the driver. The tags keep their values.</summary>
+    internal void StopDriver()
+    {
+        job?.Dispose();
+        if (isDriverStarted)
+        {
+            isDriverStarted = false;
+            OnPollsEnded();
+            Contain(OnStop, "Did not stop cleanly");
+        }
+    }
 
     /// <summary>Ends when a poll that began after this call has; at once if there can be none.</summary>
     protected internal Task PollSoonAsync() =>
@@ -135,7 +167,8 @@ public abstract partial class Controller
 
     /// <summary>
     /// Reads the source once and publishes what it gave. If this throws, every tag loses its value and an alarm is raised,
-    /// until a poll ends well again.
+    /// until a poll ends well again. An <see cref="IOException"/>, a <see cref="TimeoutException"/> or a
+    /// <see cref="FerruleException"/> is a lost link. A fault in the driver, such as a null reference, is logged with its stack.
     /// </summary>
     protected abstract ValueTask PollAsync(Tick tick);
 
@@ -152,10 +185,19 @@ public abstract partial class Controller
     /// <summary>
     /// Takes the value from every tag and raises the controller's alarm, until <see cref="ReportLinkRestored"/>.
     /// </summary>
-    protected void ReportLinkLost(string reason) => BeginLinkFault(reason, Quality.CommunicationFailure, isFromPoll: false);
+    protected void ReportLinkLost(string reason) => Link.Lose(reason);
 
     /// <summary>Clears the alarm of a lost link, if there is one.</summary>
-    protected void ReportLinkRestored() => EndLinkFault("The link is restored.");
+    protected void ReportLinkRestored() => Link.EndFault(LinkHealth.Restored);
+
+    /// <summary>Called when the tags have begun to take values from the driver.</summary>
+    private protected virtual void OnPollsBegun()
+    {
+    }
+
+    private protected virtual void OnPollsEnded()
+    {
+    }
 
     private protected override void OnDisabling() => Stop();
 
@@ -167,23 +209,6 @@ public abstract partial class Controller
         if (WantsStarting)
         {
             Start();
-        }
-    }
-
-    private void BeginPolls()
-    {
-        isWoundDown = false;
-        job = Station.Scheduler.Start(Path, Schedule, PollKind, RunPollAsync, runNow: true);
-        job.Skipped = CheckForStaleValues;
-    }
-
-    private void WindDown()
-    {
-        job?.Dispose();
-        if (!isWoundDown)
-        {
-            isWoundDown = true;
-            Contain(OnStop, "Did not stop cleanly");
         }
     }
 
@@ -203,7 +228,7 @@ public abstract partial class Controller
     {
         using var batch = Publish();
         isRunning = running;
-        errorsToClear++;
+        Link.NoteKernelErrors();
         foreach (var parameter in EnabledParameters)
         {
             parameter.UpdateState(batch);
@@ -213,101 +238,18 @@ public abstract partial class Controller
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
     private async ValueTask RunPollAsync(Tick tick)
     {
-        var pending = errorsToClear;
+        var errorsBefore = Link.BeginPoll();
         var polled = EnabledParameters;
-        lastPublished = Station.Clock.GetTimestamp();
-        if (Followers.Length > 0)
-        {
-            ForgetSilentFollowers();
-        }
-
         try
         {
             await PollAsync(tick);
         }
         catch (Exception error)
         {
-            if (!tick.Cancellation.IsCancellationRequested)
-            {
-                BeginLinkFault(error.Message, Quality.CommunicationFailure, isFromPoll: true);
-            }
-
+            Link.EndFailedPoll(error, isStopping: tick.Cancellation.IsCancellationRequested);
             return;
         }
 
-        if (faultIsFromPoll)
-        {
-            ReportLinkRestored();
-        }
-
-        if (pending != errorsCleared && linkFault is null)
-        {
-            errorsCleared = pending;
-            ClearErrors(polled);
-            if (Station.Alarms.IsLeftover(AlarmSource))
-            {
-                SetAlarm($"{Title}: The link is restored.", (int)Severity.Info);
-            }
-        }
-    }
-
-    private void ClearErrors(IReadOnlyList<Parameter> polled)
-    {
-        using var batch = Publish();
-        foreach (var parameter in polled)
-        {
-            parameter.ClearKernelError(batch);
-        }
-    }
-
-    private void BeginLinkFault(string reason, Quality quality, bool isFromPoll)
-    {
-        bool isNew;
-        using (var batch = Publish())
-        {
-            if (!IsRunning)
-            {
-                return;
-            }
-
-            isNew = linkFault is null;
-            linkFault = LinkLostCode + reason;
-            faultIsFromPoll = isFromPoll;
-            errorsToClear++;
-            foreach (var parameter in EnabledParameters)
-            {
-                parameter.Invalidate(batch, quality, linkFault);
-            }
-        }
-
-        if (isNew)
-        {
-            SetAlarm($"{Title}: the link is lost. {reason}", -(int)Severity.Critical);
-        }
-    }
-
-    private void EndLinkFault(string why)
-    {
-        if (linkFault is not null && Interlocked.Exchange(ref linkFault, null) is not null)
-        {
-            faultIsFromPoll = false;
-            SetAlarm($"{Title}: {why}", (int)Severity.Info);
-        }
-    }
-
-    private void CheckForStaleValues()
-    {
-        if (linkFault is null && Station.Clock.GetElapsedTime(lastPublished) > StalePatience && PublishLock.TryEnter())
-        {
-            try
-            {
-                BeginLinkFault(
-                    $"The poll has delivered nothing for {StalePatience.TotalSeconds} s.", Quality.Stale, isFromPoll: true);
-            }
-            finally
-            {
-                PublishLock.Exit();
-            }
-        }
+        Link.EndGoodPoll(errorsBefore, polled);
     }
 }

@@ -1,0 +1,157 @@
+namespace Ferrule.Kernel;
+
+/// <summary>A redundant controller is either polled here, and serves its standbys, or is a standby itself.</summary>
+internal sealed class ControllerRole(Controller controller) : NodeExtension, IControllerRole
+{
+    public const string StandbyField = "/serv/standby";
+
+    private static readonly TimeSpan FollowerTimeout = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan TakeoverPause = TimeSpan.FromSeconds(10);
+
+    private volatile Standby? standby;
+    private long? takeoverFailedAt;
+
+    [Setting("REDNT", "Redundant", Help = "One station of the group polls it. The others show its values, ready to take over.")]
+    public bool IsRedundant { get; private set; }
+
+    [Setting("REDNT_RUN", "Runs on", Live = true, Suggestions = nameof(PreferenceChoices),
+        Help = "The station of the highest or the lowest level, an even share for each, or a host of the group.")]
+    public string Preference { get; private set; } = PeerGroup.Highest;
+
+    // Whether another station runs it is not known until they have all been asked.
+    public bool StartsAsStandby => IsRedundant && Station.Peers.All.Count > 0;
+
+    public bool IsStandby => standby is not null;
+
+    public string? Status => standby?.Status;
+
+    public bool HasFollowed => standby is { HasFollowed: true };
+
+    public bool HasFailedToTakeOver => takeoverFailedAt is { } since && Station.Clock.GetElapsedTime(since) < TakeoverPause;
+
+    private Station Station => controller.Station;
+
+    public static ControllerRole Of(Controller controller) => (ControllerRole)controller.Role;
+
+    /// <summary>Stops the drivers as standbys, whose procedures make no last run: the plant is not being stopped.</summary>
+    public static void HandOver(IEnumerable<Controller> controllers)
+    {
+        foreach (var each in controllers.Where(each => each is { IsRunning: true, IsStandby: false }).ToList())
+        {
+            Of(each).standby = new Standby(each);
+            each.StopDriver();
+            each.Link.EndFault("The controller is handed over.");
+        }
+    }
+
+    /// <summary>Takes the controller over, or hands it over. The tags keep their values. Called under the change lock.</summary>
+    public void Switch()
+    {
+        if (IsStandby)
+        {
+            TakeOver();
+            return;
+        }
+
+        HandOver([controller]);
+        StandBy();
+        controller.Log(Severity.Notice, "Handed over to another station.");
+    }
+
+    public void StandBy()
+    {
+        lock (controller.PublishLock)
+        {
+            controller.Followers = [];
+        }
+
+        standby ??= new Standby(controller);
+        controller.ReplacePolls("standby", Schedule.Every(TimeSpan.FromSeconds(Station.PeerSeconds / 4)), standby.FollowAsync);
+    }
+
+    public void Reset() => standby = null;
+
+    public Task? ForwardWrite(Tag tag, Sample sample, Caller caller, CancellationToken cancellation) =>
+        tag.Column is null ? standby?.WriteAsync(tag, sample, caller, cancellation) : null;
+
+    /// <summary>Keeps the samples for a standby that has gone from piling up.</summary>
+    public void Supervise()
+    {
+        if (controller.Followers.Length == 0 || !controller.PublishLock.TryEnter())
+        {
+            return;
+        }
+
+        controller.Followers = [.. controller.Followers.Cast<Follower>().Where(IsHeard)];
+        controller.PublishLock.Exit();
+    }
+
+    [Service("get", StandbyField, Private = true)]
+    private void ServeStandby(Request request)
+    {
+        DemandPolling();
+        var token = request.Number("token");
+        Follower? follower;
+        lock (controller.PublishLock)
+        {
+            var known = controller.Followers.Cast<Follower>().Where(each => !each.HasOverflowed).ToList();
+            follower = request.Number("fresh") == 0 ? known.Find(each => each.Token == token) : null;
+            request["fresh"] = follower is null ? "1" : null;
+            follower ??= new Follower(token);
+            follower.AskedAt = Station.Clock.GetTimestamp();
+            controller.Followers = [.. known.Where(each => each.Token != token && IsHeard(each)), follower];
+        }
+
+        follower.Answer(controller, request, (Station.Acquisition.Version, controller.Link.ErrorVersion));
+    }
+
+    [Service("set", StandbyField, Writes = true)]
+    private void WriteForStandby(Request request)
+    {
+        DemandPolling();
+        var item = request.Xml.Element("v") ?? throw new FerruleException("There is nothing to write.");
+        var tag = Station.Acquisition.FindTag($"{controller.Address}.{request["id"]}")
+            ?? throw new FerruleException($"{controller.Address} has no attribute '{FieldText.Shorten(request["id"])}'.");
+        var sample = tag.Prepare(SampleServices.Parse(item));
+        request.AuditDetail = FieldText.Shorten($"{tag.Address} = {sample.ToText()} for {request["for"]}");
+
+        // The standby audits what its own logic writes, in summary.
+        request.IsAudited = request["for"].Length == 0 && Station.Security.Allows(request.Caller, SecuritySubsystem.Root);
+        tag.Parameter.WriteTagAsync(tag, sample, default).Wait();
+    }
+
+    private IEnumerable<Choice> PreferenceChoices() => Station.Peers.All.Select(peer => peer.Id)
+        .Concat([PeerGroup.Highest, PeerGroup.Lowest, PeerGroup.Spread]).Select(id => new Choice(id));
+
+    private bool IsHeard(Follower follower) => Station.Clock.GetElapsedTime(follower.AskedAt) < FollowerTimeout;
+
+    private void TakeOver()
+    {
+        try
+        {
+            controller.StartDriver();
+        }
+        catch (Exception error)
+        {
+            controller.LogIfUnexpected(error);
+            takeoverFailedAt = Station.Clock.GetTimestamp();
+            StandBy();
+            var text = $"{controller.Title}: cannot be started on this station. {error.Message}";
+            controller.SetAlarm(text, -(int)Severity.Critical);
+            return;
+        }
+
+        Station.Alarms.MarkLeftovers(source => SharedAlarms.ControllerOf(source) == controller.Address);
+        standby = null;
+        controller.BeginPolls();
+        controller.Log(Severity.Notice, "Runs on this station.");
+    }
+
+    private void DemandPolling()
+    {
+        if (!controller.IsRunning || IsStandby)
+        {
+            throw new FerruleException($"{controller.Address} does not run on this station.");
+        }
+    }
+}
