@@ -192,6 +192,9 @@ public sealed class AlarmSystem : ActiveNode, IScriptable
         Station.Messages.Post(new Message(alarm.Started, alarm.Source, -(int)alarm.Severity, alarm.Text));
     }
 
+    /// <summary>Enters the alarms of one source that past samples show in the history. It blocks.</summary>
+    internal void AddPast(List<PastAlarm> found) => new PastAlarms(board, persistence).Add(found);
+
     internal void FinishLimit(string source, long time, string text)
     {
         if (board.Finish(source, time, isMessage: false))

@@ -79,6 +79,17 @@ internal sealed class LimitWatch
         return bits;
     }
 
+    /// <summary>Enters the alarms that past samples show in the alarm history. Any thread may call it, and it blocks.</summary>
+    /// <param name="samples">In order of time.</param>
+    /// <param name="end">The time up to which the last of them is known to have stood.</param>
+    public void Replay(IReadOnlyList<Sample> samples, long end)
+    {
+        foreach (var condition in conditions)
+        {
+            station.Alarms.AddPast(new LimitReplay(this, new Condition(condition.Limit, condition.Followed)).Run(samples, end));
+        }
+    }
+
     /// <summary>The category that OpenSCADA's clients expect of an alarm in a controller.</summary>
     private static string SourceOf(string address, LimitKind kind) => $"al{string.Join(':', address.Split('.', 2))}:{kind}";
 
@@ -101,7 +112,7 @@ internal sealed class LimitWatch
             {
                 condition.StopWaiting();
                 condition.IsActive = true;
-                Raise(condition, sample);
+                station.Alarms.RaiseLimit(AlarmOf(condition, sample));
             }
             else if (condition.Waiting is null)
             {
@@ -131,7 +142,8 @@ internal sealed class LimitWatch
         condition.Waiting = timer;
     }
 
-    private void Raise(Condition condition, in Sample sample)
+    /// <summary>The alarm that a sample starts.</summary>
+    public Alarm AlarmOf(Condition condition, in Sample sample)
     {
         var limit = condition.Limit;
         var what = limit.Kind switch
@@ -142,13 +154,13 @@ internal sealed class LimitWatch
             _ => $"is above {Shown(condition.Threshold)}: {Shown(sample.Value)}",
         };
         var text = limit.Text.Length > 0 ? limit.Text : $"{Subject()} {what}";
-        station.Alarms.RaiseLimit(new Alarm(SourceOf(Entry.Address, limit.Kind), sample.Time, limit.Severity, text)
+        return new Alarm(SourceOf(Entry.Address, limit.Kind), sample.Time, limit.Severity, text)
         {
             Number = limit.Number,
             Group = limit.Group.Length > 0 || Entry.Groups.Count == 0 ? limit.Group : Entry.Groups[0],
             Tag = Entry.Address,
             Value = sample.ToText(),
-        });
+        };
     }
 
     private string Subject() => Entry.Description.Length > 0 ? Entry.Description : Entry.Address;
@@ -170,7 +182,8 @@ internal sealed class LimitWatch
         delay,
         Timeout.InfiniteTimeSpan);
 
-    private sealed class Condition
+    /// <summary>One limit and its state.</summary>
+    internal sealed class Condition
     {
         private readonly double constant;
 

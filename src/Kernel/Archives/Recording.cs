@@ -71,6 +71,8 @@ internal sealed class Recording
     /// <summary>For how long a stored sample stands. Past that, with no later sample, there is a gap.</summary>
     public long Hold { get; }
 
+    public Holding Holding => new(Hold);
+
     /// <summary>Whether a sample stands until the next, so that each gap has to be marked with a bad one.</summary>
     public bool HoldsLast => Hold == UnixTime.Max;
 

@@ -241,6 +241,22 @@ public sealed partial class ValueArchive : NamedNode
             : Select(all, archiver);
     }
 
+    /// <summary>The recordings that take a device's buffer, which is lost if an archiver that is down goes without it.</summary>
+    internal Recording[] ForFilling()
+    {
+        var running = ForHistory("");
+        if (ArchiverIds.Select(id => Station.Archives.FindValueArchiver(id)).FirstOrDefault(each => each?.Fault is not null) is { } down)
+        {
+            throw new FerruleException($"The archiver {down.ArchiverId} of '{Id}' is not running: {down.Fault}");
+        }
+
+        return running;
+    }
+
+    /// <summary>The archiver with the shortest period, or the buffer if there is none.</summary>
+    internal static Recording FinestOf(Recording[] recordings) =>
+        recordings.OrderBy(each => each.Archiver is null).ThenBy(each => each.Period).First();
+
     internal Recording Choose(TimeRange range, long period, Recording[] candidates)
     {
         if (candidates.Length == 1)

@@ -38,7 +38,7 @@ public sealed class TagHistory
 
     private Recording[] Recordings => Archive.ForHistory(archiver);
 
-    private Recording Finest => Recordings.OrderBy(each => each.Archiver is null).ThenBy(each => each.Period).First();
+    private Recording Finest => ValueArchive.FinestOf(Recordings);
 
     private Logbook Notes => Logbook.Notes(Archive, Archive.ForHistory(""));
 
