@@ -44,6 +44,51 @@ public sealed class DeviceLinkTests : Bench
     }
 
     [Fact]
+    public void ATagMarkedAsACommandIsNotWrittenWhenTheDeviceIsBack()
+    {
+        StartWithOutput("if(go) { out = go; go = 0; }");
+        DefineOutput("IsCommand", "1");
+        StepUntil(() => Polled() == "0");
+        var answer = device.Answer;
+        device.Answer = request => [request.Exception(11)];
+        StepUntil(() => Polled() == NoValue);
+        Put("p.go", 7);
+        StepUntil(() => Code("p") == "15");
+        device.Answer = answer;
+        StepUntil(() => Polled() != NoValue);
+        Step(20);
+        Assert.Equal((0, "0"), (Writes, Polled()));
+
+        Put("p.go", 8);
+        StepUntil(() => Polled() == "8" && Code("p") == "0");
+    }
+
+    [Fact]
+    public void ATagMarkedAsACommandIsNotTriedAgain()
+    {
+        device.Answer = request => [request.Function == 3 ? request.Reply : request.Exception(6)];
+        StartWithOutput("if(go) { out = go; go = 0; }");
+        DefineOutput("IsCommand", "1");
+        StepUntil(() => Polled() == "0");
+        Put("p.go", 7);
+        StepUntil(() => Code("p") == "15");
+        Step(60);
+        Assert.Equal(1, Writes);
+    }
+
+    [Fact]
+    public void AScaledOutputThatFallsBetweenTwoStepsIsWrittenOnce()
+    {
+        StartWithOutput("if(go) out = 4.23;");
+        DefineOutput("RawScale", "0.1");
+        StepUntil(() => Polled() == "0");
+        Put("p.go", 1);
+        StepUntil(() => Polled() == "4.2");
+        Step(20);
+        Assert.Equal((1, 42), (Writes, (int)device.Registers[0]));
+    }
+
+    [Fact]
     public void ARefusedOutputShowsAndIsTriedSeldom()
     {
         device.Answer = request => [request.Function == 3 ? request.Reply : request.Exception(3)];
@@ -106,6 +151,9 @@ public sealed class DeviceLinkTests : Bench
     }
 
     private string Polled(string tag = "io.x") => Station.Tag($"ModBus.plc.{tag}").Read().ToText();
+
+    private void DefineOutput(string property, string text) =>
+        Station.Station.Catalogue.Update("ModBus.plc.io.x", entry => entry.With(property, text), TestStation.Root);
 
     private string Plc() => Line("dev", device.Port) + Node(
         "DAQ/ModBus",

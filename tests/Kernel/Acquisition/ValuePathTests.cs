@@ -50,6 +50,36 @@ public sealed class ValuePathTests : IDisposable
         hung.SetResult();
     }
 
+    [Fact]
+    public void A_hung_poll_is_noticed_long_before_the_next_is_due_and_its_late_values_end_the_gap()
+    {
+        var hung = new TaskCompletionSource();
+        var began = clock.Now();
+        controller.Poll = () => new ValueTask(hung.Task);
+        controller.SetSetting("SCHEDULE", "3600");
+        Tick(33);
+        Assert.Equal(Quality.Stale, Current.Quality);
+
+        using (var batch = controller.Publish(began))
+        {
+            batch.Set(station.Tag(Address), 4.0);
+        }
+
+        Assert.Equal(new Sample(clock.Now(), 4.0), Current);
+        hung.SetResult();
+        Sandbox.Until("0", () => parameter.Status);
+    }
+
+    [Fact]
+    public void A_fault_in_a_poll_is_logged_once_with_its_stack_and_is_not_called_a_lost_link()
+    {
+        controller.Poll = () => throw new InvalidOperationException("Driver bug.");
+        Tick(3);
+        Assert.Equal(Quality.Bad, Current.Quality);
+        Assert.Equal("14:The driver has failed with InvalidOperationException: Driver bug.", parameter.Status);
+        Assert.Single(station.Messages, message => message.Text.Contains("ScriptedController.PollAsync"));
+    }
+
     [Theory]
     [InlineData(double.NaN)]
     [InlineData(double.PositiveInfinity)]
