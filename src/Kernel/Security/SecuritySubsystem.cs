@@ -139,7 +139,7 @@ public sealed class SecuritySubsystem : Subsystem, IRights
     }
 
     private static bool IsLocal(string origin) =>
-        origin == Connection.LocalOrigin || (IPAddress.TryParse(origin, out var address) && IPAddress.IsLoopback(address));
+        origin == Caller.LocalOrigin || (IPAddress.TryParse(origin, out var address) && IPAddress.IsLoopback(address));
 
     private bool IsMember(string user, string group) => Groups.Find(group)?.Contains(user) == true;
 

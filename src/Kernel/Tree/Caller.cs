@@ -5,6 +5,9 @@ namespace Ferrule.Kernel;
 /// <param name="Origin">Where the request comes from: a network address, or the path of a node.</param>
 public sealed record Caller(string User, string Origin)
 {
+    /// <summary>The origin of a client that is on this computer and has no network address.</summary>
+    internal const string LocalOrigin = "local";
+
     /// <summary>Whether this is the station's own logic, whose frequent writes are audited in summary.</summary>
     internal bool IsAutomatic { get; private init; }
 

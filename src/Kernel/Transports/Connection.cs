@@ -11,7 +11,7 @@ namespace Ferrule.Kernel;
 public partial class Connection(Stream stream, string origin) : IDisposable
 {
     /// <summary>The origin of a client that reaches the station through the file system.</summary>
-    public const string LocalOrigin = "local";
+    public const string LocalOrigin = Caller.LocalOrigin;
 
     private const int InitialBuffer = 1024;
     private const int LargestIdleBuffer = 64 << 10;
