@@ -113,11 +113,14 @@ public sealed partial class Station : ActiveNode, IDisposable
     /// <inheritdoc/>
     protected override string? SwitchId => null;
 
+    // Lower layers know these parts only by small interfaces.
     internal IRights Rights => Security;
 
-    internal PeerGroup Peers { get; }
+    internal IActiveAlarms ActiveAlarms => Alarms;
 
-    internal double PeerSeconds => Peers.Settings.PeriodSeconds;
+    internal ITagEntries TagEntries => Catalogue;
+
+    internal PeerGroup Peers { get; }
 
     internal Leases Leases { get; } = new();
 
@@ -245,8 +248,6 @@ public sealed partial class Station : ActiveNode, IDisposable
 
         node.Log(severity, line > 0 ? $"{System.IO.Path.GetFileName(ConfigPath)}:{line}: {text}" : text);
     }
-
-    internal void ReportRedundancy(Request request) => Peers.Settings.ReportLevel(request);
 
     internal string? Override(Node node, Setting setting) =>
         node == this ? options.Overrides.GetValueOrDefault(setting.Column) : null;

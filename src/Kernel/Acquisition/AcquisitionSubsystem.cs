@@ -25,9 +25,6 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
     /// <summary>Gives a new controller its part in redundancy.</summary>
     internal Func<Controller, IControllerRole> CreateRole { get; set; } = null!;
 
-    [Setting("RdRestDtTm", "History to fetch from redundant stations, h", Field = "rdRestDtTm", Min = 0, Max = 8784)]
-    internal double CatchupHours { get; private set; } = 24;
-
     /// <summary>The parameter at <c>Module.controller.parameter</c>, with further ids for a nested one.</summary>
     public Parameter? FindParameter(ReadOnlySpan<char> address) => FindSource(address) as Parameter;
 
@@ -103,14 +100,6 @@ public sealed partial class AcquisitionSubsystem : Subsystem<Driver>
         }
 
         return node;
-    }
-
-    [Service("st", "/serv/redundant")]
-    private void ReportRedundancy(Request request)
-    {
-        Station.ReportRedundancy(request);
-        request["inProc"] = "1";
-        Station.Peers.Answer(request);
     }
 
     [Service("list", "/serv/PrmAttr")]

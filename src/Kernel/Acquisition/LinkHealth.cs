@@ -112,7 +112,7 @@ internal sealed class LinkHealth(Controller controller)
             }
         }
 
-        if (controller.Station.Alarms.IsLeftover(controller.AlarmSource))
+        if (controller.Station.ActiveAlarms.IsLeftover(controller.AlarmSource))
         {
             controller.SetAlarm($"{controller.Title}: {Restored}", (int)Severity.Info);
         }

@@ -316,7 +316,7 @@ public abstract partial class Parameter : NamedNode
     private void NoteTagsChanged()
     {
         // The catalogue first, as its conditioning decides what type the archives get.
-        Station.Catalogue.Connect(this);
+        Station.TagEntries.Connect(this);
         Station.Archives.Feeds.Connect(this);
         Station.Acquisition.NoteTagsChanged();
     }

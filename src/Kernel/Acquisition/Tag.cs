@@ -101,7 +101,7 @@ public sealed class Tag
     internal Recording? Recordings { get; set; }
 
     /// <summary>The limits that see each sample, if the catalogue gives the tag any. Changed under the same lock.</summary>
-    internal LimitWatch? Limits { get; set; }
+    internal ILimitWatch? Limits { get; set; }
 
     /// <summary>Null unless the catalogue says something about its raw values. Changed under the same lock.</summary>
     internal Conditioner? Conditioner { get; private set; }

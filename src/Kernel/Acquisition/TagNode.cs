@@ -31,7 +31,7 @@ internal sealed class TagNode(Tag tag) : Node
             page.Add(new LinkField("/prm/st/arch", "Archive", () => archive.Path));
         }
 
-        Station.Catalogue.DescribeEntry(page, tag.Address);
+        Station.TagEntries.DescribeEntry(page, tag.Address);
     }
 
     [Service("info", "/serv/val")]

@@ -4,7 +4,7 @@ namespace Ferrule.Kernel;
 /// The station's alarms: those of the catalogue's limits, and those that messages of a negative level raise.
 /// Every user may read them; what operators do checks their rights, is on disk before it returns, and is audited.
 /// </summary>
-public sealed class AlarmSystem : ActiveNode, IScriptable
+public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
 {
     private const int MaxFeedCapacity = 1_000_000;
     private const int MaxAuditedSources = 20;
@@ -154,7 +154,7 @@ public sealed class AlarmSystem : ActiveNode, IScriptable
         return news;
     });
 
-    internal IEnumerable<Message> ActiveMessages() => board.Open().Where(alarm => alarm.IsActive)
+    IEnumerable<Message> IActiveAlarms.Messages => board.Open().Where(alarm => alarm.IsActive)
         .Select(alarm => new Message(alarm.Raised, alarm.Source, -(int)alarm.Severity, alarm.Text));
 
     /// <summary>The alarms that started from a moment on, newest first, read as they are enumerated.</summary>
@@ -165,8 +165,11 @@ public sealed class AlarmSystem : ActiveNode, IScriptable
 
     internal IEnumerable<string> TagsInAlarm() => board.Open().Select(alarm => alarm.Tag).Where(tag => tag.Length > 0);
 
-    /// <summary>Whether a source's alarm is still active only because it was when the station last ran.</summary>
-    internal bool IsLeftover(string source) => board.IsLeftover(source);
+    bool IActiveAlarms.IsActive(string source) => Find(source) is { IsActive: true };
+
+    bool IActiveAlarms.IsLeftover(string source) => board.IsLeftover(source);
+
+    void IActiveAlarms.Flush() => Flush();
 
     internal void Accept(Message message)
     {

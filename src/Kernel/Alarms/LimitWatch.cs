@@ -3,7 +3,7 @@ namespace Ferrule.Kernel;
 /// <summary>
 /// The limits of one tag. It sees every sample as it is stored, and is guarded by the controller's publish lock.
 /// </summary>
-internal sealed class LimitWatch
+internal sealed class LimitWatch : ILimitWatch
 {
     private static readonly TimeSpan FollowPeriod = TimeSpan.FromSeconds(1);
 

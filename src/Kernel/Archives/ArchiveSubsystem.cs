@@ -39,10 +39,6 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
         Help = "How often the archives that sample their attribute read it.")]
     internal int SamplingPeriod { get; private set; } = 1000;
 
-    [Setting(
-        "RdRestDtOverTm", "Further messages to fetch from redundant stations, h", Field = "rdRestDtOverTm", Min = 0, Max = 8784)]
-    internal double OverlapHours { get; private set; }
-
     [Setting("TimeZone", "Time zone", Field = "zone", Live = true,
         Help = "The zone of days, weeks and months in history, such as Europe/Berlin. Empty means the computer's.")]
     private string ZoneName
@@ -79,15 +75,6 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
         var affected = Values.Where(archive => archive.IsEnabled && archive.Uses(archiver)).ToList();
         affected.ForEach(archive => archive.OpenRecordings());
         Feeds.Reconnect(affected);
-    }
-
-    [Service("st", "/serv/redundant")]
-    private void ReportRedundancy(Request request)
-    {
-        Station.ReportRedundancy(request);
-        request["inProc"] = "1";
-        request.Xml.ReplaceNodes(MessageArchivers.Where(each => each.IsEnabled)
-            .Select(each => new XElement("archM", new XAttribute("id", each.ArchiverId), new XAttribute("run", 1))));
     }
 
     [Service("info", "/serv/mess")]

@@ -16,7 +16,7 @@ public sealed class MessageArchive
 
     /// <summary>The active alarms of <see cref="Station.Alarms"/> that pass a filter, as messages, oldest first.</summary>
     public IReadOnlyList<Message> ActiveAlarms(MessageFilter filter) =>
-        [.. archives.Station.Alarms.ActiveMessages().Where(filter.Matches).OrderBy(alarm => alarm.Time)];
+        [.. archives.Station.ActiveAlarms.Messages.Where(filter.Matches).OrderBy(alarm => alarm.Time)];
 
     /// <summary>
     /// The first <see cref="MaxRead"/> messages of a range, from one archiver (<c>Module.id</c>) or from all. It may block.
@@ -44,7 +44,7 @@ public sealed class MessageArchive
 
     internal IEnumerable<MessageArchiver> Running => archivers;
 
-    internal bool HasAlarm(string category) => archives.Station.Alarms.Find(category) is { IsActive: true };
+    internal bool HasAlarm(string category) => archives.Station.ActiveAlarms.IsActive(category);
 
     internal void Accept(Message message)
     {

@@ -70,7 +70,7 @@ internal static class MessageServices
     {
         messages.ForEach(station.Messages.Post);
         var stores = station.Archives.Messages.Running.Select(archiver => (Action)archiver.Flush);
-        foreach (var store in stores.Append(station.Alarms.Flush))
+        foreach (var store in stores.Append(station.ActiveAlarms.Flush))
         {
             try
             {

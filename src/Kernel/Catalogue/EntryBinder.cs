@@ -36,10 +36,13 @@ internal sealed class EntryBinder(TagCatalogue catalogue, EntryIndex index)
         }
     }
 
+    /// <summary>As <see cref="Reconnect"/>, and finishes the open alarms of every limit that has gone.</summary>
+    public void ReconnectAfterLoading(IEnumerable<string> addresses) => Reconnect(addresses.Concat(Station.Alarms.TagsInAlarm()));
+
     private static void Connect(Tag tag, TagEntry entry)
     {
         var needsConditioning = tag.Conditioner?.Rule != entry.Conditioning;
-        var needsLimits = entry.Limits.Count > 0 && !ReferenceEquals(tag.Limits?.Entry, entry);
+        var needsLimits = entry.Limits.Count > 0 && !ReferenceEquals((tag.Limits as LimitWatch)?.Entry, entry);
         if (!needsConditioning && !needsLimits)
         {
             return;
@@ -53,7 +56,7 @@ internal sealed class EntryBinder(TagCatalogue catalogue, EntryIndex index)
     }
 
     private static void WatchLimits(Tag tag, TagEntry? entry) =>
-        tag.Limits = entry is { Limits.Count: > 0 } ? new LimitWatch(tag, entry, tag.Limits) : null;
+        tag.Limits = entry is { Limits.Count: > 0 } ? new LimitWatch(tag, entry, tag.Limits as LimitWatch) : null;
 
     // In this order, so that new limits never see a value in the old units, and no real goes to an archive of integers.
     private void Rebind(Parameter parameter, Tag[] tags)

@@ -4,7 +4,7 @@ namespace Ferrule.Kernel;
 /// The station's tags as other programs and people see them: described, grouped, found by name or pattern, read, written and
 /// subscribed to. Every user may read; changes check the caller's rights and are audited.
 /// </summary>
-public sealed class TagCatalogue : ActiveNode, IScriptable
+public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
 {
     /// <summary>The most items in one read, write or subscription.</summary>
     public const int MaxItems = 100_000;
@@ -141,10 +141,9 @@ public sealed class TagCatalogue : ActiveNode, IScriptable
         ? new TagInfo(index.Find(tag.Address) ?? new TagEntry(tag.Address), tag)
         : index.Find(address) is { } entry ? new TagInfo(entry, null) : null;
 
-    internal void DescribeEntry(Page page, string address) => TagEntryPage.Describe(this, page, address);
+    void ITagEntries.DescribeEntry(Page page, string address) => TagEntryPage.Describe(this, page, address);
 
-    /// <inheritdoc cref="EntryBinder.Connect(Parameter)"/>
-    internal void Connect(Parameter parameter) => binder.Connect(parameter);
+    void ITagEntries.Connect(Parameter parameter) => binder.Connect(parameter);
 
     /// <inheritdoc cref="EntryBinder.Reconnect"/>
     internal void Reconnect(IEnumerable<string> addresses) => binder.Reconnect(addresses);
@@ -161,7 +160,7 @@ public sealed class TagCatalogue : ActiveNode, IScriptable
 
         IsLoaded = store.IsAvailable;
         index.Apply(changes);
-        binder.Reconnect(changes.Keys.Concat(Station.Alarms.TagsInAlarm()));
+        binder.ReconnectAfterLoading(changes.Keys);
     }
 
     /// <inheritdoc/>

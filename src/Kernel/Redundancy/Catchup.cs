@@ -61,7 +61,7 @@ internal sealed class Catchup(Station station, Peer peer) : IDisposable
     {
         // An overlap, because the other station may itself have been filled in meanwhile.
         var now = station.Clock.Now();
-        var from = Math.Max(now - Hours(station.Acquisition.CatchupHours), (valuesFetchedAt ?? 0) - Hours(1));
+        var from = Math.Max(now - Hours(station.Peers.Acquisition.CatchupHours), (valuesFetchedAt ?? 0) - Hours(1));
         var tags = station.Peers.Redundant.SelectMany(each => each.AllParameters).SelectMany(each => each.Tags);
         var fillers = tags.Select(station.Archives.FindArchive).OfType<ValueArchive>()
             .SelectMany(archive => archive.ForHistory("").Where(each => each.Archiver is not null)
@@ -85,7 +85,7 @@ internal sealed class Catchup(Station station, Peer peer) : IDisposable
         // Messages reach an archiver a little after their time, so the last seconds are asked for again.
         const long overlap = 10 * UnixTime.Second;
         var now = station.Clock.Now();
-        var horizon = now - Hours(station.Acquisition.CatchupHours + station.Archives.OverlapHours);
+        var horizon = now - Hours(station.Peers.Acquisition.CatchupHours + station.Peers.Archives.OverlapHours);
         var from = Math.Max(horizon, messagesFetchedAt.GetValueOrDefault(archiver.ArchiverId) - overlap) / UnixTime.Second;
         for (var isCut = true; isCut;)
         {

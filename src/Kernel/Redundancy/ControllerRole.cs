@@ -66,7 +66,8 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
         }
 
         standby ??= new Standby(controller);
-        controller.ReplacePolls("standby", Schedule.Every(TimeSpan.FromSeconds(Station.PeerSeconds / 4)), standby.FollowAsync);
+        var period = TimeSpan.FromSeconds(Station.Peers.Settings.PeriodSeconds / 4);
+        controller.ReplacePolls("standby", Schedule.Every(period), standby.FollowAsync);
     }
 
     public void Reset() => standby = null;

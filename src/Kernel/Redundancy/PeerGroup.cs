@@ -22,12 +22,18 @@ internal sealed class PeerGroup
         this.station = station;
         switching = new BackgroundWork(error => station.LogFailure("A controller could not change its role", error));
         Settings = station.Extend(new RedundancySettings(station, this));
+        Acquisition = station.Acquisition.Extend(new AcquisitionRedundancy(this));
+        Archives = station.Archives.Extend(new ArchiveRedundancy(this, station.Archives));
         station.Alarms.Extend(new SharedAlarms(station));
         station.Acquisition.CreateRole = controller => controller.Extend(new ControllerRole(controller));
         station.Control.Observer = new ChangeRepeater(station, this);
     }
 
     public RedundancySettings Settings { get; }
+
+    public AcquisitionRedundancy Acquisition { get; }
+
+    public ArchiveRedundancy Archives { get; }
 
     /// <summary>New at each start, so that the others can tell that they have to begin again with this station.</summary>
     public long Token { get; } = RandomNumberGenerator.GetInt32(1, int.MaxValue);

@@ -32,7 +32,8 @@ internal sealed class Standby(Controller controller)
         }
 
         // Values stand through a handover, which would otherwise trip every procedure that reads them.
-        if (!isBlind && Station.Clock.GetElapsedTime(followedAt ?? beganAt).TotalSeconds > 3 * Math.Max(1, Station.PeerSeconds))
+        var silence = Station.Clock.GetElapsedTime(followedAt ?? beganAt);
+        if (!isBlind && silence.TotalSeconds > 3 * Math.Max(1, Station.Peers.Settings.PeriodSeconds))
         {
             isBlind = true;
             source = null;
