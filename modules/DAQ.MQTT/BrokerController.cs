@@ -1,7 +1,8 @@
+using System.IO.Hashing;
+using System.Text;
 using Ferrule.Modules.Mqtt;
 using MQTTnet;
 using MQTTnet.Formatter;
-using MQTTnet.Protocol;
 
 [assembly: FerruleModule<MqttDriver>]
 
@@ -9,20 +10,16 @@ namespace Ferrule.Modules.Mqtt;
 
 internal sealed class MqttDriver() : Driver("MQTT", "MQTT")
 {
+    public override PointList PointList { get; } = new MqttPointList();
+
     protected override Controller CreateController() => new BrokerController();
 }
 
-/// <summary>One broker. Messages come in at any time; a poll only publishes tags and ages what has come.</summary>
-internal sealed class BrokerController : Controller
+/// <summary>One broker. Messages come in at any time; a poll only buffers the tags that are to be published.</summary>
+internal sealed class BrokerController : ListeningController
 {
-    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(3);
-
-    private CancellationTokenSource? stopping;
-    private Lease<OutputTransport>? line;
-    private Outbox? outbox;
-    private Task connecting = Task.CompletedTask;
-    private volatile Session? session;
-    private volatile bool isLinkLost;
+    private volatile Broker? broker;
+    private volatile BrokerConnection? connection;
 
     public BrokerController()
     {
@@ -31,7 +28,7 @@ internal sealed class BrokerController : Controller
     }
 
     /// <summary>The connection to the broker, while there is one.</summary>
-    public Session? Session => session;
+    public BrokerConnection? Connection => connection;
 
     [Setting("STATUS_TOPIC", "Topic of the station's state",
         Help = "Holds online or offline, which tells readers whether retained values are current. Empty is none.")]
@@ -44,7 +41,7 @@ internal sealed class BrokerController : Controller
     protected override JobKind PollKind => JobKind.Blocking;
 
     protected override string StatusDetail =>
-        $"{(session is { } open ? $"Messages received: {open.Received}." : "Connecting.")} {outbox?.Status}";
+        $"{(connection is { } open ? $"Messages received: {open.Received}." : "Connecting.")} {broker?.Buffer.Status}";
 
     [Setting("ADDR", "Transport", Suggestions = nameof(TransportChoices),
         Help = "An output transport that nothing else uses, such as Sockets.broker or SSL.broker.")]
@@ -69,8 +66,21 @@ internal sealed class BrokerController : Controller
         Help = "For how long the broker keeps what comes while the station is away; 0 is not at all.")]
     private int SessionSeconds { get; set; }
 
-    [Setting("TM_REST", "Pause after losing the link, s", Min = 0.1, Max = 86400, Live = true)]
-    private double RestSeconds { get; set; } = 5;
+    private MqttProtocolVersion ProtocolVersion => Version == "5" ? MqttProtocolVersion.V500 : MqttProtocolVersion.V311;
+
+    /// <summary>The options of a login that leaves no session and no will at the broker.</summary>
+    public MqttClientOptions LoginOptions(OutputTransport transport, string clientId) => new()
+    {
+        // The library insists on these, although the transport makes the connection.
+        ChannelOptions = new MqttClientTcpOptions(),
+        AllowPacketFragmentation = false,
+        ProtocolVersion = ProtocolVersion,
+        ClientId = clientId,
+        Credentials = User.Length == 0 ? null : new MqttClientCredentials(User, Encoding.UTF8.GetBytes(Password)),
+        KeepAlivePeriod = TimeSpan.FromSeconds(KeepAliveSeconds),
+        Timeout = transport.ReplyTimeout,
+        CleanSession = true,
+    };
 
     protected override IEnumerable<string> Check()
     {
@@ -81,110 +91,80 @@ internal sealed class BrokerController : Controller
     protected override void Describe(Page page)
     {
         base.Describe(page);
-        page.Add(Field.Of("/cntr/st/buffer", "Publishing", () => outbox?.Status ?? ""));
+        page.Add(Field.Of("/cntr/st/buffer", "Publishing", () => broker?.Buffer.Status ?? ""));
     }
 
     protected override void OnStart()
     {
         var transport = Station.Transports.GetOutput(TransportId);
-        outbox = new Outbox(this);
-        line = transport.Lease(Path);
-        stopping = new CancellationTokenSource();
-        isLinkLost = false;
-        Array.ForEach([.. EnabledParameters.OfType<Publication>()], each => each.BeginAnew());
+        var folder = Station.ResolvePath($"ARCHIVES/spool/{Uri.EscapeDataString(Address)}");
+        var buffer = new PublishBuffer(this, folder);
+        var kept = SessionSeconds > 0 ? new KeptFilters(this, $"{folder}/subscribed") : null;
+        broker = new Broker(transport.Lease(Path), buffer, new BrokerLimits(this, ProtocolVersion), kept);
+        foreach (var publication in EnabledParameters.OfType<Publication>())
+        {
+            publication.PublishAllAgain();
+        }
     }
 
     protected override void OnStop()
     {
-        stopping?.Cancel();
-        connecting.Wait(Farewell);
-        connecting = Task.CompletedTask;
-        session = null;
-        outbox?.Dispose();
-        outbox = null;
-        line?.Dispose();
+        broker?.Buffer.Dispose();
+        broker?.Transport.Dispose();
+        broker = null;
+    }
+
+    protected override async Task ListenAsync(LinkSession session)
+    {
+        var running = broker!;
+        var options = LoginOptions(running.Transport.Node, ClientId.Length > 0 ? ClientId : DefaultClientId());
+        options.CleanSession = SessionSeconds == 0;
+        options.SessionExpiryInterval = running.Limits.IsVersion5 ? (uint)SessionSeconds : 0;
+        using var attempt = new BrokerConnection(this, running, session);
+        try
+        {
+            await attempt.RunAsync(options, connected: () =>
+            {
+                connection = attempt;
+                session.ReportConnected();
+            });
+        }
+        finally
+        {
+            Interlocked.CompareExchange(ref connection, null, attempt);
+        }
     }
 
     protected override ValueTask PollAsync(Tick tick)
     {
-        // Not in OnStart, since tags take no values until that has returned, and retained messages come only once.
-        if (connecting.IsCompleted)
-        {
-            var (transport, waiting, stopped) = (line!.Node, outbox!, stopping!.Token);
-            connecting = Task.Run(() => StayConnectedAsync(transport, waiting, stopped), CancellationToken.None);
-        }
-
         var parameters = EnabledParameters;
-        outbox!.Add([.. parameters.OfType<Publication>()]);
-        using var batch = Publish();
-        if (!isLinkLost)
+        broker!.Buffer.Add([.. parameters.OfType<Publication>()]);
+        if (connection is { } open)
         {
-            foreach (var parameter in parameters)
+            var faults = parameters.Select(parameter => ((IReportsFaults)parameter).FindFault()).ToList();
+            using var batch = open.Session.Publish();
+            foreach (var (parameter, fault) in parameters.Zip(faults))
             {
-                parameter.ReportError(batch, ((IReviewed)parameter).Review(batch) ?? "0");
+                parameter.ReportError(batch, fault is null ? "0" : $"12:{fault}");
             }
         }
 
         return default;
     }
 
-    private async Task StayConnectedAsync(OutputTransport transport, Outbox waiting, CancellationToken stopped)
-    {
-        while (!stopped.IsCancellationRequested)
-        {
-            var attempt = new Session(this, transport, waiting);
-            var failure = await attempt.RunAsync(Options(transport), () => NoteConnected(attempt), stopped);
-            if (!stopped.IsCancellationRequested)
-            {
-                (session, isLinkLost) = (null, true);
-                ReportLinkLost(failure);
-                await Task.Delay(TimeSpan.FromSeconds(RestSeconds), stopped)
-                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
-        }
-    }
-
-    private void NoteConnected(Session opened)
-    {
-        (session, isLinkLost) = (opened, false);
-        ReportLinkRestored();
-    }
-
-    private MqttClientOptions Options(OutputTransport transport)
-    {
-        var isVersion5 = Version == "5";
-        return new MqttClientOptions
-        {
-            // The library insists on these, although the transport makes the connection.
-            ChannelOptions = new MqttClientTcpOptions(),
-            AllowPacketFragmentation = false,
-            ProtocolVersion = isVersion5 ? MqttProtocolVersion.V500 : MqttProtocolVersion.V311,
-            ClientId = ClientId.Length > 0 ? ClientId : DefaultClientId(),
-            Credentials = User.Length == 0 ? null : new MqttClientCredentials(User, System.Text.Encoding.UTF8.GetBytes(Password)),
-            KeepAlivePeriod = TimeSpan.FromSeconds(KeepAliveSeconds),
-            Timeout = transport.ReplyTimeout,
-            CleanSession = SessionSeconds == 0,
-            SessionExpiryInterval = isVersion5 ? (uint)SessionSeconds : 0,
-            WillTopic = StatusTopic.Length > 0 ? StatusTopic : null,
-            WillPayload = StatusTopic.Length > 0 ? Session.Offline.ToArray() : null,
-            WillRetain = StatusTopic.Length > 0,
-            WillQualityOfServiceLevel = StatusTopic.Length > 0 ? MqttQualityOfServiceLevel.AtLeastOnce : default,
-        };
-    }
-
     // Two clients of one id throw each other out, and every broker has to take 23 letters and digits.
     private string DefaultClientId()
     {
-        var identity = System.Text.Encoding.UTF8.GetBytes($"{Environment.MachineName} {Station.ConfigPath} {Station.Id} {Id}");
-        return $"ferrule{System.IO.Hashing.XxHash3.HashToUInt64(identity):x16}";
+        var identity = Encoding.UTF8.GetBytes($"{Environment.MachineName} {Station.ConfigPath} {Station.Id} {Id}");
+        return $"ferrule{XxHash3.HashToUInt64(identity):x16}";
     }
 
     private IEnumerable<Choice> TransportChoices() => Station.Transports.OutputChoices;
 }
 
-/// <summary>A parameter that is looked over at each poll.</summary>
-internal interface IReviewed
+/// <summary>A parameter that can have faults which are not those of a tag without a value.</summary>
+internal interface IReportsFaults
 {
-    /// <summary>Returns what is wrong with it, as <c>code:words</c>, or null.</summary>
-    string? Review(in Batch batch);
+    /// <summary>What is wrong, or null. It may look tags up, so it must not be called inside a batch.</summary>
+    string? FindFault();
 }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using System.Text;
 using MQTTnet;
 using MQTTnet.Protocol;
 
@@ -12,7 +13,8 @@ internal sealed class Mosquitto : TestServer
     public const string User = "station";
     public const string Password = "Broker-pass-1";
 
-    public Mosquitto()
+    /// <param name="settings">Further lines of its configuration, such as <c>max_qos 0</c>.</param>
+    public Mosquitto(string settings = "")
     {
         var (certificate, key) = Certificates.Make("localhost");
         Certificate = certificate;
@@ -23,6 +25,7 @@ internal sealed class Mosquitto : TestServer
             max_queued_messages 0
             set_tcp_nodelay true
             listener {Port} 127.0.0.1
+            {settings}
             listener {TlsPort} 127.0.0.1
             certfile {WriteFile("certificate.pem", certificate)}
             keyfile {WriteFile("key.pem", key)}
@@ -56,6 +59,7 @@ internal sealed class Device : IDisposable
 {
     private readonly IMqttClient client = new MqttClientFactory().CreateMqttClient();
     private readonly ConcurrentQueue<(string Topic, string Text)> heard = new();
+    private readonly MqttQualityOfServiceLevel level;
 
     public Device(Mosquitto broker, string? listensTo = null)
     {
@@ -64,8 +68,9 @@ internal sealed class Device : IDisposable
             heard.Enqueue((arrival.ApplicationMessage.Topic, arrival.ApplicationMessage.ConvertPayloadToString()));
             return Task.CompletedTask;
         };
-        client.ConnectAsync(new MqttClientOptionsBuilder()
-            .WithTcpServer("127.0.0.1", broker.Port).WithCredentials(Mosquitto.User, Mosquitto.Password).Build()).Wait();
+        var terms = client.ConnectAsync(new MqttClientOptionsBuilder()
+            .WithTcpServer("127.0.0.1", broker.Port).WithCredentials(Mosquitto.User, Mosquitto.Password).Build()).Result;
+        level = (MqttQualityOfServiceLevel)Math.Min((int)terms.MaximumQoS, 1);
         if (listensTo is not null)
         {
             client.SubscribeAsync(listensTo, MqttQualityOfServiceLevel.AtLeastOnce).Wait();
@@ -74,8 +79,10 @@ internal sealed class Device : IDisposable
 
     public List<string> Heard(string topic) => [.. heard.Where(each => each.Topic == topic).Select(each => each.Text)];
 
-    public void Say(string topic, string text, bool retain = false) =>
-        client.PublishStringAsync(topic, text, MqttQualityOfServiceLevel.AtLeastOnce, retain).Wait();
+    public void Say(string topic, string text, bool retain = false) => Say(topic, Encoding.UTF8.GetBytes(text), retain);
+
+    public void Say(string topic, byte[] content, bool retain = false) =>
+        client.PublishBinaryAsync(topic, content, level, retain).Wait();
 
     public void Dispose() => client.Dispose();
 }

@@ -41,7 +41,13 @@ public readonly ref struct Batch
         if (tag.IsLive && !IsDiscarded)
         {
             var bad = Sample.Bad(Time, quality.IsBad() ? quality : Quality.Bad);
-            Store(tag, bad);
+
+            // Waiting is nothing to archive, and must not make a sample that is on its way look late.
+            if (quality != Quality.WaitingForInitialData || tag.Read().HasValue)
+            {
+                Store(tag, bad);
+            }
+
             tag.Parameter.SetCause(tag, bad.Quality, cause);
         }
     }

@@ -115,7 +115,7 @@ public abstract partial class Parameter : NamedNode
 
     /// <summary>
     /// Sets the tag <c>err</c> to <c>0</c> or <c>code:words</c>. It stays so until this is called again or the controller stops.
-    /// While it is <c>0</c>, <c>err</c> shows the causes that single tags were given with <see cref="Batch"/>.
+    /// After the words, or in place of <c>0</c>, <c>err</c> shows the causes that single tags were given with <see cref="Batch"/>.
     /// </summary>
     public void ReportError(in Batch batch, string error)
     {
@@ -199,8 +199,12 @@ public abstract partial class Parameter : NamedNode
         }
     }
 
-    internal void ShowError(in Batch batch) =>
-        StoreError(batch, error == Good && causes?.Describe() is { } ofTags ? ofTags : error);
+    internal void ShowError(in Batch batch) => StoreError(batch, causes?.Describe() switch
+    {
+        { } ofTags when error == Good => ofTags,
+        { } ofTags when !errorIsKernels => $"{error} {ofTags.Split(':', 2)[1]}",
+        _ => error,
+    });
 
     /// <summary>Tells the archives and the readers that conditioning has changed the type of some tags.</summary>
     internal void NoteTypesChanged()

@@ -13,7 +13,7 @@ namespace Ferrule.Modules.Mqtt;
 /// Lets MQTTnet talk through an output transport, which it holds for as long as it is connected. The library would take in
 /// messages of any size and number, so this keeps an eye on where each packet begins.
 /// </summary>
-internal sealed class LineChannel(OutputTransport transport) : IMqttChannel, IMqttClientAdapterFactory
+internal sealed class TransportChannel(OutputTransport transport) : IMqttChannel, IMqttClientAdapterFactory
 {
     private const int PublishPacket = 3;
     private const int MostUnhandled = 64;
