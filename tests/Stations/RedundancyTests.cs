@@ -47,6 +47,46 @@ public sealed class RedundancyTests : IDisposable
     }
 
     [Fact]
+    public void After_handovers_and_a_kill_both_stations_hold_the_same_means()
+    {
+        // One sample that a station misses changes its mean of that second.
+        StartBoth(
+            Node("DAQ/Simulator", Table("SimulatorPrm_gen", new { SHIFR = "wave", EN = 1, SHAPE = 1, PERIOD = 7.77 }))
+            + Node(
+                "Archive",
+                Table("Archive_val_proc", new { ID = "slow", MODUL = "FSArch", ADDR = "means", V_PER = 1, START = 1 }),
+                Table("Archive_val", new
+                {
+                    ID = "means", Source = "Simulator.gen.wave.value", SrcMode = 1, BPER = 0.1, ArchS = "FSArch.slow;", START = 1,
+                })));
+        Sandbox.Until(() => spare.History(Now, "means").Count >= 2);
+        var since = spare.History(Now, "means")[^1].Time;
+        foreach (var (runner, id) in new[] { (spare, "spare"), (main, "main"), (spare, "spare"), (main, "main") })
+        {
+            main.Do("set", "/DAQ/Simulator/gen:/cntr/cfg/REDNT_RUN", content: id);
+            var standby = runner == main ? spare : main;
+            Sandbox.Until(() => Runs(runner, "Simulator/gen") && standby.Get("/DAQ/Simulator/gen:/cntr/st/status").Contains(id));
+        }
+
+        var until = Now;
+        Sandbox.Until(() => new[] { main, spare }.All(each => each.History(Now, "means")[^1].Time > until + UnixTime.Second));
+        Assert.Equal(Read(main, "trend"), Read(spare, "trend"));
+        Assert.Equal(Read(main, "means"), Read(spare, "means"));
+
+        // A killed station leaves its last second unfinished, and has to take the other's.
+        main.Kill();
+        until = Now;
+        Sandbox.Until(() => Runs(spare) && spare.History(Now, "means")[^1].Time > until + UnixTime.Second);
+        main.Start();
+        Sandbox.Until(
+            () => Read(main, "means").SequenceEqual(Read(spare, "means")),
+            () => $"{string.Join(' ', Read(main, "means"))} / {string.Join(' ', Read(spare, "means"))}");
+
+        IEnumerable<(long, string)> Read(StationProcess station, string archive) =>
+            station.History(until, archive).Where(each => each.Time >= since);
+    }
+
+    [Fact]
     public void In_a_partition_both_run_and_afterwards_they_converge()
     {
         StartBoth();
@@ -107,7 +147,7 @@ public sealed class RedundancyTests : IDisposable
     private static XElement? Alarm(StationProcess station) =>
         station.Do("get", "/DAQ/svc_Alarms:/serv/alarms", "source=\"LogicLev.*\"").Element("el");
 
-    private static void Configure(StationProcess station, int level, string peer, Relay link) => File.WriteAllText(
+    private static void Configure(StationProcess station, int level, string peer, Relay link, string more) => File.WriteAllText(
         station.ConfigPath,
         Document(
             Setting("RdStLevel", level) + Setting("RdStList", peer) + Setting("RdPrimCmdTr", 1) + Setting("RdRestConnTm", 1)
@@ -127,16 +167,17 @@ public sealed class RedundancyTests : IDisposable
             + Node(
                 "DAQ/LogicLev",
                 Table("DAQ", new { ID = "calc", SCHEDULE = 0.1, START = 1, REDNT = 1 }),
-                Table("LogLevPrm_calc", new { SHIFR = "count", EN = 1, PRM = "own.count" }))));
+                Table("LogLevPrm_calc", new { SHIFR = "count", EN = 1, PRM = "own.count" }))
+            + more));
 
     private string Difference(long until) =>
         string.Join(' ', main.History(until).Except(spare.History(until))) + " / "
         + string.Join(' ', spare.History(until).Except(main.History(until)));
 
-    private void StartBoth()
+    private void StartBoth(string more = "")
     {
-        Configure(main, 20, "spare", toSpare);
-        Configure(spare, 10, "main", toMain);
+        Configure(main, 20, "spare", toSpare, more);
+        Configure(spare, 10, "main", toMain, more);
         main.Start();
         spare.Start();
         Sandbox.Until(

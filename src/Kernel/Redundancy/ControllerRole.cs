@@ -5,9 +5,9 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
 {
     public const string StandbyField = "/serv/standby";
 
-    private static readonly TimeSpan FollowerTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan TakeoverPause = TimeSpan.FromSeconds(10);
 
+    private readonly FollowerList followers = new(controller);
     private volatile Standby? standby;
     private long? takeoverFailedAt;
 
@@ -27,6 +27,9 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
 
     public bool HasFollowed => standby is { HasFollowed: true };
 
+    /// <summary>Whether the station that it has followed may still hold samples for it.</summary>
+    public bool AwaitsSamples => standby is { AwaitsSamples: true };
+
     public bool HasFailedToTakeOver => takeoverFailedAt is { } since && Station.Clock.GetElapsedTime(since) < TakeoverPause;
 
     private Station Station => controller.Station;
@@ -41,6 +44,7 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
             Of(each).standby = new Standby(each);
             each.StopDriver();
             each.Link.EndFault("The controller is handed over.");
+            Of(each).followers.End();
         }
     }
 
@@ -60,11 +64,7 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
 
     public void StandBy()
     {
-        lock (controller.PublishLock)
-        {
-            controller.Followers = [];
-        }
-
+        followers.End();
         standby ??= new Standby(controller);
         var period = TimeSpan.FromSeconds(Station.Peers.Settings.PeriodSeconds / 4);
         controller.ReplacePolls("standby", Schedule.Every(period), standby.FollowAsync);
@@ -75,41 +75,25 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
     public Task? ForwardWrite(Tag tag, Sample sample, Caller caller, CancellationToken cancellation) =>
         tag.Column is null ? standby?.WriteAsync(tag, sample, caller, cancellation) : null;
 
-    /// <summary>Keeps the samples for a standby that has gone from piling up.</summary>
-    public void Supervise()
-    {
-        if (controller.Followers.Length == 0 || !controller.PublishLock.TryEnter())
-        {
-            return;
-        }
-
-        controller.Followers = [.. controller.Followers.Cast<Follower>().Where(IsHeard)];
-        controller.PublishLock.Exit();
-    }
+    public void Supervise() => followers.ForgetSilent();
 
     [Service("get", StandbyField, Private = true)]
     private void ServeStandby(Request request)
     {
-        DemandPolling();
-        var token = request.Number("token");
-        Follower? follower;
-        lock (controller.PublishLock)
+        if (!followers.TryAnswer(request))
         {
-            var known = controller.Followers.Cast<Follower>().Where(each => !each.HasOverflowed).ToList();
-            follower = request.Number("fresh") == 0 ? known.Find(each => each.Token == token) : null;
-            request["fresh"] = follower is null ? "1" : null;
-            follower ??= new Follower(token);
-            follower.AskedAt = Station.Clock.GetTimestamp();
-            controller.Followers = [.. known.Where(each => each.Token != token && IsHeard(each)), follower];
+            throw NotPolledHere();
         }
-
-        follower.Answer(controller, request, (Station.Acquisition.Version, controller.Link.ErrorVersion));
     }
 
     [Service("set", StandbyField, Writes = true)]
     private void WriteForStandby(Request request)
     {
-        DemandPolling();
+        if (!controller.IsRunning || IsStandby)
+        {
+            throw NotPolledHere();
+        }
+
         var item = request.Xml.Element("v") ?? throw new FerruleException("There is nothing to write.");
         var tag = Station.Acquisition.FindTag($"{controller.Address}.{request["id"]}")
             ?? throw new FerruleException($"{controller.Address} has no attribute '{FieldText.Shorten(request["id"])}'.");
@@ -124,10 +108,13 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
     private IEnumerable<Choice> PreferenceChoices() => Station.Peers.All.Select(peer => peer.Id)
         .Concat([PeerGroup.Highest, PeerGroup.Lowest, PeerGroup.Spread]).Select(id => new Choice(id));
 
-    private bool IsHeard(Follower follower) => Station.Clock.GetElapsedTime(follower.AskedAt) < FollowerTimeout;
-
     private void TakeOver()
     {
+        // The fetching ends first, so that nothing of another station's is passed on as this one's.
+        Controller.EndPolls([controller]);
+        followers.Expect(Station.Peers.All.Select(peer => peer.Report).OfType<PeerReport>()
+            .Where(report => report.Bids.ContainsKey(controller.Address))
+            .Select(report => report.Token));
         try
         {
             controller.StartDriver();
@@ -148,11 +135,5 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
         controller.Log(Severity.Notice, "Runs on this station.");
     }
 
-    private void DemandPolling()
-    {
-        if (!controller.IsRunning || IsStandby)
-        {
-            throw new FerruleException($"{controller.Address} does not run on this station.");
-        }
-    }
+    private FerruleException NotPolledHere() => new($"{controller.Address} does not run on this station.");
 }

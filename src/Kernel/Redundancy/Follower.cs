@@ -17,6 +17,8 @@ internal sealed class Follower(long token) : ISampleFollower
     /// <summary>When it last asked, by the monotonic clock.</summary>
     public long AskedAt { get; set; }
 
+    public bool HasBeenAnswered { get; set; }
+
     public bool HasOverflowed => waiting.Count >= MaxWaiting;
 
     public void AddPresent(Tag tag, in Sample sample, long recordedAt) => Add(new Entry(tag, sample, recordedAt));
@@ -26,15 +28,20 @@ internal sealed class Follower(long token) : ISampleFollower
     /// <summary>
     /// Fills a reply with the samples since the last, and with all tags if some may have come, gone or stopped.
     /// </summary>
-    public void Answer(Controller controller, Request request, (long, int) shape)
+    /// <remarks>The last reply after a handover leaves the tags out, as they may show another station's values by then.</remarks>
+    public void Answer(Controller controller, Request request, bool isLast)
     {
+        var shape = (controller.Station.Acquisition.Version, controller.Link.ErrorVersion);
+        var wantsWhole = request.Number("whole") != 0;
+        request["whole"] = null;
+        request["last"] = isLast ? "1" : null;
         List<Entry> news;
         List<Entry> whole = [];
         lock (controller.PublishLock)
         {
             news = waiting;
             waiting = [];
-            if (shape != knownShape || request.Number("whole") != 0)
+            if (!isLast && (shape != knownShape || wantsWhole))
             {
                 knownShape = shape;
                 request["whole"] = "1";

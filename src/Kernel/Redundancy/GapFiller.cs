@@ -119,8 +119,21 @@ internal sealed class GapFiller(ValueArchive archive, Recording recording) : ISa
             var replaced = inside.Select(sample => sample.Time).ToHashSet();
             var marks = new SampleCursor(recording.Series, gap).TakeAll().Where(sample => !replaced.Contains(sample.Time))
                 .ToList();
+            ReplaceUnfinishedPeriod(gap, theirs);
             recording.Series.Write([.. inside]);
             marks.FindAll(mark => !mark.HasValue).ForEach(mark => recording.Series.Delete(new TimeRange(mark.Time, mark.Time)));
+        }
+    }
+
+    /// <summary>
+    /// This station stopped recording somewhere in the period before a gap. The other went on, so it has all of that period.
+    /// </summary>
+    private void ReplaceUnfinishedPeriod(TimeRange gap, List<Sample> theirs)
+    {
+        var period = recording.Slot(gap.From - 1);
+        if (recording.Period > 0 && theirs.FindLast(sample => sample.Time == period) is { HasValue: true } whole)
+        {
+            recording.Series.Write([whole]);
         }
     }
 }

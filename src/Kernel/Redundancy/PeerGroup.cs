@@ -87,6 +87,12 @@ internal sealed class PeerGroup
     /// <summary>Takes over or hands over what the latest reports ask for. That waits for the change lock, so not here.</summary>
     public void Review()
     {
+        // The last samples of a station that has handed over are fetched at once, since the takeover waits for them.
+        foreach (var controller in Redundant.Where(each => ControllerRole.Of(each).AwaitsSamples && RunnerOf(each) is null))
+        {
+            _ = controller.PollSoonAsync();
+        }
+
         if (Redundant.Any(NeedsSwitching))
         {
             switching.TryStart(Switch);
@@ -112,9 +118,17 @@ internal sealed class PeerGroup
 
         // A station on which the controller is not redundant never yields.
         var isBeaten = bids.Exists(bid => bid.Beats(own) || bid is { Runs: true, Rank: < 0 });
-        return controller.IsRunning && (controller.IsStandby
-            ? !isBeaten && own.Rank >= 0 && !bids.Exists(bid => bid.Runs)
-            : isBeaten);
+        if (!controller.IsRunning)
+        {
+            return false;
+        }
+
+        if (!controller.IsStandby)
+        {
+            return isBeaten;
+        }
+
+        return !isBeaten && own.Rank >= 0 && !bids.Exists(bid => bid.Runs) && !ControllerRole.Of(controller).AwaitsSamples;
     }
 
     private Bid BidFor(Controller controller)

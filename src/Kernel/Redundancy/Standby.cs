@@ -10,9 +10,14 @@ internal sealed class Standby(Controller controller)
     private long? followedAt;
     private long knownVersion = -1;
     private Peer? source;
+
+    /// <summary>The station that gave the latest reply, until it has given its last or has failed to give one.</summary>
+    private volatile Peer? followed;
     private bool isBlind;
 
     public bool HasFollowed => followedAt is not null && !isBlind;
+
+    public bool AwaitsSamples => followed?.Report is not null;
 
     public string Status => isBlind ? $"10:{NobodyRuns}"
         : Runner is { } runner ? $"0:Standby. Runs on station {runner.Id}."
@@ -24,7 +29,9 @@ internal sealed class Standby(Controller controller)
 
     public async ValueTask FollowAsync(Tick tick)
     {
-        if (Runner is { } runner)
+        // A station that has handed over is asked for its last samples before the next is asked for its first.
+        var runner = AwaitsSamples ? followed : Runner;
+        if (runner is not null)
         {
             using var deadline = CancellationTokenSource.CreateLinkedTokenSource(tick.Cancellation);
             deadline.CancelAfter(4 * runner.Patience);
@@ -74,7 +81,7 @@ internal sealed class Standby(Controller controller)
 
         if (!FarRequests.Succeeded(request))
         {
-            runner.LookSoon();
+            StopFollowing(runner);
             return;
         }
 
@@ -86,6 +93,7 @@ internal sealed class Standby(Controller controller)
         Replay(request);
         var wasReady = HasFollowed;
         source = runner;
+        followed = runner;
         knownVersion = version;
         followedAt = Station.Clock.GetTimestamp();
         isBlind = false;
@@ -98,6 +106,19 @@ internal sealed class Standby(Controller controller)
         {
             runner.Announce();
         }
+
+        if (Request.Number(request, "last") != 0)
+        {
+            StopFollowing(runner);
+        }
+    }
+
+    /// <summary>The station's next report decides who goes on.</summary>
+    private void StopFollowing(Peer runner)
+    {
+        source = null;
+        followed = null;
+        runner.LookSoon();
     }
 
     private void Replay(XElement reply)
