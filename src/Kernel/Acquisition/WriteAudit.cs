@@ -12,6 +12,11 @@ internal sealed class WriteAudit
 
     public void Record(Tag tag, Caller caller, in Sample sample, Exception? failure)
     {
+        if (failure is not null)
+        {
+            tag.Parameter.LogIfUnexpected(failure);
+        }
+
         if (caller.IsAutomatic && (tag.Parameter.IsInMemory || CountRepeat(tag, caller, sample, failure)))
         {
             return;

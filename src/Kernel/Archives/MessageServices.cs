@@ -78,6 +78,8 @@ internal static class MessageServices
             }
             catch (Exception error)
             {
+                station.Archives.LogIfUnexpected(error);
+
                 // A refusal would make the client post them again.
                 request.Warn($"The messages have been taken, but wait in memory to be stored: {error.Message}");
             }

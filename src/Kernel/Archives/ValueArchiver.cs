@@ -63,6 +63,7 @@ public abstract class ValueArchiver : Archiver
         }
         catch (Exception error)
         {
+            LogIfUnexpected(error);
             if (Interlocked.Exchange(ref lastFailure, error.Message) != error.Message)
             {
                 Log(Severity.Critical, $"Samples are being lost: {error.Message}");

@@ -50,6 +50,12 @@ public abstract partial class Frame
         }
         catch (Exception error) when (error is not FerruleException)
         {
+            // Endless recursion is the procedure's own fault, and its stack is huge.
+            if (error is not InsufficientExecutionStackException)
+            {
+                Procedure.Source.Owner?.LogIfUnexpected(error);
+            }
+
             throw new FerruleException($"The procedure failed: {error.Message}", error);
         }
     }

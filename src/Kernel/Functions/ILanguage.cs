@@ -32,4 +32,7 @@ public sealed record ProcedureSource(IReadOnlyList<Port> Ports, string Text)
 
     /// <summary>Who the procedure acts as, unless its frame names another user.</summary>
     internal Caller Author { get; init; } = new(SecuritySubsystem.Root, "procedure");
+
+    /// <summary>The node in whose name a fault of the program is logged.</summary>
+    internal Node? Owner { get; init; }
 }

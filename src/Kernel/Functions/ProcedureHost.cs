@@ -76,6 +76,7 @@ public sealed class ProcedureHost
         {
             TimeLimit = TimeSpan.FromSeconds(seconds > 0 ? seconds : DefaultSeconds),
             Root = ObjectOf(station),
+            Owner = owner,
             Author = Caller.Automatic(owner),
         };
 

@@ -90,6 +90,7 @@ internal static class AcquisitionMethods
         }
         catch (Exception error) when (error is not ProcedureAbortedException)
         {
+            tag.Parameter.LogIfUnexpected(error);
             return false;
         }
     }

@@ -63,6 +63,7 @@ internal static class TransportMethods
             }
             catch (Exception error) when (error is not (OperationCanceledException or ProcedureAbortedException))
             {
+                transport.LogIfUnexpected(error);
                 connection?.Dispose();
                 return null;
             }
@@ -125,6 +126,7 @@ internal static class TransportMethods
         }
         catch (Exception error) when (error is not ProcedureAbortedException)
         {
+            transport.LogIfUnexpected(error);
             return error.Message;
         }
     }

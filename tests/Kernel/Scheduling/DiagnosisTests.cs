@@ -36,6 +36,16 @@ public sealed class DiagnosisTests
     }
 
     [Fact]
+    public void A_fault_in_a_native_function_is_logged_with_its_stack()
+    {
+        using var test = new TestStation("");
+        var source = test.Station.Procedures.Source(test.Station, []);
+        var frame = Procedure.Native(source, _ => FaultyWork(default).Wait()).CreateFrame();
+        Assert.Throws<FerruleException>(frame.Run);
+        Assert.Single(test.Messages, message => message.Text.Contains(nameof(FaultyWork)));
+    }
+
+    [Fact]
     public void A_stack_is_logged_again_after_the_quiet_time()
     {
         var clock = new FakeTimeProvider();
