@@ -46,12 +46,13 @@ internal sealed class CarriedArchive(GateController gate, Request request)
 
     private int LoadSamples(XElement page)
     {
-        if (FindArchive(page) is not { } archive)
+        if (FindTag(page) is not { } tag)
         {
             request["skipped"] = "1";
             return 0;
         }
 
+        var archive = ArchiveOf(tag, page);
         var samples = page.Elements("v")
             .Select(item => FarValues.ToSample(Math.Clamp(Request.Number(item, "tm"), 0, UnixTime.Max), item))
             .OrderBy(sample => sample.Time).ToList();
@@ -59,13 +60,18 @@ internal sealed class CarriedArchive(GateController gate, Request request)
             .ToDictionary(sample => sample.Time, sample => sample.HasValue);
         var news = samples.FindAll(sample => !known.TryGetValue(sample.Time, out var hasValue) || (sample.HasValue && !hasValue));
 
-        // All of them, since an archiver with a longer period combines what it is given.
-        archive.Write(news.Count == 0 ? [] : [.. samples.Where(each => each.HasValue || !known.GetValueOrDefault(each.Time))]);
+        if (news.Count > 0)
+        {
+            // All of them, since an archiver with a longer period combines what it is given.
+            var stored = samples.FindAll(each => each.HasValue || !known.GetValueOrDefault(each.Time));
+            gate.Station.Archives.FillGapAsync(tag, stored).GetAwaiter().GetResult();
+        }
+
         return news.Count;
     }
 
-    /// <summary>The archive of the mirror of a page's tag; null if the gate does not mirror it.</summary>
-    private ValueArchive? FindArchive(XElement page)
+    /// <summary>The mirror of a page's tag; null if the gate does not mirror it.</summary>
+    private Tag? FindTag(XElement page)
     {
         var ids = ((string?)page.Attribute("source") ?? "").Split('.');
         var source = Array.Find(gate.Sources, each => ids.Length > Math.Max(3, each.Length) && ids.AsSpan().StartsWith(each));
@@ -82,7 +88,12 @@ internal sealed class CarriedArchive(GateController gate, Request request)
             mirror = MirrorTree.Place(gate, mirror, far);
         }
 
-        var tag = mirror!.Require(far!, station, ids[^1], Request.Number(page, "vtp"));
+        return mirror!.Require(far!, station, ids[^1], Request.Number(page, "vtp"));
+    }
+
+    private ValueArchive ArchiveOf(Tag tag, XElement page)
+    {
+        using var changing = gate.Station.LockChanges();
         return gate.Station.Archives.FindArchive(tag) ?? MakeArchive(tag, Request.Number(page, "per"));
     }
 

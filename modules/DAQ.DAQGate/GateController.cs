@@ -80,8 +80,8 @@ internal sealed class GateController : Controller
             .Column("state", "State", station => station.State)
             .Column("answered", "Last upload", station => UnixTime.ToMoment(station.AnsweredAt ?? 0))
             .Column("backlog", "Backlog, s", station => station.BacklogSeconds)
-            .Column("clock", "Its clock is ahead by, s", station => $"{station.ClockSeconds}")
-            .Column("pause", "Pause left, s", station => (long)station.PauseSeconds));
+            .Column("clock", "Its clock is ahead by, s", station => $"{station.FarClock.AheadSeconds}")
+            .Column("pause", "Pause left, s", station => (long)station.Pause.TotalSeconds));
         page.Add(new CommandField("/stations/upload", "Upload now", _ => UploadNow()) { Concurrent = true });
     }
 
@@ -105,29 +105,11 @@ internal sealed class GateController : Controller
     {
         var stations = Stations;
         var unread = EnabledParameters.Cast<Mirror>().ToHashSet();
-        foreach (var station in stations.Where(each => each.PauseSeconds == 0))
+        foreach (var station in stations.Where(each => each.Pause == TimeSpan.Zero))
         {
             try
             {
-                station.CompareClocks(tick.Cancellation);
-                if (station.NeedsSurvey(SyncSeconds))
-                {
-                    MirrorTree.Follow(this, station, station.Survey(tick.Cancellation));
-                    unread.UnionWith(EnabledParameters.Cast<Mirror>().Where(mirror => mirror.Source is null));
-                }
-
-                var read = station.Read([.. unread.Where(mirror => mirror.IsAt(station))], tick.Cancellation);
-                station.FetchMessages(tick.Cancellation);
-
-                // An upload that is rarely due goes on until it is whole, for up to half the time to the next.
-                var deadline = (tick.Time + Schedule.Next(tick.Time, Station.Clock.LocalTimeZone)) / 2;
-                while (read.FindAll(mirror => mirror.Backlog > 0) is { Count: > 0 } behind && Station.Clock.Now() < deadline
-                    && station.Read([.. behind], tick.Cancellation).Count == behind.Count)
-                {
-                    tick.Cancellation.ThrowIfCancellationRequested();
-                }
-
-                unread.ExceptWith(read);
+                Upload(station, unread, tick);
                 station.NoteSuccess();
             }
             catch (Exception error) when (error is IOException or FerruleException)
@@ -154,10 +136,50 @@ internal sealed class GateController : Controller
         return default;
     }
 
+    /// <summary>Reads those of the unread mirrors that a station has, and takes them off the set.</summary>
+    private void Upload(FarStation station, HashSet<Mirror> unread, Tick tick)
+    {
+        station.CompareClocks(tick.Cancellation);
+        var read = SurveyAndRead(station, unread, tick.Cancellation);
+        if (station.HasChanged)
+        {
+            // At once, since the next poll may be an hour away.
+            read = SurveyAndRead(station, unread, tick.Cancellation);
+        }
+
+        station.FetchMessages(tick.Cancellation);
+
+        // An upload that is rarely due goes on until it is whole, for up to half the time to the next.
+        var deadline = (tick.Time + Schedule.Next(tick.Time, Station.Clock.LocalTimeZone)) / 2;
+        while (read.FindAll(mirror => mirror.Backlog > 0) is { Count: > 0 } behind && Station.Clock.Now() < deadline
+            && station.Read([.. behind], tick.Cancellation).Count == behind.Count)
+        {
+            tick.Cancellation.ThrowIfCancellationRequested();
+        }
+
+        unread.ExceptWith(read);
+    }
+
+    private List<Mirror> SurveyAndRead(FarStation station, HashSet<Mirror> unread, CancellationToken cancellation)
+    {
+        if (station.NeedsSurvey(SyncSeconds))
+        {
+            MirrorTree.Follow(this, station, station.Survey(cancellation));
+            unread.UnionWith(EnabledParameters.Cast<Mirror>().Where(mirror => mirror.Source is null));
+        }
+
+        return station.Read([.. unread.Where(mirror => mirror.IsAt(station))], cancellation);
+    }
+
     private void UploadNow()
     {
+        if (!IsRunning)
+        {
+            throw new FerruleException("The gate is stopped.");
+        }
+
         Array.ForEach(Stations, station => station.EndPause());
-        _ = IsRunning ? PollSoonAsync() : throw new FerruleException("The gate is stopped.");
+        _ = PollSoonAsync();
     }
 
     [Service("load", "/serv/carried", Writes = true)]

@@ -7,6 +7,7 @@ internal sealed class MessageRelay(GateController gate, string station, string c
     private readonly HashSet<Message> known = [];
     private Dictionary<Message, long> goneSince = [];
     private long? nextSecond;
+    private bool isCorrected;
 
     /// <summary>The alarms that are active here for the controller; the second pattern is for those of its parameters.</summary>
     private MessageFilter OwnAlarms
@@ -21,7 +22,7 @@ internal sealed class MessageRelay(GateController gate, string station, string c
     private MessageArchive Archive => gate.Station.Archives.Messages;
 
     /// <summary>Two requests: for the new messages, and for all that are active alarms.</summary>
-    public XElement[] Requests()
+    public XElement[] Requests(FarClock clock)
     {
         if (nextSecond is null)
         {
@@ -31,27 +32,28 @@ internal sealed class MessageRelay(GateController gate, string station, string c
                     new TimeRange(nextSecond.Value * UnixTime.Second, UnixTime.Max), new MessageFilter($"{station}:*", 0)));
         }
 
-        return [Get(nextSecond.Value, gate.MessageLevel, until: 0), Get(
-            0, -Math.Max(1, gate.MessageLevel), until: uint.MaxValue)];
+        var since = clock.ToTheirs(nextSecond.Value * UnixTime.Second) / UnixTime.Second;
+        return [Get(since, gate.MessageLevel, until: 0), Get(0, -Math.Max(1, gate.MessageLevel), until: uint.MaxValue)];
     }
 
-    public void Take(XElement messages, XElement alarms)
+    public void Take(XElement messages, XElement alarms, FarClock clock)
     {
+        isCorrected |= clock.Correction != 0;
         if (FarRequests.Succeeded(messages))
         {
-            foreach (var message in Parse(station, messages))
+            foreach (var message in ParseInOurTime(messages, clock))
             {
                 Post(message);
             }
 
             // That second is asked for again: a reply that was cut short ends inside it, and OpenSCADA 0.9's ends before it.
-            nextSecond = Math.Max(nextSecond!.Value, Request.Number(messages, "tm"));
-            known.RemoveWhere(message => message.Time < nextSecond * UnixTime.Second);
+            nextSecond = Math.Max(nextSecond!.Value, Request.Number(messages, "tm") - (clock.Correction / UnixTime.Second));
+            known.RemoveWhere(message => message.Time < (nextSecond - FarClock.JitterSeconds) * UnixTime.Second);
         }
 
         if (FarRequests.Succeeded(alarms))
         {
-            Reconcile([.. Parse(station, alarms)]);
+            Reconcile([.. ParseInOurTime(alarms, clock)]);
         }
     }
 
@@ -77,11 +79,28 @@ internal sealed class MessageRelay(GateController gate, string station, string c
 
     private void Post(Message message)
     {
-        if (known.Add(message))
+        if (!IsKnownAtAnotherSecond(message) && known.Add(message))
         {
             gate.Station.Messages.Post(message);
         }
     }
+
+    /// <summary>A wrong clock may have been read a little differently when the message came before, as before a restart.</summary>
+    private bool IsKnownAtAnotherSecond(Message message)
+    {
+        for (var shift = -FarClock.JitterSeconds; isCorrected && shift <= FarClock.JitterSeconds; shift++)
+        {
+            if (known.Contains(message with { Time = message.Time + (shift * UnixTime.Second) }))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private IEnumerable<Message> ParseInOurTime(XElement reply, FarClock clock) =>
+        Parse(station, reply).Select(message => message with { Time = clock.ToOurs(message.Time) });
 
     private XElement Get(long since, int level, long until) => FarRequests.Make(
         "get", controllerPath, "/serv/mess", new XAttribute("tm_grnd", since), new XAttribute("tm", until),

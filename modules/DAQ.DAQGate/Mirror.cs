@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Ferrule.Modules.Gate;
 
 /// <summary>
@@ -8,9 +10,12 @@ internal sealed class Mirror : Parameter
     private const int NoWriteFlag = 4;
     private const int MultilineFlag = 8;
     private static readonly string[] StandardIds = ["SHIFR", "NAME", "DESCR", "err"];
-    private static readonly string[] Traits = ["id", "nm", "tp", "flg", "vals", "names"];
+    private static readonly string[] Traits = ["id", "nm", "tp", "flg", "vals", "names", "scaled", "command"];
 
     private Dictionary<string, MirroredTag> mirrored = [];
+
+    /// <summary>What each station gave as <see cref="FarParameter.Traits"/> when the mirror last followed it.</summary>
+    private readonly ConcurrentDictionary<string, string> followedTraits = [];
 
     /// <summary>The station that the values last came from; null while none answers.</summary>
     public FarStation? Source { get; private set; }
@@ -41,6 +46,11 @@ internal sealed class Mirror : Parameter
         var listed = far.Attributes.Where(each => !StandardIds.Contains(IdOf(each))).DistinctBy(IdOf).ToList();
         var kept = Gate.RemovesMissing ? [] : Stored().ExceptBy(listed.Select(IdOf), IdOf);
         var described = listed.Concat(kept).Select(each => new XElement("a", Traits.Select(trait => each.Attribute(trait))));
+        if (far.Traits is not null)
+        {
+            followedTraits[station] = far.Traits;
+        }
+
         SetSetting("PRM_ADDR", far.Path);
         SetSetting("STATS", string.Concat(Stations.Union([station]).Select(id => $"{id};")));
         SetSetting("NAME", far.Name);
@@ -68,27 +78,33 @@ internal sealed class Mirror : Parameter
         return Stations.Length == 0;
     }
 
-    public XElement ValuesRequest() =>
-        FarRequests.Make("get", FarPath, "/serv/attr", mirrored.Values.Select(each => each.HistoryRequest(Gate.Horizon)));
+    public XElement ValuesRequest(FarClock clock) => FarRequests.Make(
+        "get", FarPath, "/serv/attr", FarReply.AskForTraits(),
+        mirrored.Values.Select(each => each.HistoryRequest(Gate.Horizon, clock)));
 
-    /// <summary>Publishes a reply. Returns false if it has attributes that the mirror lacks.</summary>
-    public bool Take(XElement reply, FarStation station)
+    public bool IsOutdatedBy(FarReply reply, FarStation station) =>
+        followedTraits.TryGetValue(station.Id, out var traits) && reply.Traits is not null && traits != reply.Traits;
+
+    /// <summary>Publishes a reply. Returns false if it shows that the attributes have changed.</summary>
+    public bool Take(FarReply reply, FarStation station)
     {
         var tags = mirrored;
-        var current = reply.Elements("el").DistinctBy(IdOf).ToDictionary(IdOf);
-        var history = reply.Elements("ael").DistinctBy(IdOf).ToDictionary(IdOf);
-        var recent = tags.ToDictionary(each => each.Key, each =>
-            each.Value.TakeHistory(history.GetValueOrDefault(each.Key), current.GetValueOrDefault(each.Key), Source is not null));
+        var current = reply.Xml.Elements("el").DistinctBy(IdOf).ToDictionary(IdOf);
+        var history = reply.Xml.Elements("ael").DistinctBy(IdOf).ToDictionary(IdOf);
+        var recent = tags.ToDictionary(each => each.Key, each => each.Value.TakeHistory(
+            history.GetValueOrDefault(each.Key), current.GetValueOrDefault(each.Key), reply, wasConnected: Source is not null));
         Source = station;
         using var batch = Controller.Publish();
         foreach (var (id, tag) in tags)
         {
-            tag.Publish(batch, recent[id], current.GetValueOrDefault(id));
+            tag.Publish(batch, recent[id], current.GetValueOrDefault(id), reply);
         }
 
         ReportError(
             batch, current.GetValueOrDefault("err")?.Value is { Length: > 0 } error and not Value.NoValueText ? error : "0");
-        return current.Keys.All(id => tags.ContainsKey(id) || StandardIds.Contains(id));
+        return current.All(each => tags.TryGetValue(each.Key, out var tag)
+            ? !tag.HasOutgrownItsType(each.Value)
+            : StandardIds.Contains(each.Key));
     }
 
     public void Lose(string error)
@@ -112,7 +128,7 @@ internal sealed class Mirror : Parameter
     protected override async ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
         var station = Source ?? throw new FerruleException($"{tag.Address} cannot be written: its station does not answer.");
-        await FarValues.WriteAsync(station.SendAsync, station.Id, FarPath, tag, sample, cancellation);
+        await station.WriteAsync(FarPath, tag, sample, cancellation);
     }
 
     private static string IdOf(XElement element) => (string?)element.Attribute("id") ?? "";
@@ -136,7 +152,9 @@ internal sealed class Mirror : Parameter
         var type = (DataType)(Request.Number(described, "tp") & 7);
         var name = (string?)described.Attribute("nm") ?? "";
         var tag = AddTag(IdOf(described), name, Enum.IsDefined(type) ? type : DataType.String, (flags & NoWriteFlag) == 0);
-        tag.IsMultiline = tag.Type == DataType.String && (flags & MultilineFlag) != 0;
+        tag.IsScaled = Request.Number(described, "scaled") != 0;
+        tag.IsCommand = Request.Number(described, "command") != 0;
+        tag.IsMultiline = tag.RawType == DataType.String && (flags & MultilineFlag) != 0;
         if ((flags & 1) != 0 && (string?)described.Attribute("vals") is { Length: > 0 } values)
         {
             var names = ((string?)described.Attribute("names") ?? values).Split(';');

@@ -3,70 +3,97 @@ namespace Ferrule.Modules.Gate;
 /// <summary>A mirror's tag, and how far its local archive has been filled from the far one.</summary>
 internal sealed class MirroredTag(Tag tag)
 {
-    /// <summary>More samples than this are a backlog, which goes straight to the archive rather than through the tag.</summary>
+    /// <summary>More samples than this are a backlog, which goes straight to history rather than through the tag.</summary>
     private const int MostRecent = 50;
 
     private long? fetchedUpTo;
-    private bool hasFarHistory;
+    private Sample? lastFetched;
+
+    /// <summary>The period of the far archive; null if the tag is not archived on both stations.</summary>
+    private long? farPeriod;
+
+    /// <summary>The latest time of the far station's that a published sample has had.</summary>
+    private long publishedUpTo;
+    private string? historyFault;
 
     public Tag Tag => tag;
 
     /// <summary>How much history the station still had to send after its last reply, in microseconds.</summary>
     public long Backlog { get; private set; }
 
-    private ValueArchive? Archive => tag.Parameter.Station.Archives.FindArchive(tag);
+    private ArchiveSubsystem Archives => tag.Parameter.Station.Archives;
 
     /// <summary>
     /// Asks for what the far archive has after the last value that was fetched; null if the tag is not archived here.
     /// </summary>
-    public XElement? HistoryRequest(long horizon)
+    public XElement? HistoryRequest(long horizon, FarClock clock)
     {
-        if (Archive is not { } archive)
+        if (Archives.FindArchive(tag) is not { } archive)
         {
             fetchedUpTo = null;
-            hasFarHistory = false;
+            return null;
+        }
+
+        try
+        {
+            // From the first gap and not the last, since a restart may have cut an earlier catch-up short.
+            fetchedUpTo ??= Archives.FindGaps(tag, horizon) is [var first, ..]
+                ? first.From - archive.Period
+                : tag.Parameter.Station.Clock.Now();
+        }
+        catch (FerruleException error)
+        {
+            NoteHistoryFault(error);
             return null;
         }
 
         // Some slack, or with no history wanted the values between two polls would be missed too.
         var slack = 3 * Math.Max(archive.Period, tag.Parameter.Controller.Schedule.Period);
-        fetchedUpTo = Math.Max(fetchedUpTo ?? GapFinder.StartOfFirstGap(archive, horizon), horizon - slack);
-        return new XElement("ael", new XAttribute("id", tag.Id), new XAttribute("tm", fetchedUpTo));
+        fetchedUpTo = Math.Max(fetchedUpTo.Value, horizon - slack);
+        return new XElement("ael", new XAttribute("id", tag.Id), new XAttribute("tm", clock.ToTheirs(fetchedUpTo.Value)));
     }
 
-    /// <summary>Stores a backlog, and returns the few samples since the last poll otherwise.</summary>
-    public Sample[] TakeHistory(XElement? history, XElement? current, bool wasConnected)
+    /// <summary>Whether a value shows that the far tag has become a real, which an integer would round.</summary>
+    public bool HasOutgrownItsType(XElement? current) =>
+        tag.Type == DataType.Integer && current is not null && ((Value)current.Value).AsReal() % 1 is < 0 or > 0;
+
+    /// <summary>Stores a backlog, and returns the few samples since the last poll otherwise. It blocks.</summary>
+    public Sample[] TakeHistory(XElement? history, XElement? current, FarReply reply, bool wasConnected)
     {
         Backlog = 0;
-        hasFarHistory = history is not null;
-        if (history is null || !history.HasElements || Archive is not { } archive)
+        farPeriod = history is null ? null : Math.Max(1, Request.Number(history, "per"));
+        if (history is null || farPeriod is not { } period || HasOutgrownItsType(current))
         {
             return [];
         }
 
-        var first = Request.Number(history, "tm");
-        var period = Math.Max(1, Request.Number(history, "per"));
-        var samples = history.Elements("v").Select((each, at) => FarValues.ToSample(first + (at * period), each)).ToArray();
-        var isRecent = wasConnected && samples.Length <= MostRecent;
-        if (!isRecent)
+        // A clock that was set back has left samples in the far archive that lie in the future.
+        var first = reply.Clock.ToOurs(Request.Number(history, "tm"));
+        var samples = history.Elements("v").Select((each, at) => FarValues.ToSample(first + (at * period), each))
+            .TakeWhile(sample => sample.Time <= reply.LatestTime).ToArray();
+        if (samples.Length == 0)
         {
-            // A gap there must not wipe out what was recorded here; elsewhere its start is marked.
-            bool BeginsGap(int index) =>
-                index > 0 && samples[index - 1].HasValue && !archive.ReadAt(samples[index].Time).HasValue;
-            archive.Write([.. samples.Where((sample, index) => sample.HasValue || BeginsGap(index))]);
+            return [];
+        }
+
+        var isRecent = wasConnected && samples.Length <= MostRecent;
+        var newest = current is null ? 0 : Math.Min(reply.TimeOf(current), reply.LatestTime);
+        var left = samples.Length <= MostRecent ? 0 : Math.Max(0, newest - samples[^1].Time - (MostRecent * period));
+        if (!isRecent && !TryFill(samples, period, isPartial: left > 0))
+        {
+            return [];
         }
 
         fetchedUpTo = samples[^1].Time;
-        Backlog = samples.Length <= MostRecent || current is null
-            ? 0
-            : Math.Max(0, Request.Number(current, "tm") - samples[^1].Time - (MostRecent * period));
+        lastFetched = samples[^1];
+        Backlog = left;
         return isRecent ? samples : [];
     }
 
     /// <summary>
     /// A value that is recorded on both sides keeps its own time, so that both archives have it at the same moment.
     /// </summary>
-    public void Publish(in Batch batch, Sample[] recent, XElement? current)
+    public void Publish(in Batch batch, Sample[] recent, XElement? current, FarReply reply)
     {
         if (current is null)
         {
@@ -74,43 +101,81 @@ internal sealed class MirroredTag(Tag tag)
             return;
         }
 
-        var time = hasFarHistory && Request.Number(current, "tm") is > 0 and var own ? own : batch.Time;
-        var shownAt = tag.Read().Time;
-        foreach (var sample in recent.Where(each => each.Time > shownAt && each.Time < time))
+        if (HasOutgrownItsType(current))
+        {
+            batch.SetBad(tag, Quality.ConfigurationError, "Its station gives a fraction for what was an integer.");
+            return;
+        }
+
+        var time = reply.TimeOf(current);
+        if (farPeriod is not { } period || time <= 0)
+        {
+            batch.SetCurrent(tag, FarValues.ToSample(batch.Time, current));
+            return;
+        }
+
+        foreach (var sample in recent.Where(each => each.Time > publishedUpTo && each.Time < time))
         {
             batch.Set(tag, sample);
         }
 
-        batch.Set(tag, FarValues.ToSample(time, current));
+        // A value that seldom changes still stood when it was asked for, and history must not show a gap for it.
+        publishedUpTo = Math.Min(time, reply.LatestTime);
+        var isStanding = reply.FarTime - time > (2 * period) + UnixTime.Second;
+        batch.SetCurrent(tag, FarValues.ToSample(isStanding ? reply.Exchange.From : time, current));
     }
 
-    /// <summary>
-    /// Finds the last value before which the local archive is whole. A catch-up may have been cut short by a restart.
-    /// </summary>
-    private sealed class GapFinder(long from, long longestStep) : ISampleReader
+    /// <summary>A history that cannot be written costs neither the tag's value nor the link. It is asked for again.</summary>
+    private bool TryFill(Sample[] samples, long period, bool isPartial)
     {
-        private long wholeUpTo = from;
-
-        public static long StartOfFirstGap(ValueArchive archive, long horizon)
+        try
         {
-            var finder = new GapFinder(horizon, archive.Period * 3 / 2);
-            archive.Scan(new TimeRange(horizon, UnixTime.Max), finder);
-            return finder.wholeUpTo;
+            Fill(samples, period, isPartial);
+            historyFault = null;
+            return true;
+        }
+        catch (FerruleException error)
+        {
+            NoteHistoryFault(error);
+            return false;
+        }
+    }
+
+    private void Fill(Sample[] page, long period, bool isPartial)
+    {
+        if (Archives.FindArchive(tag) is not { } archive)
+        {
+            return;
         }
 
-        public bool Read(ReadOnlySpan<Sample> samples)
+        // The gap goes on after a page that is not the last. Unmarked, its last value might be held over the rest.
+        Sample[] all = isPartial ? [.. page, Sample.Bad(page[^1].Time + period, Quality.CommunicationFailure)] : page;
+
+        // A gap there must not wipe out what was recorded here; elsewhere its start is marked.
+        bool BeginsGap(int index) => index > 0 && all[index - 1].HasValue && !archive.ReadAt(all[index].Time).HasValue;
+        var samples = all.Where((sample, index) => sample.HasValue || BeginsGap(index)).ToList();
+
+        // Our own marks of the outage go only where the far history is whole.
+        TimeRange? gap = null;
+        if (Array.TrueForAll(page, sample => sample.HasValue))
         {
-            foreach (var sample in samples)
+            gap = new TimeRange(page[0].Time, samples[^1].Time);
+            if (lastFetched is { HasValue: true } before && before.Time + period == page[0].Time)
             {
-                if (!sample.HasValue || sample.Time - wholeUpTo > longestStep)
-                {
-                    return false;
-                }
-
-                wholeUpTo = sample.Time;
+                samples.Insert(0, before);
+                gap = gap.Value with { From = before.Time + 1 };
             }
+        }
 
-            return true;
+        Archives.FillGapAsync(tag, samples, gap).GetAwaiter().GetResult();
+    }
+
+    private void NoteHistoryFault(FerruleException error)
+    {
+        if (historyFault != error.Message)
+        {
+            historyFault = error.Message;
+            tag.Parameter.Log(Severity.Warning, $"The history of {tag.Address} is not being fetched. {error.Message}");
         }
     }
 }

@@ -23,7 +23,7 @@ internal sealed class LineMaster(OutputTransport transport, byte unit, Cancellat
     public async Task<XElement> RequestAsync(SelfSystemClient login, XElement request)
     {
         var pieceSize = await PieceSizeAsync();
-        var answer = await PutAsync(LineMessage.Of(login.Head(), request), pieceSize);
+        var answer = await PutAsync(LineMessage.Of(login.Head(), request), pieceSize, OnlyReads(request));
         var reply = await GetAsync(answer, pieceSize);
         try
         {
@@ -43,13 +43,19 @@ internal sealed class LineMaster(OutputTransport transport, byte unit, Cancellat
         return character > TimeSpan.Zero ? (int)Math.Clamp(PieceTime / character, LeastPiece, LineFrame.MaxPiece) : UsualPiece;
     }
 
-    private async Task<LineFrame> PutAsync(ReadOnlyMemory<byte> message, int pieceSize)
+    private static bool OnlyReads(XElement request) => request.Name == "CntrReqs"
+        ? request.Elements().All(OnlyReads)
+        : request.Name.LocalName is "get" or "list" or "info";
+
+    private async Task<LineFrame> PutAsync(ReadOnlyMemory<byte> message, int pieceSize, bool mayRunTwice)
     {
-        for (var offset = 0; ; offset += pieceSize)
+        // A station that has restarted would take a repeated piece that is the whole request for a new one, and run it again.
+        var size = mayRunTwice ? pieceSize : Math.Min(pieceSize, message.Length - 1);
+        for (var offset = 0; ; offset += size)
         {
-            var piece = message[offset..Math.Min(offset + pieceSize, message.Length)];
+            var piece = message[offset..Math.Min(offset + size, message.Length)];
             var answer = await AskAsync(new LineFrame(unit, FrameKind.Put, exchange, offset, message.Length, pieceSize, piece));
-            if (answer.Kind != FrameKind.Taken || offset + pieceSize >= message.Length)
+            if (answer.Kind != FrameKind.Taken || offset + size >= message.Length)
             {
                 return answer;
             }

@@ -7,6 +7,7 @@ public abstract partial class Parameter
     private static readonly XName ItemName = "el";
     private static readonly XName IdName = "id";
     private static readonly XName TimeName = "tm";
+    private static readonly XName TraitsName = "traits";
 
     /// <inheritdoc/>
     protected internal override void Describe(Page page)
@@ -93,7 +94,30 @@ public abstract partial class Parameter
             $"{Address} has no attribute '{FieldText.Shorten((string?)item.Attribute(IdName) ?? "")}'.");
 
     [Service("list", "/serv/attr")]
-    private void ListTags(Request request) => request.Xml.ReplaceNodes(Tags.Select(tag =>
+    private void ListTags(Request request)
+    {
+        AnswerTraits(request);
+        request.Xml.ReplaceNodes(Tags.Select(ToListItem));
+    }
+
+    /// <summary>
+    /// For a gate that asks: a number that changes when a tag comes, goes, or gets another type, scale or mark as a command.
+    /// </summary>
+    private void AnswerTraits(Request request)
+    {
+        if (request.Xml.Attribute(TraitsName) is { } asked)
+        {
+            var traits = default(HashCode);
+            foreach (var tag in Tags)
+            {
+                traits.Add((tag.Id, tag.Type, tag.IsScaled, tag.IsCommand, tag.IsWritable));
+            }
+
+            asked.SetValue(traits.ToHashCode());
+        }
+    }
+
+    private static XElement ToListItem(Tag tag)
     {
         var item = new XElement(ItemName, new XAttribute(IdName, tag.Id), new XAttribute("nm", tag.Name));
         item.SetAttributeValue("tp", (int)tag.Type);
@@ -104,7 +128,7 @@ public abstract partial class Parameter
         item.SetAttributeValue(
             "names", tag.Choices is null ? null : string.Join(';', tag.Choices.Select(each => each.Label ?? each.Id)));
         return item;
-    }));
+    }
 
     [Service("get", "/serv/attr")]
     private void GetValues(Request request)
@@ -135,6 +159,7 @@ public abstract partial class Parameter
             xml.Add(ToItem(wanted[index], withTime));
         }
 
+        AnswerTraits(request);
         xml.SetAttributeValue("prcTm", Station.Clock.Now() / UnixTime.Second);
     }
 
