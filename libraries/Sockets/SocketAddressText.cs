@@ -152,6 +152,20 @@ public sealed record SocketAddressText(SocketKind Kind, string Host, int Port, I
         }
     }
 
+    /// <summary>Looks the host up. A failure is an <see cref="IOException"/> that names the cause.</summary>
+    internal async Task<IPEndPoint> FindPeerAsync(Station station, TimeSpan timeout, CancellationToken cancellation)
+    {
+        try
+        {
+            var endPoints = await ResolveAsync(station, cancellation).WaitAsync(timeout, cancellation);
+            return endPoints.OfType<IPEndPoint>().FirstOrDefault() ?? throw new IOException($"{this} has no IP address.");
+        }
+        catch (Exception error) when (error is SocketException or TimeoutException)
+        {
+            throw new IOException($"Cannot find {this}: {error.Message.TrimEnd('.')}.", error);
+        }
+    }
+
     /// <summary>The host and port, or the file.</summary>
     public override string ToString() => Kind == SocketKind.Unix ? Host : $"{(Host.Contains(':') ? $"[{Host}]" : Host)}:{Port}";
 

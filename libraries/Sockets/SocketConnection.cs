@@ -32,6 +32,9 @@ public sealed class SocketConnection : Connection
         ? IsEstablished()
         : !(socket.Poll(0, SelectMode.SelectRead) && socket.Available == 0));
 
+    /// <summary>Wraps a connected UDP socket for protocols that read streams. Each send is a datagram.</summary>
+    public static Connection OverDatagrams(Socket socket, string origin) => new(DatagramStream.Over(socket), origin);
+
     /// <summary>A peer's address without its port, as limits and messages name it.</summary>
     public static string OriginOf(EndPoint? endPoint) => endPoint is IPEndPoint { Address: var address }
         ? (address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address).ToString()

@@ -74,6 +74,18 @@ public abstract class SocketDialler : OutputTransport
     /// <summary>Makes a connection of a socket, whichever side has dialled. If it throws, the socket is closed.</summary>
     protected abstract Task<Connection> AdoptAsync(Socket socket, CancellationToken cancellation);
 
+    /// <summary>Opens a UDP socket whose peer is <see cref="SocketAddress"/>, and which may also talk to others.</summary>
+    /// <param name="local">Where it receives; null lets the system pick a port.</param>
+    /// <param name="cancellation">Gives up looking for the host.</param>
+    protected async Task<IDatagramSocket> OpenUdpAsync(SocketAddressText? local, CancellationToken cancellation)
+    {
+        var peer = await SocketAddress.FindPeerAsync(Station, ReplyTimeout, cancellation);
+        var own = (local ?? AnyPortFor(peer)) with { Kind = SocketKind.Udp };
+
+        // A local host's name is looked up, which blocks.
+        return await Workers.RunAsync(() => new UdpSocket(own.Bind(Station, backlog: 0), peer));
+    }
+
     /// <inheritdoc/>
     protected sealed override async ValueTask<Connection> OpenAsync(CancellationToken cancellation)
     {
@@ -93,6 +105,13 @@ public abstract class SocketDialler : OutputTransport
             socket.Dispose();
             throw;
         }
+    }
+
+    // A transport to this machine has no business being open to the network.
+    private static SocketAddressText AnyPortFor(IPEndPoint peer)
+    {
+        var loopback = peer.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Loopback : IPAddress.IPv6Loopback;
+        return new SocketAddressText(SocketKind.Udp, IPAddress.IsLoopback(peer.Address) ? $"{loopback}" : "", 0, InputMode.Keep);
     }
 
     private static IPNetwork Network(string text) =>

@@ -1,4 +1,7 @@
+using System.Collections.Concurrent;
+using System.Net;
 using System.Net.Sockets;
+using System.Threading.Channels;
 
 namespace Ferrule.Sockets;
 
@@ -6,6 +9,7 @@ namespace Ferrule.Sockets;
 public abstract class SocketListener : InputTransport
 {
     private const int LeastBacklog = 128;
+    private const int DatagramsPerClient = 64;
     private static readonly TimeSpan DialPause = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan DialTimeout = TimeSpan.FromSeconds(10);
 
@@ -47,16 +51,37 @@ public abstract class SocketListener : InputTransport
     /// <summary>Begins to serve an address, or throws with the cause. Call it from <c>OnEnable</c>.</summary>
     protected void Listen(SocketAddressText address)
     {
-        listener = address.Mode == InputMode.DialOut ? null : address.Bind(Station, Math.Max(MaxQueue, LeastBacklog));
         stopping = new CancellationTokenSource();
-        var (socket, stopped) = (listener, stopping.Token);
-        _ = Task.Run(() => socket is null ? DialAsync(address, stopped) : AcceptAsync(socket, address, stopped));
+        var stopped = stopping.Token;
+        if (address.Mode == InputMode.DialOut)
+        {
+            _ = Task.Run(() => DialAsync(address, stopped));
+            return;
+        }
+
+        if (address.Kind == SocketKind.Unix)
+        {
+            RemoveStaleFile(address);
+        }
+
+        var socket = address.Bind(Station, Math.Max(MaxQueue, LeastBacklog));
+        listener = socket;
+        if (address.Kind != SocketKind.Udp)
+        {
+            _ = Task.Run(() => AcceptAsync(socket, address, stopped));
+        }
+        else if (ProtocolTakesDatagrams)
+        {
+            ServeDatagrams(new UdpSocket(socket, peer: null));
+        }
+        else
+        {
+            _ = Task.Run(() => ServeSendersAsync(socket, stopped));
+        }
     }
 
     /// <summary>What carries a client's bytes over its socket.</summary>
     protected virtual Stream Open(Socket client) => new NetworkStream(client, ownsSocket: true);
-
-    private protected void CountRefused() => refused++;
 
     /// <inheritdoc/>
     protected override void OnDisable()
@@ -65,7 +90,7 @@ public abstract class SocketListener : InputTransport
         listener?.Dispose();
     }
 
-    private protected bool Admits(string origin)
+    private bool Admits(string origin)
     {
         if (Clients < MaxClients && (MaxClientsPerHost == 0 || CountClients(origin) < MaxClientsPerHost))
         {
@@ -80,7 +105,7 @@ public abstract class SocketListener : InputTransport
         return false;
     }
 
-    private protected virtual async Task AcceptAsync(Socket socket, SocketAddressText address, CancellationToken stopped)
+    private async Task AcceptAsync(Socket socket, SocketAddressText address, CancellationToken stopped)
     {
         var maxRequests = address.Mode == InputMode.CloseAfterReply ? 1 : (int?)null;
         while (!stopped.IsCancellationRequested)
@@ -103,6 +128,66 @@ public abstract class SocketListener : InputTransport
             }
 
             client?.Dispose();
+        }
+    }
+
+    /// <summary>Removes a socket file that a crash left behind, but neither one that is in use nor any other file.</summary>
+    private void RemoveStaleFile(SocketAddressText address)
+    {
+        var path = Station.ResolvePath(address.Host);
+        if (new FileInfo(path) is { Exists: true, Length: 0 })
+        {
+            try
+            {
+                var endPoint = address.ToListen(Station);
+                using var probe = address.NewSocket(endPoint);
+                probe.Connect(endPoint);
+            }
+            catch (SocketException error) when (error.SocketErrorCode == SocketError.ConnectionRefused)
+            {
+                File.Delete(path);
+            }
+            catch (Exception error) when (error is SocketException or ArgumentException)
+            {
+                // Binding fails too, and says why.
+            }
+        }
+    }
+
+    /// <summary>Treats each sender as a client with a connection of its own, which ends when it has been idle.</summary>
+    private async Task ServeSendersAsync(Socket socket, CancellationToken stopped)
+    {
+        var clients = new ConcurrentDictionary<EndPoint, Channel<ReadOnlyMemory<byte>>>();
+        var buffer = new byte[DatagramStream.MaxDatagram];
+        while (!stopped.IsCancellationRequested)
+        {
+            try
+            {
+                var datagram = await socket.ReceiveFromAsync(buffer, socket.LocalEndPoint!, stopped);
+                var sender = datagram.RemoteEndPoint;
+                if (!clients.TryGetValue(sender, out var inbox) && Admits(SocketConnection.OriginOf(sender)))
+                {
+                    inbox = Channel.CreateBounded<ReadOnlyMemory<byte>>(DatagramsPerClient);
+                    clients[sender] = inbox;
+                    var stream = new DatagramStream(
+                        inbox.Reader.ReadAsync,
+                        (data, token) => socket.SendToAsync(data, sender, token),
+                        () => clients.TryRemove(sender, out _));
+
+                    // Senders never say goodbye and often use a new port each time, so they are forgotten quickly.
+                    _ = ServeAsync(
+                        new Connection(stream, SocketConnection.OriginOf(sender)) { IdleTimeout = TimeSpan.FromSeconds(1) });
+                }
+
+                if (inbox is null || !inbox.Writer.TryWrite(buffer.AsSpan(0, datagram.ReceivedBytes).ToArray()))
+                {
+                    CountDroppedDatagram();
+                }
+            }
+            catch (Exception error)
+            {
+                await PauseAfterAsync(error, stopped);
+            }
         }
     }
 
@@ -132,7 +217,7 @@ public abstract class SocketListener : InputTransport
     }
 
     /// <summary>Running out of file handles, say, must neither end the listener nor make it spin.</summary>
-    private protected async Task PauseAfterAsync(Exception error, CancellationToken stopped)
+    private async Task PauseAfterAsync(Exception error, CancellationToken stopped)
     {
         if (!stopped.IsCancellationRequested)
         {

@@ -9,6 +9,8 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
 {
     private const string Exposition = "text/plain; version=0.0.4; charset=utf-8";
 
+    private readonly ModuleMetrics moduleMetrics = new(station);
+
     public void Map(IEndpointRouteBuilder routes)
     {
         var api = routes.MapGroup("").WithTags("Station");
@@ -19,7 +21,16 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
             .WithSummary("Metrics for Prometheus");
     }
 
-    private static string Escape(string label) => label.Replace("\\", "\\\\").Replace("\"", "\\\"").Replace("\n", "\\n");
+    private static string EscapeHelp(string text) => text.Replace("\\", "\\\\").Replace("\n", "\\n");
+
+    private static string Escape(string label) => EscapeHelp(label).Replace("\"", "\\\"");
+
+    private static string Format(double value) => value switch
+    {
+        double.PositiveInfinity => "+Inf",
+        double.NegativeInfinity => "-Inf",
+        _ => value.ToString(CultureInfo.InvariantCulture),
+    };
 
     private Health CheckHealth() => new(
         Array.TrueForAll(Overview.ArchiversOf(station), each => each.Healthy)
@@ -30,6 +41,7 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
     private string Measure()
     {
         var text = new StringBuilder();
+        var names = new HashSet<string>();
         var (_, controllers, jobs, archivers) = Overview.Of(station);
         var transports =
             station.Transports.Modules.SelectMany(module => module.Inputs.Concat<Transport>(module.Outputs)).ToList();
@@ -58,6 +70,11 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
         AddOne("ferrule_subscriptions", "Open subscription streams.", subscriptions.Count);
         AddOne("process_cpu_seconds_total", "Processor time used.", Environment.CpuUsage.TotalTime.TotalSeconds);
         AddOne("process_resident_memory_bytes", "Resident memory.", Environment.WorkingSet);
+        foreach (var same in moduleMetrics.Gather(builtInNames: names.ToHashSet()))
+        {
+            Add(same.Key, same.First().Metric.Help, "node", same.Select(each => (each.Path, each.Metric.Value)));
+        }
+
         return text.ToString();
 
         void AddOne(string name, string help, double value) => Add(name, help, null, [("", value)]);
@@ -65,12 +82,13 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
         // A series that appears twice would fail the whole scrape, and tasks may share a name.
         void Add(string name, string help, string? label, IEnumerable<(string Label, double Value)> series)
         {
+            names.Add(name);
             var type = name.EndsWith("_total", StringComparison.Ordinal) ? "counter" : "gauge";
-            text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {help}\n# TYPE {name} {type}\n");
+            text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {EscapeHelp(help)}\n# TYPE {name} {type}\n");
             foreach (var same in series.GroupBy(each => each.Label, each => each.Value))
             {
                 var labels = label is null ? "" : $"{{{label}=\"{Escape(same.Key)}\"}}";
-                text.Append(CultureInfo.InvariantCulture, $"{name}{labels} {same.Sum()}\n");
+                text.Append(CultureInfo.InvariantCulture, $"{name}{labels} {Format(same.Sum())}\n");
             }
         }
     }

@@ -12,6 +12,9 @@ public static class Checkout
         /// <summary>Where the build puts every module.</summary>
         public static string Modules => Path.Combine(Root, "artifacts", "modules");
 
+        /// <summary>Where the build puts the plugins of <c>tests/Fixtures</c>.</summary>
+        public static string FixturePlugins => Path.Combine(Root, "artifacts", "fixtures");
+
         /// <summary>The folder of outside test data beside the checkout. A test skips if its data is not there.</summary>
         public static string SharedData => Path.GetFullPath(Path.Combine(Root, "..", "shared", "data"));
     }

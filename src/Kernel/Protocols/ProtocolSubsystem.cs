@@ -10,6 +10,12 @@ public abstract class ProtocolModule(string id, string title) : Module(id, title
     public virtual bool ReachesStations => false;
 
     /// <summary>
+    /// Whether a transport that has datagrams, such as UDP, calls <see cref="ServeDatagramAsync"/> with each. Otherwise it makes
+    /// a stream of each sender's.
+    /// </summary>
+    public virtual bool TakesDatagrams => false;
+
+    /// <summary>
     /// Whether a client's first bytes are this protocol's. Asked only when a transport lists several protocols.
     /// </summary>
     public virtual bool Recognises(ReadOnlySpan<byte> firstBytes) => true;
@@ -19,6 +25,15 @@ public abstract class ProtocolModule(string id, string title) : Module(id, title
     /// <param name="option">What follows the module's id and a dot in the transport's protocol setting.</param>
     public virtual Task ServeAsync(Connection connection, string option) =>
         throw new FerruleException($"Protocol {Id} does not serve clients.");
+
+    /// <summary>
+    /// Deals with one datagram. Those of a transport come in order, the next when this returns; an exception costs only this one.
+    /// </summary>
+    /// <param name="datagram">What has arrived.</param>
+    /// <param name="channel">For replies. The transport reads it, and closes it when it stops.</param>
+    /// <param name="option">What follows the module's id and a dot in the transport's protocol setting.</param>
+    public virtual ValueTask ServeDatagramAsync(Datagram datagram, DatagramChannel channel, string option) =>
+        throw new FerruleException($"Protocol {Id} does not take datagrams.");
 
     /// <summary>
     /// Sends a request, in the module's own XML form, through a transport, and turns the element into the reply.

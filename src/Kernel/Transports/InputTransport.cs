@@ -7,6 +7,7 @@ public abstract class InputTransport : Transport
 
     private readonly HashSet<Connection> connections = [];
     private bool isAccepting;
+    private DatagramHub? datagrams;
 
     /// <summary>The protocol modules that serve clients, with <c>;</c> between them.</summary>
     [Setting("PROT", "Protocol", Suggestions = nameof(ProtocolChoices))]
@@ -16,8 +17,10 @@ public abstract class InputTransport : Transport
     public int Clients => CountClients(null);
 
     /// <inheritdoc/>
-    public override string Status =>
-        IsEnabled ? $"Listening. Clients: {Clients}. Received {BytesReceived} bytes, sent {BytesSent}." : base.Status;
+    public override string Status => IsEnabled ? $"Listening. Clients: {Clients}. {TrafficSummary}" : base.Status;
+
+    /// <summary>Whether a chosen protocol wants whole datagrams, which <see cref="ServeDatagrams"/> gives it.</summary>
+    protected bool ProtocolTakesDatagrams => Protocols.Any(each => Find(each)?.Module.TakesDatagrams == true);
 
     internal override bool RetriesStart => true;
 
@@ -75,6 +78,30 @@ public abstract class InputTransport : Transport
         }
     }
 
+    /// <summary>
+    /// Serves a socket's datagrams until the transport stops, and then closes it. Call it from <c>OnEnable</c>, if
+    /// <see cref="ProtocolTakesDatagrams"/>.
+    /// </summary>
+    protected void ServeDatagrams(IDatagramSocket socket)
+    {
+        var protocols = Protocols;
+        if (Array.Find(protocols, each => Find(each)?.Module.TakesDatagrams == false) is { } forStreams)
+        {
+            socket.Dispose();
+            throw new FerruleException($"Protocol {forStreams} reads streams, and cannot share a port with one for datagrams.");
+        }
+
+        // A queue for each protocol, so that a slow one holds up no other.
+        datagrams = new DatagramHub(this, socket);
+        foreach (var protocol in protocols.Distinct())
+        {
+            var channel = datagrams.TryAdd(datagram => ChooseProtocol(protocols, datagram) == protocol)!;
+            _ = Task.Run(new DatagramServer(channel, () => Find(protocol)).RunAsync);
+        }
+
+        datagrams.Start();
+    }
+
     /// <inheritdoc/>
     protected internal override IEnumerable<string> Check() => Protocols.Length == 0 ? ["No protocol is chosen."] : [];
 
@@ -102,6 +129,7 @@ public abstract class InputTransport : Transport
         }
 
         Array.ForEach(open, connection => connection.Dispose());
+        datagrams?.Close($"Transport {TransportId} has stopped.");
     }
 
     private IEnumerable<Choice> ProtocolChoices() => Station.Protocols.Modules.Select(module => new Choice(module.Id));
@@ -111,6 +139,10 @@ public abstract class InputTransport : Transport
         var parts = protocol.Split('.', 2);
         return Station.Protocols.Modules.Find(parts[0]) is { } module ? (module, parts.ElementAtOrDefault(1) ?? "") : null;
     }
+
+    private string? ChooseProtocol(string[] protocols, Datagram datagram) => protocols.Length == 1
+        ? protocols[0]
+        : Array.Find(protocols, each => Find(each)?.Module.Recognises(datagram.Data.Span) == true);
 
     private async ValueTask<(ProtocolModule, string)?> ChooseProtocolAsync(Connection connection)
     {

@@ -11,9 +11,11 @@ public abstract class OutputTransport : Transport
     private const int MaxWaiting = 10_000;
 
     private readonly Lock gate = new();
+    private readonly SemaphoreSlim openingChannel = new(1);
     private readonly LinkedList<TaskCompletionSource> urgentWaiters = [];
     private readonly LinkedList<TaskCompletionSource> waiters = [];
     private volatile Connection? connection;
+    private volatile DatagramHub? datagrams;
     private bool isTaken;
     private int urgentInARow;
     private long lastTurnEnded;
@@ -28,13 +30,36 @@ public abstract class OutputTransport : Transport
     public virtual TimeSpan RequestGap => TimeSpan.Zero;
 
     /// <inheritdoc/>
-    public override string Status => IsEnabled
-        ? $"{(connection is { IsClosed: false } ? "Connected" : "Not connected")}. Received {BytesReceived} bytes, sent "
-            + $"{BytesSent}."
-        : base.Status;
+    public override string Status => IsEnabled ? $"{LinkState}. {TrafficSummary}" : base.Status;
 
     /// <summary>Whether the open connection is no longer to be trusted, so that the next exchange gets a new one.</summary>
     protected virtual bool NeedsReopening => false;
+
+    private string LinkState
+    {
+        get
+        {
+            if (datagrams is { IsClosed: false })
+            {
+                return "Open for datagrams";
+            }
+
+            return connection is { IsClosed: false } ? "Connected" : "Not connected";
+        }
+    }
+
+    /// <summary>Opens a channel that receives what the device at the transport's address sends, and nothing else.</summary>
+    public ValueTask<DatagramChannel> OpenChannelAsync(CancellationToken cancellation) =>
+        JoinHubAsync(hub => hub.TryAdd(datagram => datagram.Sender.Equals(hub.Peer)), cancellation);
+
+    /// <summary>
+    /// Opens a channel for any number of peers. All channels of a transport share one socket, and need no turns. If the
+    /// transport carries no datagrams, a <see cref="FerruleException"/> says so.
+    /// </summary>
+    /// <param name="accepts">Picks the channel's datagrams from all that arrive, whoever sent them. It must not block.</param>
+    /// <param name="cancellation">Gives up opening.</param>
+    public ValueTask<DatagramChannel> OpenChannelAsync(Predicate<Datagram> accepts, CancellationToken cancellation) =>
+        JoinHubAsync(hub => hub.TryAdd(accepts), cancellation);
 
     /// <summary>Waits for the line. Turns go in order of asking, but urgent ones, such as writes, go first.</summary>
     public ValueTask<Turn> TakeTurnAsync(bool urgent, CancellationToken cancellation)
@@ -57,6 +82,10 @@ public abstract class OutputTransport : Transport
 
     /// <summary>Opens a connection to <see cref="Transport.Address"/> without blocking, or throws with the cause.</summary>
     protected abstract ValueTask<Connection> OpenAsync(CancellationToken cancellation);
+
+    /// <summary>Opens the socket that the transport's channels share, without blocking, or throws with the cause.</summary>
+    protected virtual ValueTask<IDatagramSocket> OpenDatagramSocketAsync(CancellationToken cancellation) =>
+        throw new FerruleException($"Transport {TransportId} carries no datagrams.");
 
     internal ValueTask<Connection> ConnectAsync(CancellationToken cancellation) =>
         connection is { IsClosed: false } open && RequestGap == TimeSpan.Zero && !NeedsReopening
@@ -82,7 +111,50 @@ public abstract class OutputTransport : Transport
         }
     }
 
-    private protected override void OnDisabling() => connection?.Dispose();
+    private protected override void OnDisabling()
+    {
+        connection?.Dispose();
+        datagrams?.Close($"Transport {TransportId} has stopped.");
+    }
+
+    private async ValueTask<DatagramChannel> JoinHubAsync(
+        Func<DatagramHub, DatagramChannel?> join, CancellationToken cancellation)
+    {
+        await openingChannel.WaitAsync(cancellation);
+        try
+        {
+            if (datagrams is { } open && join(open) is { } shared)
+            {
+                return shared;
+            }
+
+            ThrowIfMisconfigured();
+            var address = Address;
+            var hub = new DatagramHub(this, await OpenDatagramSocketAsync(cancellation));
+            var first = join(hub)!;
+            hub.Start();
+            datagrams = hub;
+            IsEnabled = !IsRemoved;
+            if (IsRemoved || address != Address)
+            {
+                hub.Close($"Transport {TransportId} has been changed.");
+            }
+
+            return first;
+        }
+        finally
+        {
+            openingChannel.Release();
+        }
+    }
+
+    private void ThrowIfMisconfigured()
+    {
+        if (BadSetting is { } refused)
+        {
+            throw new FerruleException($"Transport {TransportId}: {refused}");
+        }
+    }
 
     private async ValueTask<Turn> WaitAsync(LinkedListNode<TaskCompletionSource> waiter, CancellationToken cancellation)
     {
@@ -115,11 +187,7 @@ public abstract class OutputTransport : Transport
             return open;
         }
 
-        if (BadSetting is { } refused)
-        {
-            throw new FerruleException($"Transport {TransportId}: {refused}");
-        }
-
+        ThrowIfMisconfigured();
         var address = Address;
         open = await OpenAsync(cancellation);
         open.Transport = this;

@@ -10,6 +10,7 @@ public abstract class Transport : NamedNode
     private readonly Queue<Traffic> log = new();
     private long bytesReceived;
     private long bytesSent;
+    private long droppedDatagrams;
     private int logLength;
 
     private protected Transport()
@@ -33,8 +34,16 @@ public abstract class Transport : NamedNode
     /// <summary>How many bytes have gone out since the station started.</summary>
     public long BytesSent => Interlocked.Read(ref bytesSent);
 
+    /// <summary>How many datagrams have been dropped since the station started, because nobody took them in time.</summary>
+    public long DroppedDatagrams => Interlocked.Read(ref droppedDatagrams);
+
     /// <inheritdoc/>
     protected internal override bool EnablesAtStart => WantsStarting;
+
+    /// <summary>The counters, for a status.</summary>
+    private protected string TrafficSummary =>
+        $"Received {BytesReceived} bytes, sent {BytesSent}."
+        + (DroppedDatagrams == 0 ? "" : $" Dropped datagrams: {DroppedDatagrams}.");
 
     [Setting("START", "Start with the station", Live = true)]
     private bool WantsStarting { get; set; }
@@ -63,6 +72,16 @@ public abstract class Transport : NamedNode
 
         static char Printable(byte code) => code is >= 32 and < 127 ? (char)code : '.';
         static Field AsDump(Field column) => column with { Multiline = true };
+    }
+
+    /// <summary>Counts a datagram that has to be dropped, and warns of it ever more rarely. A channel counts its own.</summary>
+    protected internal void CountDroppedDatagram()
+    {
+        var dropped = Interlocked.Increment(ref droppedDatagrams);
+        if (long.IsPow2(dropped))
+        {
+            Log(Severity.Warning, $"Datagrams come faster than they are taken. Dropped so far: {dropped}.");
+        }
     }
 
     internal void Count(ReadOnlySpan<byte> data, bool isSent, bool isConfidential)

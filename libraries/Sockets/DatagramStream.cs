@@ -1,6 +1,6 @@
 using System.Net.Sockets;
 
-namespace Ferrule.Modules.Sockets;
+namespace Ferrule.Sockets;
 
 /// <summary>
 /// Datagrams as a stream: each write is one datagram, and a datagram that is larger than a read is kept for the next.
