@@ -135,9 +135,13 @@ internal sealed class BinaryStream : ScriptObject
 
     private static byte[] Pack(ScriptValue value, Kind kind, int size, bool bigEndian)
     {
-        var bits = kind != Kind.Real ? value.AsInteger()
-            : size == 4 ? BitConverter.SingleToInt32Bits((float)value.AsReal())
-            : BitConverter.DoubleToInt64Bits(value.AsReal());
+        var bits = kind switch
+        {
+            Kind.Real when size == 4 => BitConverter.SingleToInt32Bits((float)value.AsReal()),
+            Kind.Real => BitConverter.DoubleToInt64Bits(value.AsReal()),
+            Kind.Unsigned when size == 8 && value.AsReal() > long.MaxValue => (long)(ulong)value.AsReal(),
+            _ => value.AsInteger(),
+        };
         var bytes = new byte[sizeof(long)];
         BinaryPrimitives.WriteInt64LittleEndian(bytes, bits);
         return bigEndian ? [.. bytes.Take(size).Reverse()] : bytes[..size];

@@ -18,7 +18,7 @@ internal static partial class NumberFormat
 
         if (Printf().Match(format) is not { Success: true } match)
         {
-            return value.AsReal().ToString(format, CultureInfo.InvariantCulture);
+            return Format(value, format);
         }
 
         var flags = match.Groups["flags"].Value;
@@ -33,12 +33,18 @@ internal static partial class NumberFormat
         return $"{match.Groups["before"].Value.Replace("%%", "%")}{text}{match.Groups["after"].Value.Replace("%%", "%")}";
     }
 
+    // An integer is not made a double first, which would change the last digits of a large one.
+    private static string Format(Value value, string format) => value.Type == DataType.Integer
+        ? value.Bits.ToString(format, CultureInfo.InvariantCulture)
+        : value.AsReal().ToString(format, CultureInfo.InvariantCulture);
+
     private static string Convert(Value value, char type, string digits) => type switch
     {
         'd' or 'i' or 'u' when value.TryConvert(DataType.Integer, out var whole) => whole.ToString(),
         'x' or 'X' when value.TryConvert(DataType.Integer, out var whole) =>
             whole.Bits.ToString($"{type}", CultureInfo.InvariantCulture),
-        'f' or 'g' or 'G' => value.AsReal().ToString($"{type}{digits}", CultureInfo.InvariantCulture),
+        'f' => Format(value, $"f{digits}"),
+        'g' or 'G' => value.AsReal().ToString($"{type}{digits}", CultureInfo.InvariantCulture),
         'e' or 'E' => value.AsReal()
             .ToString($"0.{new string('0', (int)((Value)digits).AsInteger())}{type}+00", CultureInfo.InvariantCulture),
         _ => value.ToString(),

@@ -5,6 +5,9 @@ namespace Ferrule.Kernel;
 /// <summary>Converts between a <see cref="Value"/> and the numbers that devices and files hold.</summary>
 public static class Numbers
 {
+    /// <summary>Up to here, a double holds every integer.</summary>
+    internal const double LargestExact = 1L << 53;
+
     private const double TwoToThe64 = 18446744073709551616.0;
 
     /// <summary>

@@ -77,7 +77,7 @@ public readonly struct Value : IEquatable<Value>
 
         if (Type is DataType.String or DataType.Object)
         {
-            return TryParseNumber(ToString(), out var number) && number.TryConvert(type, out result);
+            return TryParseNumber(ToString(), type, out var number) && number.TryConvert(type, out result);
         }
 
         var real = AsReal();
@@ -97,7 +97,8 @@ public readonly struct Value : IEquatable<Value>
     public string ToString(int digits) => Type switch
     {
         DataType.Boolean or DataType.Integer => Bits.ToString(CultureInfo.InvariantCulture),
-        DataType.Real => AsReal().ToString(digits == 15 ? "g15" : $"g{digits}", CultureInfo.InvariantCulture),
+        DataType.Real when digits == 15 => UsualRealText(),
+        DataType.Real => AsReal().ToString($"g{digits}", CultureInfo.InvariantCulture),
         _ => Reference?.ToString() ?? "",
     };
 
@@ -110,7 +111,7 @@ public readonly struct Value : IEquatable<Value>
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Type, Bits, Reference);
 
-    private static bool TryParseNumber(ReadOnlySpan<char> text, out Value number)
+    private static bool TryParseNumber(ReadOnlySpan<char> text, DataType wanted, out Value number)
     {
         text = text.Trim();
         if (long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var integer)
@@ -128,6 +129,28 @@ public readonly struct Value : IEquatable<Value>
 
         var parsed = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var real);
         number = real;
+
+        // A double would change the last digits of 9007199254740993.0.
+        if (wanted == DataType.Integer && Math.Abs(real) is >= Numbers.LargestExact and < long.MaxValue
+            && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var exact))
+        {
+            number = (long)Math.Round(exact, MidpointRounding.AwayFromZero);
+        }
+
         return parsed && double.IsFinite(real);
+    }
+
+    /// <summary>Fifteen digits, but a whole number such as a large count keeps all that it has.</summary>
+    private string UsualRealText()
+    {
+        var real = AsReal();
+        var text = real.ToString("g15", CultureInfo.InvariantCulture);
+        if (Math.Abs(real) is >= 1e15 and < long.MaxValue && double.IsInteger(real)
+            && double.Parse(text, CultureInfo.InvariantCulture) != real)
+        {
+            return ((long)real).ToString(CultureInfo.InvariantCulture);
+        }
+
+        return text;
     }
 }

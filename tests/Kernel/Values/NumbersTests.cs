@@ -51,6 +51,15 @@ public sealed class NumbersTests
     }
 
     [Fact]
+    public void Large_whole_numbers_keep_their_digits_as_text()
+    {
+        var counter = new TagEntry("a.b.c.d") { Format = "%.1f" };
+
+        Assert.Equal("1125899906842624", ((Value)Numbers.Widen(1L << 50)).ToString());
+        Assert.Equal("9007199254740993.0", counter.Show(new Sample(0, (1L << 53) + 1)));
+    }
+
+    [Fact]
     public void Only_all_ones_is_taken_for_all_ones()
     {
         var marker = ((Value)"18446744073709551615").AsReal();

@@ -16,6 +16,8 @@ public sealed class ValueTests
     [InlineData(" 12 ", DataType.Integer, "12")]
     [InlineData("0x1F", DataType.Integer, "31")]
     [InlineData("-9223372036854775807", DataType.Integer, "-9223372036854775807")]
+    [InlineData("9007199254740993.0", DataType.Integer, "9007199254740993")]
+    [InlineData("9.007199254740993e15", DataType.Integer, "9007199254740993")]
     [InlineData("True", DataType.Boolean, "1")]
     [InlineData("1e3", DataType.Real, "1000")]
     [InlineData("1,5", DataType.Real, null)]
