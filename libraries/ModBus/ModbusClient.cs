@@ -21,8 +21,10 @@ internal sealed class ModbusClient(OutputTransport transport, Framing framing, b
     /// </summary>
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<int> ExchangeAsync(
-        Turn turn, ReadOnlyMemory<byte> request, Memory<byte> reply, CancellationToken cancellation)
+        Turn turn, ReadOnlyMemory<byte> request, Memory<byte> reply, CancellationToken cancellation, bool isCommand = false)
     {
+        // A command that is not answered may have been carried out all the same.
+        var mostTries = isCommand ? 1 : tries;
         var isRead = request.Span[0] <= (byte)Space.InputRegister;
         var wait = timeout ?? transport.ReplyTimeout;
         for (var attempt = 1; ; attempt++)
@@ -45,7 +47,7 @@ internal sealed class ModbusClient(OutputTransport transport, Framing framing, b
                     return length;
                 }
             }
-            catch (LineException) when (attempt < tries)
+            catch (LineException) when (attempt < mostTries)
             {
                 continue;
             }
@@ -53,13 +55,13 @@ internal sealed class ModbusClient(OutputTransport transport, Framing framing, b
             {
                 connection.Dispose();
                 attempt -= isRead && isReused ? 1 : 0;
-                if (attempt >= tries)
+                if (attempt >= mostTries)
                 {
                     throw;
                 }
             }
 
-            if (attempt >= tries)
+            if (attempt >= mostTries)
             {
                 CloseIfLineIsDead(connection);
                 throw new IOException($"Unit {unit} does not answer within {wait.TotalMilliseconds} ms.");

@@ -26,6 +26,8 @@ internal static class Pdu
     public const byte ExceptionFlag = 0x80;
 
     public const byte IllegalAddress = 2;
+    public const byte IllegalValue = 3;
+    public const byte DeviceFailure = 4;
     public const byte GatewayPathUnavailable = 10;
     public const byte GatewayTargetSilent = 11;
 
@@ -79,8 +81,8 @@ internal static class Pdu
     {
         1 => "The device does not support the function.",
         IllegalAddress => "The device has no such address.",
-        3 => "The device refuses the value or the quantity.",
-        4 => "The device has failed.",
+        IllegalValue => "The device refuses the value or the quantity.",
+        DeviceFailure => "The device has failed.",
         5 => "The device needs more time.",
         6 => "The device is busy.",
         7 => "The device cannot do it now.",

@@ -11,6 +11,7 @@ internal enum Layout : byte
     Int16,
     UInt32,
     Int32,
+    UInt64,
     Int64,
     Float,
     Double,
@@ -99,7 +100,8 @@ internal sealed record Point(Space Space, Layout Layout)
             Layout.Coil or Layout.Bit => (Value)(((bits >> Bit) & 1) != 0),
             Layout.Int16 => (Value)(long)(short)bits,
             Layout.Int32 => (Value)(long)(int)bits,
-            Layout.Float => (Value)(double)BitConverter.UInt32BitsToSingle((uint)bits),
+            Layout.UInt64 => Numbers.FromUnsigned(bits),
+            Layout.Float => (Value)Numbers.Widen(BitConverter.UInt32BitsToSingle((uint)bits)),
             Layout.Double => (Value)BitConverter.UInt64BitsToDouble(bits),
             _ => (Value)(long)bits,
         };
@@ -115,14 +117,14 @@ internal sealed record Point(Space Space, Layout Layout)
 
         var bits = Layout switch
         {
-            Layout.UInt16 => Within(value, ushort.MinValue, ushort.MaxValue),
-            Layout.Int16 => Within(value, short.MinValue, short.MaxValue),
-            Layout.UInt32 => Within(value, uint.MinValue, uint.MaxValue),
-            Layout.Int32 => Within(value, int.MinValue, int.MaxValue),
-            Layout.Float when float.IsFinite((float)value.AsReal()) => BitConverter.SingleToInt32Bits((float)value.AsReal()),
-            Layout.Float => throw new FerruleException($"{value} is too large for a 32-bit float."),
-            Layout.Double => BitConverter.DoubleToInt64Bits(value.AsReal()),
-            _ => value.AsInteger(),
+            Layout.UInt16 => Numbers.ToInteger(value, ushort.MinValue, ushort.MaxValue),
+            Layout.Int16 => Numbers.ToInteger(value, short.MinValue, short.MaxValue),
+            Layout.UInt32 => Numbers.ToInteger(value, uint.MinValue, uint.MaxValue),
+            Layout.Int32 => Numbers.ToInteger(value, int.MinValue, int.MaxValue),
+            Layout.UInt64 => (long)Numbers.ToUnsigned(value),
+            Layout.Float => BitConverter.SingleToInt32Bits(Numbers.ToSingle(value)),
+            Layout.Double => BitConverter.DoubleToInt64Bits(Numbers.ToDouble(value)),
+            _ => Numbers.ToInteger(value),
         };
         return [.. Addresses.Select((_, index) => Ordered((ushort)(bits >> (16 * index))))];
     }
@@ -165,6 +167,7 @@ internal sealed record Point(Space Space, Layout Layout)
             (false, "i2") => new Point(space, Layout.Int16),
             (false, "u4") => new Point(space, Layout.UInt32),
             (false, "i4") => new Point(space, Layout.Int32),
+            (false, "u8") => new Point(space, Layout.UInt64),
             (false, "i8") => new Point(space, Layout.Int64),
             (false, "f") => new Point(space, Layout.Float),
             (false, "d") => new Point(space, Layout.Double),
@@ -172,14 +175,10 @@ internal sealed record Point(Space Space, Layout Layout)
                 new Point(space, Layout.Bit) { Bit = (byte)ParseNumber(bit.TrimStart('0').PadLeft(1, '0'), 15, "bit") },
             (false, "s") => new Point(space, Layout.Text),
             (false, ['s', .. var charset]) => new Point(space, Layout.Text) { Encoding = CodePages.Find(charset.Trim('<', '>')) },
-            _ => throw new FerruleException($"'{kind}' is not a type: registers take u2, i2, u4, i4, i8, f, d, b0 to b15 and s."),
+            _ => throw new FerruleException(
+                $"'{kind}' is not a type: registers take u2, i2, u4, i4, u8, i8, f, d, b0 to b15 and s."),
         };
     }
-
-    private static long Within(Value value, long min, long max) =>
-        value.AsInteger() is var number && number >= min && number <= max
-        ? number
-        : throw new FerruleException($"{value} does not fit the register, which holds {min} to {max}.");
 
     private ushort Ordered(ushort register) => SwapsBytes ? ushort.RotateLeft(register, 8) : register;
 
@@ -189,7 +188,7 @@ internal sealed record Point(Space Space, Layout Layout)
         var count = Layout switch
         {
             Layout.UInt32 or Layout.Int32 or Layout.Float => 2,
-            Layout.Int64 or Layout.Double => 4,
+            Layout.UInt64 or Layout.Int64 or Layout.Double => 4,
             Layout.Text =>
                 given.Length > 1 ? Math.Max(1, ParseNumber(given[1], MaxTextRegisters, "length")) : DefaultTextRegisters,
             _ => 1,
@@ -220,26 +219,12 @@ internal sealed record Point(Space Space, Layout Layout)
             System.Buffers.Binary.BinaryPrimitives.WriteUInt16BigEndian(bytes[(2 * index)..], Ordered(registers[index]));
         }
 
-        var text = bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes;
-        try
-        {
-            return Encoding.GetString(text);
-        }
-        catch (DecoderFallbackException)
-        {
-            return Encoding.UTF8.GetString(text);
-        }
+        return PaddedText.Decode(bytes, Encoding);
     }
 
     private ushort[] EncodeText(string text)
     {
-        var bytes = Encoding.GetBytes(text);
-        if (bytes.Length > 2 * Addresses.Length || Encoding.GetString(bytes) != text)
-        {
-            throw new FerruleException($"The text has to fit {2 * Addresses.Length} bytes of {Encoding.WebName}.");
-        }
-
-        Array.Resize(ref bytes, 2 * Addresses.Length);
+        var bytes = PaddedText.Encode(text, 2 * Addresses.Length, Encoding);
         return [.. bytes.Chunk(2).Select(pair => Ordered((ushort)((pair[0] << 8) | pair[1])))];
     }
 }

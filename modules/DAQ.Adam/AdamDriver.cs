@@ -16,6 +16,8 @@ internal sealed class AdamDriver : Driver
 
     public Branch<Sensor> Sensors { get; }
 
+    public override PointList PointList => field ??= new AdamPointList(this);
+
     /// <summary>The project's commands, and the built-in ones that they do not replace.</summary>
     public IReadOnlyList<ModuleCommand> Commands =>
         [.. ownCommands.Concat(ModuleCommand.BuiltIn).DistinctBy(each => each.Id).OrderBy(each => each.Type)];

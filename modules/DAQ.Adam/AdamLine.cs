@@ -11,7 +11,7 @@ internal sealed class AdamLine : Controller
     /// <summary>The gateways behind which the last service went well. Any other may need setting up.</summary>
     private readonly ConcurrentDictionary<int, bool> isGatewayReady = [];
     private readonly BusScan scan;
-    private long? closedAt;
+    private readonly Backoff reopening = new();
 
     public AdamLine()
     {
@@ -114,7 +114,7 @@ internal sealed class AdamLine : Controller
         Channels.ToList().ForEach(channel => channel.Rewind());
     }
 
-    protected override void OnStop() => NotePort(fault: null);
+    protected override void OnStop() => NotePortOpen();
 
     protected override void OnDisable() => scan.Stop();
 
@@ -137,7 +137,7 @@ internal sealed class AdamLine : Controller
     private async ValueTask<Connection?> OpenAsync(Turn turn, bool isUrgent, CancellationToken cancellation)
     {
         // A host that is away takes a timeout to say so, which is not waited out for each channel.
-        if (!isUrgent && closedAt is { } since && Station.Clock.GetElapsedTime(since) < ReopenPause)
+        if (!isUrgent && reopening.IsPausing)
         {
             return null;
         }
@@ -145,26 +145,34 @@ internal sealed class AdamLine : Controller
         try
         {
             var connection = await turn.ConnectAsync(cancellation);
-            NotePort(fault: null);
+            NotePortOpen();
             return connection;
         }
         catch (Exception error) when (error is IOException or FerruleException)
         {
             isGatewayReady.Clear();
-            NotePort(error.Message);
+            NotePortFault(error.Message);
             return null;
         }
     }
 
-    private void NotePort(string? fault)
+    private void NotePortFault(string fault)
     {
-        if (closedAt is null != fault is null)
+        if (reopening.Failures == 0)
         {
-            SetAlarm(
-                $"{Title}: {fault ?? "The port's fault is over."}", fault is null ? (int)Severity.Info : -(int)Severity.Critical);
+            SetAlarm($"{Title}: {fault}", -(int)Severity.Critical);
         }
 
-        closedAt = fault is null ? null : Station.Clock.GetTimestamp();
+        reopening.NoteFailure(Station.Clock, ReopenPause);
+    }
+
+    private void NotePortOpen()
+    {
+        if (reopening.Failures > 0)
+        {
+            SetAlarm($"{Title}: The port's fault is over.", (int)Severity.Info);
+            reopening.Reset();
+        }
     }
 
     private IEnumerable<Choice> TransportChoices() => Station.Transports.OutputChoices;

@@ -33,10 +33,12 @@ internal sealed class DconBus : Controller
         Station.Transports.GetOutput(TransportId is "" || TransportId.Contains('.') ? TransportId : $"Serial.{TransportId}");
 
     /// <summary>Asks a module. A port that cannot be used throws <see cref="IOException"/>.</summary>
-    public async ValueTask<Answer> AskAsync(Question question, bool hasChecksum, bool isUrgent, CancellationToken cancellation)
+    public async ValueTask<Answer> AskAsync(
+        Question question, bool hasChecksum, bool isUrgent, bool isCommand, CancellationToken cancellation)
     {
+        var tries = isCommand ? 1 : Tries;
         var answer = default(Answer);
-        for (var attempt = 0; attempt < Tries && !answer.IsGood; attempt++)
+        for (var attempt = 0; attempt < tries && !answer.IsGood; attempt++)
         {
             await UseAsync(isUrgent, async connection =>
             {

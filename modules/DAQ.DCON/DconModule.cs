@@ -62,7 +62,7 @@ internal sealed class DconModule : Parameter
         foreach (var section in polled)
         {
             var error = Answer.Good;
-            foreach (var step in section.Steps)
+            foreach (var step in section.Steps.Where(each => !each.IsCommand))
             {
                 var outcome = await RunAsync(step, written: null, cancellation);
                 error = error == Answer.Good ? outcome : error;
@@ -104,7 +104,7 @@ internal sealed class DconModule : Parameter
     {
         var step = sections.SelectMany(section => section.Steps).FirstOrDefault(each => each.Tags.Contains(tag))
             ?? throw new FerruleException($"{tag.Address} cannot be written: it has just been stopped.");
-        var value = Math.Clamp(sample.Value.AsReal(), step.Range!.Low, step.Range.High);
+        var value = step.Range!.Nearest(sample.Value.AsReal());
         if (await RunAsync(step, (tag, value), cancellation) is not Answer.Good and var error)
         {
             throw new FerruleException($"{tag.Address}: {error}");
@@ -144,7 +144,8 @@ internal sealed class DconModule : Parameter
         {
             double[] sent = [.. step.Tags.Select(tag => tag == written?.Tag ? written.Value.Value : Standing(step, tag))];
             var question = step.Reading?.Question ?? step.Output!.Encode(sent);
-            return Publish(step, await Bus.AskAsync(question, HasChecksum, isUrgent: written is not null, cancellation), sent);
+            var answer = await Bus.AskAsync(question, HasChecksum, isUrgent: written is not null, step.IsCommand, cancellation);
+            return Publish(step, answer, sent);
         }
         finally
         {
@@ -158,25 +159,48 @@ internal sealed class DconModule : Parameter
 
     private string Publish(Step step, Answer answer, double[] sent)
     {
-        var values = sent.Select((value, index) =>
-            !answer.IsGood ? null : step.Reading is { } reading ? reading.Decode(answer.Data, index) : value).ToList();
-        var error = answer.IsGood && values.Contains(null) ? Answer.Unexpected : answer.Error;
         using var batch = Controller.Publish();
+        if (!answer.IsGood)
+        {
+            var isOfLine = answer.Error is ['1', ..] or Answer.BadChecksum;
+            SetAllBad(batch, step, isOfLine ? Quality.CommunicationFailure : Quality.DeviceFailure);
+            return answer.Error;
+        }
+
+        var values = sent.Select((value, index) => step.Reading is null ? value : step.Reading.Decode(answer.Data, index))
+            .ToList();
+        var unread = Enumerable.Range(0, values.Count).Where(index => values[index] is null).ToList();
+
+        // A module leaves an input that is switched off blank. Anything else may be noise, which could have hit the others too.
+        var width = answer.Data.Length / values.Count;
+        if (!unread.TrueForAll(index => width > 0 && answer.Data.AsSpan(index * width, width).IsWhiteSpace()))
+        {
+            SetAllBad(batch, step, Quality.DeviceFailure);
+            return Answer.Unexpected;
+        }
+
         foreach (var (tag, value) in step.Tags.Zip(values))
         {
-            if (error == Answer.Good)
+            if (value is { } number)
             {
-                batch.Set(tag, value!.Value);
-                held[tag.Id] = value.Value;
+                batch.Set(tag, number);
+                held[tag.Id] = number;
             }
             else
             {
-                batch.SetBad(
-                    tag, error is ['1', ..] or Answer.BadChecksum ? Quality.CommunicationFailure : Quality.DeviceFailure);
+                batch.SetBad(tag, Quality.OutOfService, "The input is switched off in the module.");
             }
         }
 
-        return error;
+        return Answer.Good;
+    }
+
+    private static void SetAllBad(in Batch batch, Step step, Quality quality)
+    {
+        foreach (var tag in step.Tags)
+        {
+            batch.SetBad(tag, quality);
+        }
     }
 
     /// <summary>The tags of one kind, and the tag that holds their error.</summary>
@@ -192,5 +216,8 @@ internal sealed class DconModule : Parameter
         public OutputRange? Range { get; init; }
 
         public Tag[] Tags { get; set; } = [];
+
+        /// <summary>Whether it sets an output that is a command, so that only a write may send it, and only once.</summary>
+        public bool IsCommand => Output is not null && Array.Exists(Tags, tag => tag.IsCommand);
     }
 }

@@ -9,7 +9,15 @@ internal sealed record Reading(Question Question, int Count, Func<string, int, d
 internal sealed record Output(int Count, Func<double[], Question> Encode);
 
 /// <summary>The range and the spelling of an analogue output. No format means three hexadecimal digits.</summary>
-internal sealed record OutputRange(double Low, double High, string? Format);
+internal sealed record OutputRange(double Low, double High, string? Format)
+{
+    /// <summary>The value that the module will get for one that is asked for.</summary>
+    public double Nearest(double value)
+    {
+        var places = Format?.Split(';')[0].Split('.') is [_, var fraction] ? fraction.Length : 0;
+        return Math.Round(Math.Clamp(value, Low, High), places, MidpointRounding.AwayFromZero) + 0.0;
+    }
+}
 
 /// <summary>The requests that the numbers in a project's method columns stand for. <c>aa</c> is the module's address.</summary>
 internal static class Methods

@@ -1,68 +1,70 @@
 namespace Ferrule.Modules.ModBus;
 
 /// <summary>One read request, its latest reply, and the tags that are published when that has come.</summary>
-internal sealed class Block(Space space, int start, int end)
+internal sealed class Block
 {
     /// <summary>Plain 16-bit registers, which most tags are. They are published straight from the reply.</summary>
     private readonly List<(Tag Tag, int Offset, bool IsSigned)> words = [];
     private readonly List<Placement> others = [];
-    private byte[] data = [];
+    private readonly byte[] data;
+    private readonly Space space;
 
-    public Space Space => space;
+    /// <summary>Makes the block, and has the runs' points read from it from now on.</summary>
+    /// <param name="runs">Of one space, in the order of their addresses.</param>
+    public Block(Run[] runs)
+    {
+        Runs = runs;
+        space = runs[0].Placement.Point.Space;
+        Start = runs[0].Start;
+        End = runs.Max(run => run.End);
+        Request = Pdu.Read(space, Start, End - Start);
+        data = new byte[Pdu.DataLength(space, End - Start)];
+        foreach (var run in runs)
+        {
+            run.Placement.Assign(this, run.Start, run.End);
+            if (run == run.Placement.LastRun)
+            {
+                Add(run.Placement);
+            }
+        }
+    }
 
-    public byte[] Request { get; private set; } = [];
+    public Run[] Runs { get; }
 
-    /// <summary>The first address of each stretch that no tag needs.</summary>
-    public List<int> Gaps { get; } = [];
+    public int Start { get; }
+
+    public int End { get; }
+
+    public byte[] Request { get; }
 
     /// <summary>The exception with which the latest request was answered, or 0.</summary>
     public byte Refusal { get; private set; }
 
-    /// <summary>Takes in addresses that start at or after the block's start, if they fit.</summary>
-    public bool TryExtend(Space wanted, int from, int to, int limit, Func<Space, int, bool> mayBridge)
+    /// <summary>The refusal as <c>code:words</c>.</summary>
+    public string? Error { get; private set; }
+
+    /// <summary>Whether this poll passes it over, as the device has refused it lately.</summary>
+    public bool IsResting { get; set; }
+
+    /// <summary>Takes a reply that has been checked.</summary>
+    public void Accept(byte refusal, ReadOnlySpan<byte> reply)
     {
-        if (wanted != space || Math.Max(end, to) - start > limit || (from > end && !mayBridge(space, end)))
+        if (refusal != Refusal)
         {
-            return false;
+            Refusal = refusal;
+            Error = refusal == 0 ? null : $"{refusal}:{this}: {Pdu.Explain(refusal)}";
         }
 
-        if (from > end)
-        {
-            Gaps.Add(end);
-        }
-
-        end = Math.Max(end, to);
-        return true;
-    }
-
-    public void Add(Placement placement)
-    {
-        if (placement.Tag is not null && placement.Point is { Layout: Layout.UInt16 or Layout.Int16, SwapsBytes: false } point)
-        {
-            words.Add((placement.Tag, 2 * (point.Addresses[0] - start), point.Layout == Layout.Int16));
-        }
-        else
-        {
-            others.Add(placement);
-        }
-    }
-
-    public void Seal()
-    {
-        Request = Pdu.Read(space, start, end - start);
-        data = new byte[Pdu.DataLength(space, end - start)];
-    }
-
-    /// <summary>Publishes the block's tags from a reply that has been checked.</summary>
-    public void Publish(in Batch batch, byte refusal, ReadOnlySpan<byte> reply)
-    {
-        Refusal = refusal;
         if (refusal == 0)
         {
             reply[2..].CopyTo(data);
         }
+    }
 
-        var quality = QualityOf(refusal);
+    /// <summary>Publishes the block's tags from the latest reply.</summary>
+    public void Publish(in Batch batch)
+    {
+        var quality = QualityOf(Refusal);
         foreach (var (tag, offset, isSigned) in words)
         {
             var word = (data[offset] << 8) | data[offset + 1];
@@ -84,7 +86,7 @@ internal sealed class Block(Space space, int start, int end)
             Space.HoldingRegister => "R",
             _ => "RI",
         };
-        return end - start == 1 ? $"{name} {start}" : $"{name} {start} to {end - 1}";
+        return End - Start == 1 ? $"{name} {Start}" : $"{name} {Start} to {End - 1}";
     }
 
     private static Quality QualityOf(byte refusal) =>
@@ -96,21 +98,34 @@ internal sealed class Block(Space space, int start, int end)
         Span<ushort> registers = stackalloc ushort[addresses.Length];
         for (var index = 0; index < addresses.Length; index++)
         {
-            if (placement.Blocks[index].Refusal != 0)
+            var block = placement.Blocks[index];
+            if (block.Refusal != 0)
             {
-                placement.Deliver(batch, Sample.Bad(batch.Time, QualityOf(placement.Blocks[index].Refusal)));
+                placement.Deliver(batch, Sample.Bad(batch.Time, QualityOf(block.Refusal)), block.Error);
                 return;
             }
 
-            registers[index] = placement.Blocks[index].Read(addresses[index]);
+            registers[index] = block.Read(addresses[index]);
         }
 
-        placement.Deliver(batch, new Sample(batch.Time, placement.Point.Decode(registers)));
+        placement.Deliver(batch, new Sample(batch.Time, placement.Point.Decode(registers)), error: null);
+    }
+
+    private void Add(Placement placement)
+    {
+        if (placement.Tag is not null && placement.Point is { Layout: Layout.UInt16 or Layout.Int16, SwapsBytes: false } point)
+        {
+            words.Add((placement.Tag, 2 * (point.Addresses[0] - Start), point.Layout == Layout.Int16));
+        }
+        else
+        {
+            others.Add(placement);
+        }
     }
 
     private ushort Read(int address)
     {
-        var offset = address - start;
+        var offset = address - Start;
         return (ushort)(space.HoldsBits()
             ? (data[offset / 8] >> (offset % 8)) & 1
             : (data[2 * offset] << 8) | data[(2 * offset) + 1]);

@@ -57,6 +57,7 @@ internal sealed class RegisterLink(ModbusController controller, string address, 
 {
     private readonly Lock gate = new();
     private Sample latest = Sample.Bad(0, point is null ? Quality.ConfigurationError : Quality.WaitingForInitialData);
+    private volatile string? error;
 
     public Point? Point => point;
 
@@ -66,11 +67,17 @@ internal sealed class RegisterLink(ModbusController controller, string address, 
 
     protected override bool IsReachable => !controller.IsLinkLost;
 
-    public void Deliver(in Sample sample)
+    protected override string? Error => error;
+
+    /// <param name="sample">The value, or its absence.</param>
+    /// <param name="refusal">The device's refusal as <c>code:words</c>, if it has refused.</param>
+    public void Deliver(in Sample sample, string? refusal = null)
     {
         lock (gate)
         {
             latest = sample.ConvertTo(point!.Type);
+            var isUnfit = sample.HasValue && !latest.HasValue;
+            error = isUnfit ? $"{RegisterList.BadListCode}{Address}: The reading {sample.Value} does not fit." : refusal;
         }
     }
 
@@ -91,7 +98,7 @@ internal sealed class RegisterLink(ModbusController controller, string address, 
         var value = converted.HasValue
             ? converted.Value
             : throw new FerruleException($"'{sample.ToText()}' does not fit {Address}.");
-        await writer.WriteAsync(point, value, cancellation);
+        await writer.WriteAsync(point, value, IsCommand, cancellation);
         if (!point.IsPolled)
         {
             Deliver(converted);

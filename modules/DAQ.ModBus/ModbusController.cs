@@ -9,14 +9,11 @@ internal sealed class ModbusController : Controller
     private const int MostDamagedInARow = 3;
 
     private readonly byte[] reply = new byte[Pdu.MaxLength];
-
-    /// <summary>Gaps that the device has refused to read across, each by the address at which it starts.</summary>
-    private readonly HashSet<(Space, int)> holes = [];
+    private readonly Backoff backoff = new();
     private readonly TemplateRunner templates;
     private Lease<OutputTransport>? line;
     private ModbusClient? client;
     private PollPlan? plan;
-    private long? failedAt;
     private int damagedInARow;
     private bool hadRefusals;
     private bool linksChanged;
@@ -29,7 +26,7 @@ internal sealed class ModbusController : Controller
         AddParameterType<LogicParameter>("logic", "Template", "ModBusPrmL_", "PRM_BD_L");
     }
 
-    public bool IsLinkLost => failedAt is not null;
+    public bool IsLinkLost => backoff.Failures > 0;
 
     /// <summary>Writes to the unit; null while the controller is stopped.</summary>
     public PointWriter? Writer { get; private set; }
@@ -38,7 +35,8 @@ internal sealed class ModbusController : Controller
 
     protected override bool PollsOnDemand => !hasTemplates;
 
-    protected override string? StatusDetail => plan is null ? null : $"Requests for each poll: {plan.Blocks.Length}.";
+    protected override string? StatusDetail =>
+        plan is { } known ? $"Requests for each poll: {known.Groups.Sum(group => group.Blocks.Count)}." : null;
 
     [Setting("PROT", "Framing", Choices = "TCP;RTU;ASCII")]
     private string Protocol { get; set; } = "TCP";
@@ -47,7 +45,7 @@ internal sealed class ModbusController : Controller
     private string TransportId { get; set; } = "";
 
     [Setting("NODE", "Unit", Min = 0, Max = 255)]
-    private int Unit { get; set; } = 1;
+    public int Unit { get; private set; } = 1;
 
     [Setting("FRAG_MERGE", "Read across gaps",
         Help = "Fewer requests. A gap that the device refuses to read is left out from then on.")]
@@ -69,10 +67,20 @@ internal sealed class ModbusController : Controller
     [Setting("TM_REST", "Pause after losing the link, s", Min = 0, Max = 86400, Live = true)]
     private int RestSeconds { get; set; } = 30;
 
+    [Setting("TM_REST_MAX", "Longest pause, s", Min = 0, Max = 86400, Live = true,
+        Help = "The pause doubles with each further failure, up to this. It spares a line that other units need too.")]
+    private int LongestRestSeconds { get; set; }
+
     [Setting("REQ_TRY", "Tries for each request", Min = 0, Max = 10)]
     private int Tries { get; set; } = 1;
 
     public void Replan() => Volatile.Write(ref linksChanged, true);
+
+    public ModbusClient CreateClient(OutputTransport transport)
+    {
+        var timeout = TimeoutMilliseconds == 0 ? (TimeSpan?)null : TimeSpan.FromMilliseconds(TimeoutMilliseconds);
+        return new ModbusClient(transport, Framing.For(Protocol), (byte)Unit, timeout, Math.Max(Tries, 1));
+    }
 
     protected override IEnumerable<string> Check()
     {
@@ -83,14 +91,12 @@ internal sealed class ModbusController : Controller
 
     protected override void OnStart()
     {
-        var framing = Framing.For(Protocol);
-        line = Station.Transports.GetOutput(TransportId).Lease(Path);
-        var timeout = TimeoutMilliseconds == 0 ? (TimeSpan?)null : TimeSpan.FromMilliseconds(TimeoutMilliseconds);
-        client = new ModbusClient(line.Node, framing, (byte)Unit, timeout, Math.Max(Tries, 1));
+        var transport = Station.Transports.GetOutput(TransportId);
+        client = CreateClient(transport);
+        line = transport.Lease(Path);
         Writer = new PointWriter(client, WritesMultiple);
-        holes.Clear();
         plan = null;
-        failedAt = null;
+        backoff.Reset();
         damagedInARow = 0;
     }
 
@@ -104,7 +110,7 @@ internal sealed class ModbusController : Controller
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
     protected override async ValueTask PollAsync(Tick tick)
     {
-        if (failedAt is { } since && Station.Clock.GetElapsedTime(since).TotalSeconds < RestSeconds)
+        if (backoff.IsPausing)
         {
             await RunTemplatesAsync(tick);
             return;
@@ -117,20 +123,47 @@ internal sealed class ModbusController : Controller
             await Task.Yield();
             linksChanged = false;
             hasTemplates = parameters.OfType<LogicParameter>().Any();
-            plan = Plan(parameters);
+            plan = new PollPlan(parameters, MaxBlockBytes, BridgesGaps);
         }
 
         try
         {
-            for (var index = 0; index < plan.Blocks.Length; index++)
+            await ReadBlocksAsync(plan, tick);
+        }
+        catch (Exception error) when (error is IOException or TimeoutException or FerruleException)
+        {
+            // Caught, and not left to the kernel, so that the templates run on.
+            backoff.NoteFailure(Station.Clock, TimeSpan.FromSeconds(RestSeconds), TimeSpan.FromSeconds(LongestRestSeconds));
+            ReportLinkLost(error.Message);
+            await RunTemplatesAsync(tick);
+            return;
+        }
+
+        backoff.Reset();
+        ReportLinkRestored();
+        ReportRefusals(plan);
+        await RunTemplatesAsync(tick);
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
+    private async ValueTask ReadBlocksAsync(PollPlan polled, Tick tick)
+    {
+        foreach (var group in polled.Groups)
+        {
+            group.BeginPoll(Station.Clock, IsLinkLost);
+            var index = 0;
+            while (index < group.Blocks.Count)
             {
-                var block = plan.Blocks[index];
+                var block = group.Blocks[index];
                 var length = 0;
                 try
                 {
-                    using var turn = await client!.TakeTurnAsync(urgent: false, tick.Cancellation);
-                    length = await client.ExchangeAsync(turn, block.Request, reply, tick.Cancellation);
-                    damagedInARow = 0;
+                    if (!block.IsResting)
+                    {
+                        using var turn = await client!.TakeTurnAsync(urgent: false, tick.Cancellation);
+                        length = await client.ExchangeAsync(turn, block.Request, reply, tick.Cancellation);
+                        damagedInARow = 0;
+                    }
                 }
                 catch (LineException error) when (
                     error.Fault == LineFault.Garbled && !IsLinkLost && damagedInARow + 1 < MostDamagedInARow)
@@ -138,25 +171,13 @@ internal sealed class ModbusController : Controller
                     damagedInARow++;
                 }
 
-                if (!Accept(block, reply.AsSpan(0, length), tick))
+                if (block.IsResting || TryAccept(group, index, reply.AsSpan(0, length)))
                 {
-                    plan = Plan(parameters);
-                    index = -1;
+                    Publish(block, tick);
+                    index++;
                 }
             }
         }
-        catch (Exception error) when (error is IOException or FerruleException)
-        {
-            failedAt = Station.Clock.GetTimestamp();
-            ReportLinkLost(error.Message);
-            await RunTemplatesAsync(tick);
-            return;
-        }
-
-        failedAt = null;
-        ReportLinkRestored();
-        ReportRefusals(plan);
-        await RunTemplatesAsync(tick);
     }
 
     // They run while the link is lost too, so that their timers and alarms do, but their tags then stay without a value.
@@ -164,45 +185,34 @@ internal sealed class ModbusController : Controller
 
     private Task RunOnWorker(Tick tick) => Workers.RunAsync(() => templates.Run(tick, publishes: !IsLinkLost));
 
-    private PollPlan Plan(IReadOnlyList<Parameter> parameters) =>
-        new(parameters, MaxBlockBytes, (space, gapStart) => BridgesGaps && !holes.Contains((space, gapStart)));
-
-    /// <summary>
-    /// Publishes a block's reply, which is empty if it was damaged. False if the block has to be split and read again.
-    /// </summary>
-    private bool Accept(Block block, ReadOnlySpan<byte> answer, Tick tick)
+    /// <summary>Takes a block's reply, which is empty if it was damaged. False if the block has been split.</summary>
+    private static bool TryAccept(BlockGroup group, int index, ReadOnlySpan<byte> answer)
     {
-        var refusal = answer.IsEmpty ? Pdu.Damaged : Pdu.Check(block.Request, answer);
+        var refusal = answer.IsEmpty ? Pdu.Damaged : Pdu.Check(group.Blocks[index].Request, answer);
         if (refusal is Pdu.GatewayPathUnavailable or Pdu.GatewayTargetSilent)
         {
             throw new IOException(Pdu.Explain(refusal));
         }
 
-        if (refusal == Pdu.IllegalAddress && block.Gaps.Count > 0)
-        {
-            holes.UnionWith(block.Gaps.Select(gap => (block.Space, gap)));
-            Log(Severity.Notice, $"The device refuses {block}, so it is read without its gaps from now on.");
-            return false;
-        }
+        return group.TryAccept(index, refusal, answer);
+    }
 
+    private void Publish(Block block, Tick tick)
+    {
         using var batch = Publish(Math.Max(tick.Time, Station.Clock.Now()));
-        block.Publish(batch, refusal, answer);
-        return true;
+        block.Publish(batch);
     }
 
     private void ReportRefusals(PollPlan polled)
     {
-        var hasRefusals = Array.Exists(polled.Blocks, block => block.Refusal != 0);
+        var hasRefusals = Array.Exists(polled.Groups, group => group.HasRefusals);
         if (hasRefusals || hadRefusals || polled.HasBadLines)
         {
+            var errors = polled.Errors();
             using var batch = Publish();
-            foreach (var (parameter, blocks) in polled.BlocksByParameter)
+            foreach (var (list, error) in errors)
             {
-                var refused = Array.Find(blocks, block => block.Refusal != 0);
-                var error = refused is null
-                    ? parameter.ListError
-                    : $"{refused.Refusal}:{refused}: {Pdu.Explain(refused.Refusal)}";
-                parameter.ReportError(batch, error ?? "0");
+                list.ReportError(batch, error);
             }
         }
 

@@ -6,5 +6,7 @@ namespace Ferrule.Modules.ModBus;
 
 internal sealed class ModbusDriver() : Driver("ModBus", "ModBus client")
 {
+    public override PointList PointList { get; } = new ModbusPointList();
+
     protected override Controller CreateController() => new ModbusController();
 }

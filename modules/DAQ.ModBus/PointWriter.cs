@@ -9,7 +9,7 @@ internal sealed class PointWriter(ModbusClient client, bool writesMultiple)
     private readonly Dictionary<int, ushort> written = [];
     private readonly byte[] reply = new byte[Pdu.MaxLength];
 
-    public async Task WriteAsync(Point point, Value value, CancellationToken cancellation)
+    public async Task WriteAsync(Point point, Value value, bool isCommand, CancellationToken cancellation)
     {
         var registers = point.Type == DataType.Boolean ? [] : point.Encode(value);
         using var turn = await client.TakeTurnAsync(urgent: true, cancellation);
@@ -17,7 +17,7 @@ internal sealed class PointWriter(ModbusClient client, bool writesMultiple)
         {
             if (point.Layout == Layout.Coil)
             {
-                await SendAsync(turn, Pdu.Write(point.Addresses[0], value.AsBoolean(), writesMultiple), cancellation);
+                await SendAsync(turn, Pdu.Write(point.Addresses[0], value.AsBoolean(), writesMultiple), isCommand, cancellation);
                 return;
             }
 
@@ -26,7 +26,7 @@ internal sealed class PointWriter(ModbusClient client, bool writesMultiple)
                 registers = [point.WithBit(await ReadFreshAsync(turn, point, cancellation), value.AsBoolean())];
             }
 
-            await WriteRegistersAsync(turn, [.. point.Addresses.Zip(registers).Order()], cancellation);
+            await WriteRegistersAsync(turn, [.. point.Addresses.Zip(registers).Order()], isCommand, cancellation);
         }
         catch (IOException error)
         {
@@ -34,7 +34,8 @@ internal sealed class PointWriter(ModbusClient client, bool writesMultiple)
         }
     }
 
-    private async Task WriteRegistersAsync(Turn turn, (ushort Address, ushort Value)[] registers, CancellationToken cancellation)
+    private async Task WriteRegistersAsync(
+        Turn turn, (ushort Address, ushort Value)[] registers, bool isCommand, CancellationToken cancellation)
     {
         for (int first = 0, next = 1; first < registers.Length; next++)
         {
@@ -49,7 +50,7 @@ internal sealed class PointWriter(ModbusClient client, bool writesMultiple)
                 : Pdu.Write(run[0].Address, run[0].Value);
             try
             {
-                await SendAsync(turn, request, cancellation);
+                await SendAsync(turn, request, isCommand, cancellation);
             }
             catch (Exception error) when (first > 0 && error is IOException or FerruleException)
             {
@@ -65,7 +66,7 @@ internal sealed class PointWriter(ModbusClient client, bool writesMultiple)
     /// <summary>The polled value may be a period old, and writing it back would undo whatever has changed since.</summary>
     private async Task<ushort> ReadFreshAsync(Turn turn, Point point, CancellationToken cancellation)
     {
-        var refusal = await ExchangeAsync(turn, Pdu.Read(point.Space, point.Addresses[0], 1), cancellation);
+        var refusal = await ExchangeAsync(turn, Pdu.Read(point.Space, point.Addresses[0], 1), isCommand: false, cancellation);
         if (refusal == 0)
         {
             return BinaryPrimitives.ReadUInt16BigEndian(reply.AsSpan(2));
@@ -76,17 +77,17 @@ internal sealed class PointWriter(ModbusClient client, bool writesMultiple)
             : throw new FerruleException($"The register's other bits could not be read. {Pdu.Explain(refusal)}");
     }
 
-    private async Task SendAsync(Turn turn, byte[] request, CancellationToken cancellation)
+    private async Task SendAsync(Turn turn, byte[] request, bool isCommand, CancellationToken cancellation)
     {
-        if (await ExchangeAsync(turn, request, cancellation) is not 0 and var refusal)
+        if (await ExchangeAsync(turn, request, isCommand, cancellation) is not 0 and var refusal)
         {
             throw new FerruleException($"The write was refused. {Pdu.Explain(refusal)}");
         }
     }
 
-    private async Task<byte> ExchangeAsync(Turn turn, byte[] request, CancellationToken cancellation)
+    private async Task<byte> ExchangeAsync(Turn turn, byte[] request, bool isCommand, CancellationToken cancellation)
     {
-        var length = await client.ExchangeAsync(turn, request, reply, cancellation);
+        var length = await client.ExchangeAsync(turn, request, reply, cancellation, isCommand);
         return Pdu.Check(request, reply.AsSpan(0, length));
     }
 }

@@ -5,49 +5,82 @@ namespace Ferrule.Modules.ModBus;
 /// </summary>
 internal sealed class PollPlan
 {
-    public PollPlan(IReadOnlyList<Parameter> parameters, int maxBlockBytes, Func<Space, int, bool> mayBridge)
+    private const int MostNamed = 5;
+
+    private readonly List<RegisterList> lists;
+
+    public PollPlan(IReadOnlyList<Parameter> parameters, int maxBlockBytes, bool bridgesGaps)
     {
         Parameters = parameters;
-        var lists = parameters.OfType<RegisterList>().ToList();
+        lists = [.. parameters.OfType<RegisterList>()];
         var placements = lists.SelectMany(list => list.Points).Select(each => new Placement(each.Tag, each.Point))
             .Concat(parameters.OfType<LogicParameter>().SelectMany(logic => logic.Links).OfType<RegisterLink>()
                 .Where(link => link.Point is not null).Select(link => new Placement(null, link.Point!) { Link = link }))
-            .Where(each => each.Point.IsPolled).ToList();
+            .Where(each => each.Point.IsPolled);
         var runs = placements.SelectMany(placement => RunsOf(placement, Limit(placement.Point.Space, maxBlockBytes))).ToList();
         runs.Sort((first, second) => first.Order.CompareTo(second.Order));
-
-        var blocks = new List<Block>();
-        var sharing = false;
-        foreach (var run in runs)
-        {
-            var point = run.Placement.Point;
-            if (!sharing || point.StandsAlone
-                || !blocks[^1].TryExtend(point.Space, run.Start, run.End, Limit(point.Space, maxBlockBytes), mayBridge))
-            {
-                blocks.Add(new Block(point.Space, run.Start, run.End));
-            }
-
-            sharing = !point.StandsAlone;
-            run.Placement.Assign(blocks[^1], run.Start, run.End);
-        }
-
-        placements.ForEach(placement => placement.Last!.Add(placement));
-        blocks.ForEach(block => block.Seal());
-        Blocks = [.. blocks];
-        var byParameter = placements.ToLookup(placement => placement.Tag?.Parameter);
-        BlocksByParameter =
-            [.. lists.Select(list => (list, byParameter[list].SelectMany(each => each.Blocks).Distinct().ToArray()))];
+        runs.ForEach(run => run.Placement.LastRun = run);
+        Groups = [.. Group(runs, maxBlockBytes, bridgesGaps).Select(each => new BlockGroup([.. each]))];
         HasBadLines = lists.Exists(list => list.ListError is not null);
     }
 
     /// <summary>The list that the plan was made from.</summary>
     public IReadOnlyList<Parameter> Parameters { get; }
 
-    public Block[] Blocks { get; }
-
-    public (RegisterList Parameter, Block[] Blocks)[] BlocksByParameter { get; }
+    public BlockGroup[] Groups { get; }
 
     public bool HasBadLines { get; }
+
+    /// <summary>Each register list's <c>err</c>: what the device has refused of it, and a line that cannot be read.</summary>
+    public IEnumerable<(RegisterList List, string Error)> Errors()
+    {
+        var refused = Groups.SelectMany(group => group.Blocks).Where(block => block.Refusal != 0)
+            .SelectMany(block => block.Runs.Select(run => (run.Placement.Tag?.Parameter, Block: block))).Distinct()
+            .ToLookup(each => each.Parameter, each => each.Block);
+        return lists.Select(list => (list, ErrorOf(list, [.. refused[list]])));
+    }
+
+    private static string ErrorOf(RegisterList list, List<Block> refused)
+    {
+        if (refused.Count == 0)
+        {
+            return list.ListError is null ? "0" : RegisterList.BadListCode + list.ListError;
+        }
+
+        var causes = refused.GroupBy(block => block.Refusal).Select(alike => $"{NamesOf([.. alike])}: {Pdu.Explain(alike.Key)}");
+        return $"{refused[0].Refusal}:{string.Join(' ', causes)} {list.ListError}".TrimEnd();
+    }
+
+    private static string NamesOf(List<Block> blocks) =>
+        string.Join(", ", blocks.Take(MostNamed)) + (blocks.Count > MostNamed ? $" and {blocks.Count - MostNamed} more" : "");
+
+    private static List<List<Run>> Group(List<Run> runs, int maxBlockBytes, bool bridgesGaps)
+    {
+        var groups = new List<List<Run>>();
+        var end = 0;
+        foreach (var run in runs)
+        {
+            if (groups.Count == 0 || !Joins(run, groups[^1][0]))
+            {
+                groups.Add([]);
+                end = 0;
+            }
+
+            groups[^1].Add(run);
+            end = Math.Max(end, run.End);
+        }
+
+        return groups;
+
+        bool Joins(Run run, Run first)
+        {
+            var point = run.Placement.Point;
+            return !point.StandsAlone
+                && point.Space == first.Placement.Point.Space
+                && Math.Max(end, run.End) - first.Start <= Limit(point.Space, maxBlockBytes)
+                && (run.Start <= end || bridgesGaps);
+        }
+    }
 
     private static int Limit(Space space, int maxBlockBytes) =>
         space.HoldsBits() ? Math.Min(Pdu.MaxReadBits, 8 * maxBlockBytes) : Math.Min(Pdu.MaxReadRegisters, maxBlockBytes / 2);
@@ -68,49 +101,6 @@ internal sealed class PollPlan
             {
                 yield return new Run(placement, addresses[first], addresses[next - 1] + 1);
                 first = next;
-            }
-        }
-    }
-
-    private sealed record Run(Placement Placement, int Start, int End)
-    {
-        /// <summary>Those that stand alone come last, so that they do not part the others.</summary>
-        public long Order { get; } =
-            (Placement.Point.StandsAlone ? 1L << 50 : 0) | ((long)Placement.Point.Space << 40) | ((long)Start << 20) | (long)End;
-    }
-}
-
-/// <summary>A tag or a template's link, its point, and the block that holds each of the point's addresses.</summary>
-internal sealed class Placement(Tag? tag, Point point)
-{
-    public Tag? Tag { get; } = tag;
-
-    public RegisterLink? Link { get; init; }
-
-    public Point Point { get; } = point;
-
-    public Block[] Blocks { get; } = new Block[point.Addresses.Length];
-
-    /// <summary>The last of the blocks to be read, which is the one that publishes the value.</summary>
-    public Block? Last { get; private set; }
-
-    public void Deliver(in Batch batch, in Sample sample)
-    {
-        Link?.Deliver(sample);
-        if (Tag is not null)
-        {
-            batch.Set(Tag, sample);
-        }
-    }
-
-    public void Assign(Block block, int start, int end)
-    {
-        Last = block;
-        for (var index = 0; index < Blocks.Length; index++)
-        {
-            if (Point.Addresses[index] >= start && Point.Addresses[index] < end)
-            {
-                Blocks[index] = block;
             }
         }
     }

@@ -136,8 +136,8 @@ internal sealed class ModbusProtocol : ProtocolModule
 internal static class Refusal
 {
     public const byte IllegalFunction = 1;
-    public const byte IllegalValue = 3;
-    public const byte DeviceFailure = 4;
+    public const byte IllegalValue = Pdu.IllegalValue;
+    public const byte DeviceFailure = Pdu.DeviceFailure;
     public const byte Busy = 6;
 
     /// <summary>Writes the reply and returns its length.</summary>

@@ -30,7 +30,6 @@ internal sealed class MappedValue(Port port, Point point, PortLink? link)
         var value = ScriptValue.FromSample(sample).ConvertTo(port.Type);
         try
         {
-            // Integers keep their low bits, which is what counters and masters that read them as signed rely on.
             return (point.Layout, value.IsNoValue) switch
             {
                 (Layout.Float, true) => [0, 0x7FC0],
@@ -39,7 +38,7 @@ internal sealed class MappedValue(Port port, Point point, PortLink? link)
                 (Layout.Coil, _) => [value.IsTrue ? (ushort)1 : (ushort)0],
                 (Layout.Float or Layout.Double, _) => point.Encode(value.AsReal()),
                 (Layout.Text, _) => point.Encode(value.ToString()),
-                _ => [.. point.Addresses.Select((_, word) => (ushort)(value.AsInteger() >> (16 * word)))],
+                _ => Split(sample.Value.Type == DataType.Real ? Round(sample.Value) : value.AsInteger()),
             };
         }
         catch (FerruleException)
@@ -57,6 +56,26 @@ internal sealed class MappedValue(Port port, Point point, PortLink? link)
     {
         written = registers;
         writtenAt = Environment.TickCount64;
+    }
+
+    /// <summary>An integer keeps its low bits, which is what counters and masters that read them as signed rely on.</summary>
+    private ushort[] Split(long bits) => [.. point.Addresses.Select((_, word) => (ushort)(bits >> (16 * word)))];
+
+    /// <summary>A real IO is a measurement, which must not wrap. It has to fit, as signed or as unsigned.</summary>
+    private long Round(Value real)
+    {
+        if (point.Layout == Layout.UInt64)
+        {
+            return (long)Numbers.ToUnsigned(real);
+        }
+
+        if (port.Type != DataType.Real || point.Layout == Layout.Int64)
+        {
+            return Numbers.ToInteger(real);
+        }
+
+        var count = 1L << (16 * point.Addresses.Length);
+        return Numbers.ToInteger(real, -count / 2, count - 1);
     }
 }
 

@@ -40,6 +40,7 @@ public sealed partial class Station : ActiveNode, IDisposable
         Alarms = Acquisition.AddPart("Alarms", new AlarmSystem(options.Clock));
         History = new Historian(this);
         Procedures = new ProcedureHost(this, Acquisition.Modules, new NodeObjects());
+        Acquisition.Extend(new DeviceServices(this));
         Peers = new PeerGroup(this);
 
         changeLock = new ChangeLock(Storage.ForgetReads, options.ChangeTimeout);

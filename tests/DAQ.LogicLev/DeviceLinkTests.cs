@@ -150,6 +150,29 @@ public sealed class DeviceLinkTests : Bench
         Assert.Equal((NoValue, "10"), (Polled("l.y"), Polled("l.err")[..2]));
     }
 
+    [Fact]
+    public void ALinkToAMissingRegisterIsNamedAndSparesItsNeighbour()
+    {
+        device.Registers[3] = 20;
+        device.Answer = request => [request.Address + request.Count > 4 ? request.Exception(2) : request.Reply];
+        Start(
+            Plc(),
+            Template("t", "y = a; z = b;", ("a", Link, ""), ("b", Link, ""),
+                ("y", Output | Shown, ""), ("z", Output | Shown, "")),
+            Node(
+                "DAQ/ModBus",
+                Table("ModBusPrmL_plc", new { SHIFR = "l", EN = 1, TMPL = "own.t" }),
+                Table(
+                    "ModBusPrmL_plc_io",
+                    new { PRM_ID = "l", ID = "a", VALUE = "R:3:r" },
+                    new { PRM_ID = "l", ID = "b", VALUE = "R:4:r" })));
+
+        StepUntil(() => Polled("l.err") == "2:R 4: The device has no such address.");
+        Assert.Equal(("20", NoValue), (Polled("l.y"), Polled("l.z")));
+        device.Answer = request => [request.Reply];
+        StepUntil(() => Polled("l.z") == "0" && Polled("l.err") == "0");
+    }
+
     private string Polled(string tag = "io.x") => Station.Tag($"ModBus.plc.{tag}").Read().ToText();
 
     private void DefineOutput(string property, string text) =>

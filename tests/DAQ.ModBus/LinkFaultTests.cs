@@ -123,6 +123,20 @@ public sealed class LinkFaultTests : DeviceTest
     }
 
     [Fact]
+    public void A_setting_is_tried_again_and_a_command_is_not()
+    {
+        Poll("R:0:w:setting\nR:1:w:start", timeoutMs: 200);
+        Station.Set("/DAQ/ModBus/u1:/cntr/cfg/REQ_TRY", 3);
+        Station.Station.Catalogue.Define([new TagEntry("ModBus.u1.io.start").With("IsCommand", "1")], TestStation.Root);
+        Device.Answer = _ => [];
+
+        Assert.Throws<FerruleException>(() => Write("start", 1L));
+        Assert.Throws<FerruleException>(() => Write("setting", 1L));
+
+        Sandbox.Until("0 0 0 1", () => string.Join(' ', Device.Requests.Select(request => request.Address).Order()));
+    }
+
+    [Fact]
     public void A_transport_cannot_be_deleted_from_under_a_running_controller()
     {
         Poll("R:0:r:x");

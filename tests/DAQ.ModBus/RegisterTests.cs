@@ -17,6 +17,31 @@ public sealed class RegisterTests : DeviceTest
     }
 
     [Fact]
+    public void A_float_gains_no_digits_and_an_integer_loses_none()
+    {
+        Poll("R_f:0:rw:single\nR_u8:2:rw:counter", multi: 1);
+        Write("single", 2.1);
+        Write("counter", (1L << 53) + 1);
+
+        Reads("counter", "9007199254740993");
+        Assert.Equal(2.1, Station.Tag("ModBus.u1.io.single").Read().Value.AsReal());
+    }
+
+    [Fact]
+    public void An_unsigned_number_past_the_integers_is_a_marker_or_has_a_cause()
+    {
+        Array.Fill(Device.Registers, ushort.MaxValue, 0, 8);
+        Device.Registers[4] = 0xFFF0;
+        Poll("R_u8:0:r:marked\nR_u8:4:r:large");
+        string[] tags = ["marked", "large"];
+        Station.Station.Catalogue.Define(
+            tags.Select(id => new TagEntry($"ModBus.u1.io.{id}").With("RawInvalid", "18446744073709551615")), TestStation.Root);
+
+        Sandbox.Until(() => Current("err").Contains("large: '1.8") && !Current("err").Contains("marked: '1.8"));
+        Assert.Equal([Value.NoValueText, Value.NoValueText], tags.Select(Current));
+    }
+
+    [Fact]
     public void Text_is_coded_in_its_character_set()
     {
         Poll("R_sCP1251:0,2:rw:x");
@@ -31,6 +56,7 @@ public sealed class RegisterTests : DeviceTest
     [InlineData("R:0", "1.5")]
     [InlineData("R_i2:0", "32768")]
     [InlineData("R_i4:0", "2147483648")]
+    [InlineData("R_u8:0", "-1")]
     [InlineData("R_f:0", "1e39")]
     [InlineData("R_s:0,1", "abc")]
     [InlineData("R_sCP1251:0,2", "温")]
@@ -83,6 +109,9 @@ public sealed class RegisterTests : DeviceTest
         Poll("R:0:r:a\n\nR:x:r:bad\r\nR:1:r:b");
         Reads("err", "12:ATTR_LS line 3: The address 'x' is not a number from 0 to 65535.");
         Assert.Equal(("0", "0"), (Current("a"), Current("b")));
+
+        Station.Set("/DAQ/ModBus/u1/prm_io:/prm/cfg/ATTR_LS", "R:x:r:bad\nR:2:r:c");
+        Reads("c", "0");
     }
 
     [Theory]

@@ -11,7 +11,7 @@ internal sealed record DeviceRequest(byte Unit, byte Function, int Address, int 
     public byte[] Exception(byte code) => [.. Reply[..4], 0, 3, Unit, (byte)(Function | 0x80), code];
 }
 
-/// <summary>A ModBus TCP device with holding registers, which misbehaves as a test tells it to.</summary>
+/// <summary>A ModBus TCP device with holding registers and, as their lowest bits, coils. It misbehaves as it is told.</summary>
 internal sealed class ScriptedDevice : IDisposable
 {
     private readonly TcpListener listener = new(IPAddress.Loopback, 0);
@@ -49,6 +49,8 @@ internal sealed class ScriptedDevice : IDisposable
         DropConnections();
     }
 
+    private static byte Bits(ushort[] words) => (byte)words.Select((word, bit) => (word & 1) << bit).Sum();
+
     private async Task AcceptAsync()
     {
         while (true)
@@ -82,15 +84,18 @@ internal sealed class ScriptedDevice : IDisposable
     {
         int address = BinaryPrimitives.ReadUInt16BigEndian(pdu.AsSpan(1));
         int count = pdu[0] == 6 ? 1 : BinaryPrimitives.ReadUInt16BigEndian(pdu.AsSpan(3));
-        for (var index = 0; pdu[0] != 3 && index < count; index++)
+        for (var index = 0; pdu[0] > 4 && index < count; index++)
         {
             Registers[address + index] = BinaryPrimitives.ReadUInt16BigEndian(pdu.AsSpan(pdu[0] == 6 ? 3 : 6 + (2 * index)));
         }
 
-        byte[] body = pdu[0] == 3
-            ? [3, (byte)(2 * count), .. Registers.Skip(address).Take(count)
-                .SelectMany(word => new[] { (byte)(word >> 8), (byte)word })]
-            : pdu[..5];
+        var words = Registers.Skip(address).Take(count);
+        byte[] body = pdu[0] switch
+        {
+            1 => [1, (byte)((count + 7) / 8), .. words.Chunk(8).Select(Bits)],
+            3 => [3, (byte)(2 * count), .. words.SelectMany(word => new[] { (byte)(word >> 8), (byte)word })],
+            _ => pdu[..5],
+        };
         return new DeviceRequest(
             header[6], pdu[0], address, count, [.. header[..5], (byte)(body.Length + 1), header[6], .. body]);
     }

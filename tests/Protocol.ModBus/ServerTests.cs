@@ -21,6 +21,7 @@ public sealed class ServerTests : IDisposable
             ("C1w", 3, 0, "1"), ("CI5", 3, 0, "1"),
             ("R_f10w", 2, 0, "1.5"), ("R_i:0x10:w", 1, 0, "-5"), ("R_s20,3w", 0, 0, "abc"),
             ("R30w", 1, 16, "LogicLev.c.p.var"), ("R_f32w", 2, 16, "LogicLev.c.p.var"),
+            ("R31", 2, 16, "LogicLev.c.p.var"), ("R_u8:40:", 2, 16, "LogicLev.c.p.var"),
         ];
         station = new TestStation(
             "Protocol.ModBus;DAQ.LogicLev;DAQ.JavaLikeCalc;Transport.Sockets",
@@ -122,7 +123,18 @@ public sealed class ServerTests : IDisposable
     {
         Ask("06 0020 E979");
         Ask("06 0021 42F6");
-        Assert.Equal(123.456, station.Tag("LogicLev.c.p.var").Read().Value.AsReal(), 4);
+        Assert.Equal(123.456, station.Tag("LogicLev.c.p.var").Read().Value.AsReal());
+    }
+
+    [Fact]
+    public void ARealIsRoundedAndNeverWraps()
+    {
+        station.Write("LogicLev.c.p.var", 0.29 * 100);
+        Sandbox.Until("03 04 00 1D 00 1D", () => Ask("03 001E 0002"));
+        station.Write("LogicLev.c.p.var", 65538.0);
+        Sandbox.Until("83 04", () => Ask("03 001F 0001"));
+        Assert.Equal("03 02 00 02", Ask("03 001E 0001"));
+        Assert.Equal("03 08 00 02 00 01 00 00 00 00", Ask("03 0028 0004"));
     }
 
     [Fact]

@@ -173,6 +173,45 @@ public sealed class AdamChannelTests : AdamBench
     }
 
     [Fact]
+    public void A_command_is_neither_tried_again_nor_repeated()
+    {
+        Reply = request => request == "#3302.000" ? "?33\r" : ">\r";
+        StartAdam(
+            new { SHIFR = "c", EN = 1, FUNC = "EXT", PERIOD = 0.02, REQ2 = @"#33\d00.000", REP2 = ">" },
+            new { SHIFR = "clock", EN = 1, PERIOD = 0.02, REQ2 = "#1", REP2 = ">" });
+        Station.Station.Catalogue.Define([new TagEntry("Adam.bus.c.value").With("IsCommand", "1")], TestStation.Root);
+
+        Refusal("value", 2);
+        Station.Write("Adam.bus.c.value", 1.0);
+        var before = Heard.Count;
+
+        Sandbox.Until(() => Heard.Count > before + 5);
+        Assert.Equal(["#3302.000", "#3301.000"], Heard.Where(request => request != "#1"));
+    }
+
+    [Fact]
+    public void A_form_makes_channels_from_the_catalogue()
+    {
+        Reply = Frames(("#1A3", ">+1.2500"), ("#0204.000", ">"));
+        Start("DAQ.Adam", "");
+
+        Station.Do(
+            "add", "/DAQ:/serv/devices", "", new { driver = "Adam", name = "Bus" },
+            new XElement("field", new XAttribute("id", "Transport"), "Serial.line"),
+            Point("Level", "4017: Read input n", "1a", 3),
+            Point("Valve", "4021: Set the output", "02", 0));
+
+        Station.Reads("Adam.bus.level.value", "1.25");
+        Station.Write("Adam.bus.valve.value", 4.0);
+        Assert.Contains("#0204.000", Heard);
+
+        static XElement Point(string name, string command, string address, int number) => new(
+            "point", new XAttribute("name", name), Cell("Command", command), Cell("Address", address), Cell("Number", number));
+
+        static XElement Cell(string id, object value) => new("cell", new XAttribute("id", id), value);
+    }
+
+    [Fact]
     public void A_generator_drives_its_output()
     {
         Reply = _ => ">\r";

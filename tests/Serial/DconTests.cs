@@ -53,6 +53,31 @@ public sealed class DconTests : AdamBench
     }
 
     [Fact]
+    public void An_input_that_is_switched_off_costs_only_its_own_tag()
+    {
+        Reply = Frames(("#01", ">+7.2111       +7.3125"));
+        StartDcon(new { SHIFR = "m", EN = 1, CRC_CTRL = 0, AI_METHOD = 3 });
+
+        Station.Reads("DCON.bus.m.err", "12:AI1: The input is switched off in the module.");
+        Station.Reads("DCON.bus.m.AI2", "7.3125");
+    }
+
+    [Fact]
+    public void A_command_is_sent_once_and_shown_as_it_was_rounded()
+    {
+        Reply = Frames(("#01101", ">"), ("$016", "!000000"), ("#01000", ">"));
+        StartDcon(new { SHIFR = "m", EN = 1, CRC_CTRL = 0, AO_METHOD = 1, AO_RANGE = 10, DI_METHOD = 8 });
+        Station.Station.Catalogue.Define([new TagEntry("DCON.bus.m.AO0").With("IsCommand", "1")], TestStation.Root);
+
+        Station.Write("DCON.bus.m.AO0", 256.7);
+        var before = Heard.Count;
+
+        Sandbox.Until(() => Heard.Count > before + 5);
+        Assert.Single(Heard, request => request == "#01101");
+        Station.Reads("DCON.bus.m.AO0", "257");
+    }
+
+    [Fact]
     public void A_write_that_the_watchdog_ignores_fails()
     {
         Reply = _ => "!\r";

@@ -13,7 +13,7 @@ internal sealed class Plant : IDisposable
     public const string Flow = "Simulator.gen.flow.value";
 
     public Plant(string config = "") => Test = new TestStation(
-        "Special.Exchange;Archive.FSArch;DAQ.ModBus;DAQ.Simulator;DB.MySQL;Transport.Sockets",
+        "Special.Exchange;Archive.FSArch;DAQ.Adam;DAQ.ModBus;DAQ.Simulator;DB.MySQL;Transport.Sockets",
         Line("dev", Device.Port)
         + Node(
             "DAQ/Simulator",

@@ -79,6 +79,57 @@ public sealed class TagListTests : IDisposable
     }
 
     [Fact]
+    public async Task A_list_makes_the_line_and_conditions_the_values()
+    {
+        plant.Device.Registers[3] = 425;
+        var list = $"""
+            Tag;Register;Type;Device host;Device port;Raw scale;Raw invalid;State names;Is command;Host
+            ModBus.meter.io.volts;40004;uint16;127.0.0.1;{plant.Device.Port};0,1;"0xFFFF;-999,5";;no;own
+            ModBus.meter.io.energy;40011;uint64;;;;18446744073709551615;;;
+            ModBus.meter.io.state;R:5:rw;;;;;;"0=Off;1=On";yes;
+            """;
+
+        AssertApplied(await plant.Import("tags", list), 3);
+
+        plant.Test.Reads("ModBus.meter.io.volts", "42.5");
+        var volts = plant.Station.Catalogue.Find("ModBus.meter.io.volts")!.Entry;
+        Assert.Equal(("0xFFFF;-999.5", "own"), (volts.Get("RawInvalid"), volts.Get("Host")));
+        Assert.True(plant.Test.Tag("ModBus.meter.io.state").IsCommand);
+        AssertApplied(await plant.Import("tags", list), 0, 0, 3);
+        AssertApplied(await plant.Import("tags", await plant.Export("tags", "format=xlsx")), 0, 0, 5);
+        AssertRefused(await plant.Import("tags", list.Replace("127.0.0.1", "127.0.0.2")), 2, "does not have a line");
+    }
+
+    [Fact]
+    public async Task One_list_holds_several_drivers_and_exports_as_it_imports()
+    {
+        const string list = """
+            Tag,Register,Request mask,Reply mask,Label,Transport
+            ModBus.plc.io.x,R:1,,,X,Sockets.dev
+            Adam.bus.level.value,,#010,>\d{7},Level,Sockets.dev
+            """;
+
+        AssertApplied(await plant.Import("tags", list), 2);
+        AssertApplied(await plant.Import("tags", "Tag,Request mask\nAdam.bus.level.value,#011"), 0, 1);
+
+        var channel = plant.Test.Tag("Adam.bus.level.value").Parameter;
+        Assert.Equal(("Level", "#011", @">\d{7}"), (channel.Title, channel.GetSetting("REQ2"), channel.GetSetting("REP2")));
+        using var other = new Plant();
+        Assert.True((await other.Import("tags", await plant.Export("tags", "format=csv"))).Applied);
+        Assert.Equal(await plant.Export("tags", "format=csv"), await other.Export("tags", "format=csv"));
+    }
+
+    [Fact]
+    public async Task A_column_named_like_the_address_of_another_driver_stays_an_attribute()
+    {
+        AssertApplied(await plant.Import("tags", $"Tag,RequestMask,Checksum\n{Level},a,b"), 0, 1);
+        AssertRefused(await plant.Import("tags", $"Tag,Register\n{Level},R:1"), 2, "Only a tag such as ModBus.");
+
+        Assert.Equal("Checksum=b RequestMask=a", plant.Entry(Level));
+        AssertApplied(await plant.Import("tags", await plant.Export("tags", "format=csv")), 0, 0, 2);
+    }
+
+    [Fact]
     public async Task A_change_leaves_other_lines_and_properties_alone()
     {
         await plant.Import("tags", Registers);

@@ -16,6 +16,8 @@ public sealed class NewProjectTests(Chromium chromium) : BrowserTest(chromium)
         await Page.Labelled("Name").FillAsync("Pump station");
         await Page.Labelled("Host").FillAsync("127.0.0.1");
         await Page.Labelled("Port").FillAsync($"{device.Port}");
+        await Page.PushAsync("Test the connection");
+        await Expect(Page.GetByText("Unit 1 answers.")).ToBeVisibleAsync();
         await Page.Labelled("Name of signal 1").FillAsync("Tank level");
         await Page.PushAsync("Add a signal");
         await Page.Labelled("Name of signal 2").FillAsync("Speed");
@@ -52,6 +54,25 @@ public sealed class NewProjectTests(Chromium chromium) : BrowserTest(chromium)
         await Expect(speed.Locator(".value")).ToHaveTextAsync("80");
         await Expect(speed).ToContainTextAsync("Good");
         Assert.NotNull(Plant.Station.Archives.FindArchive(Plant.Tag("ModBus.pump_station.io.speed")));
+    }
+
+    [Fact]
+    public async Task The_form_follows_the_format_and_says_why_a_device_is_not_reached()
+    {
+        await OpenAsync("add-device");
+        await Page.Labelled("Host").FillAsync("127.0.0.1");
+        await Page.Labelled("Port").FillAsync($"{Sandbox.FreePort()}");
+        await Page.PushAsync("Test the connection");
+        await Expect(Page.GetByRole(AriaRole.Alert)).ToContainTextAsync("127.0.0.1");
+
+        await Page.Labelled("Address of signal 1").FillAsync("010");
+        await Page.Labelled("Format of signal 1").SelectOptionAsync("_f");
+        await Page.Labelled("Order of signal 1").SelectOptionAsync("~");
+        await Page.PushAsync("Add a signal");
+        await Expect(Page.Labelled("Address of signal 2")).ToHaveValueAsync("12");
+        await Page.Labelled("Kind of signal 2").SelectOptionAsync("CI");
+        await Expect(Page.Labelled("Order of signal 2")).ToHaveCountAsync(0);
+        await Expect(Page.Labelled("Writable of signal 2")).ToHaveCountAsync(0);
     }
 
     /// <summary>A ModBus TCP device with holding registers alone.</summary>

@@ -28,6 +28,7 @@ internal sealed partial class Channel
             AddTag("error_rate", "Errors, %", DataType.Real),
             AddTag("signals", "Sound signals", DataType.Integer),
             AddTag("serve", "Serve now", DataType.Boolean, writable: true));
+        tags.Serve.IsCommand = true;
     }
 
     private void ReportOnce(ChannelStatus status)

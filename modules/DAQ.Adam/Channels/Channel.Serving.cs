@@ -13,6 +13,9 @@ internal sealed partial class Channel
     /// <summary>What a standby has seen the other station send.</summary>
     private double? Inherited => tags.Raw.Read() is var shown && shown.Quality.IsGood() ? shown.Value.AsReal() : null;
 
+    /// <summary>Whether what is written to the output makes something happen, so that it is never sent again.</summary>
+    private bool IsCommand => tags.Value.IsCommand || tags.Raw.IsCommand;
+
     /// <summary>Serves the channel if its grid has reached a new moment, and says whether it had.</summary>
     public async ValueTask<bool> ServeIfDueAsync(long localTime, CancellationToken cancellation)
     {
@@ -84,9 +87,15 @@ internal sealed partial class Channel
         }
     }
 
-    private double? NextOutput(long localTime) => generator is null ? setPoint ?? Inherited
-        : generator.At(localTime, Math.Max(Period, 1)) is { } value ? ToSignal(value)
-        : null;
+    private double? NextOutput(long localTime)
+    {
+        if (generator is null)
+        {
+            return IsCommand ? null : setPoint ?? Inherited;
+        }
+
+        return generator.At(localTime, Math.Max(Period, 1)) is { } value ? ToSignal(value) : null;
+    }
 
     private double ToSignal(double generated) =>
         Invert(GeneratesPhysical ? Curve() : Polynomial.Identity, generated, range: null, clamps: false);
@@ -125,6 +134,7 @@ internal sealed partial class Channel
                 return false;
             }
 
+            var mayRetry = IsInput || !IsCommand;
             ChannelStatus status;
             do
             {
@@ -135,7 +145,7 @@ internal sealed partial class Channel
                     Line.NoteGateway(Gateway, status.IsPortError);
                 }
             }
-            while (status.IsPortError && Health.ErrorsInARow < ErrorLimit);
+            while (mayRetry && status.IsPortError && Health.ErrorsInARow < ErrorLimit);
 
             setPoint = status == ChannelStatus.Normal && attempt.Tags == tags ? attempt.Output : setPoint;
             Report(status, attempt);

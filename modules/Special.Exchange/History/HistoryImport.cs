@@ -102,7 +102,7 @@ internal sealed class HistoryImport : IDisposable
             return;
         }
 
-        var edits = new TreeEdits(transfer.Station, transfer.Caller);
+        var edits = new TreeEdits(transfer.Station, transfer.Caller, "by import");
         using var undo = new UndoLog(transfer.MaxBytes);
         var firsts = new Dictionary<Destination, long>();
         try
@@ -139,7 +139,7 @@ internal sealed class HistoryImport : IDisposable
         try
         {
             undo.Restore();
-            return edits.Undo();
+            return edits.UndoImport();
         }
         catch (Exception error) when (error is FerruleException or IOException or ObjectDisposedException)
         {

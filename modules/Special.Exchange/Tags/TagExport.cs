@@ -11,37 +11,36 @@ internal static class TagExport
     public static void Run(Transfer transfer)
     {
         var station = transfer.Station;
-        var (registers, archiving) = (new RegisterPlan(station), new ArchivingPlan(station));
+        var points = new PointPlan(station, transfer.Caller);
+        var archiving = new ArchivingPlan(station);
         var query = new TagQuery(transfer["search"], transfer["group"]);
 
-        // Entries and registers are listed also while their tags do not exist.
+        // Entries and points are listed also while their tags do not exist.
         var entries = Search(station, query).Concat(Search(station, query with { DefinedOnly = true }))
-            .Concat(query == new TagQuery() ? registers.Addresses().Select(address => new TagEntry(address)) : [])
+            .Concat(query == new TagQuery() ? points.Addresses.Select(address => new TagEntry(address)) : [])
             .DistinctBy(entry => entry.Address).ToList();
         var used = entries.SelectMany(entry => entry.ToProperties()).Select(each => each.Key).ToHashSet(
             StringComparer.OrdinalIgnoreCase);
         var properties = TagEntry.PropertyNames.Where(name => Always.Contains(name) || used.Contains(name))
             .Select(name => (Name: name, IsNumeric: TagColumns.IsNumeric(name))).ToList();
         var attributes = used.Except(TagEntry.PropertyNames).Order(StringComparer.OrdinalIgnoreCase).ToList();
+        var ofPoints = new PointExport(station, points, entries.Select(entry => entry.Address));
         string[] headings =
         [
-            TagColumns.Tag, .. properties.Select(each => each.Name), TagColumns.Archivers, TagColumns.Register, TagColumns.Label,
-            .. TagColumns.Device.Select(each => each.Column), .. attributes.Select(TagColumns.HeadingOfAttribute),
+            TagColumns.Tag, .. properties.Select(each => each.Name), TagColumns.Archivers, .. ofPoints.Headings,
+            .. attributes.Select(name => TagColumns.HeadingOfAttribute(name, ofPoints.TakenKeys)),
         ];
         TableWriter.Write(transfer.Content, transfer.Format, "Tags", headings, entries.Select(Row));
 
         object?[] Row(TagEntry entry)
         {
             transfer.Progress("Writing", transfer.Outcome.Added++, entries.Count);
-            var (line, controller) = registers.Find(entry.Address);
             return
             [
                 entry.Address,
                 .. properties.Select(each => Cell(entry.Get(each.Name), each.IsNumeric)),
                 Cell(archiving.Of(entry.Address)),
-                Cell(line?.Register),
-                Cell(line?.Label),
-                .. TagColumns.Device.Select(each => Cell(controller?.GetSetting(each.Setting), isNumeric: true)),
+                .. ofPoints.CellsOf(entry.Address),
                 .. attributes.Select(name => Cell(entry.Get(name))),
             ];
         }

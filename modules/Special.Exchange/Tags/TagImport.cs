@@ -12,7 +12,7 @@ internal sealed partial class TagImport(Transfer transfer)
 
     private readonly Station station = transfer.Station;
     private readonly Outcome outcome = transfer.Outcome;
-    private readonly RegisterPlan registers = new(transfer.Station);
+    private readonly PointPlan points = new(transfer.Station, transfer.Caller);
     private readonly ArchivingPlan archiving = new(transfer.Station);
     private readonly Dictionary<string, long> rowOf = [];
     private readonly List<(string File, long Row, TagEntry Entry)> entries = [];
@@ -28,17 +28,49 @@ internal sealed partial class TagImport(Transfer transfer)
         try
         {
             var text = cell.Text.ReplaceLineEndings(" ").Replace('\t', ' ');
-            return name == "NoValue" && NumberSpelling.Truth(text) is { } isWatched ? (isWatched ? "1" : "")
-                : name == "Format" && FormatWithComma().IsMatch(text) && numbers.Mark == ',' ? text.Replace(',', '.')
-                : isNumeric && numbers.TryRead(cell) is { } number ? number.AsReal().ToString(CultureInfo.InvariantCulture)
+            if (name is "NoValue" or "IsCommand" && NumberSpelling.Truth(text) is { } isSet)
+            {
+                return isSet ? "1" : "";
+            }
 
-                // Such a limit would be taken for the name of a tag, and watch nothing.
-                : isNumeric && text.ToUpperInvariant() is "N/A" or "NA" or "#N/A" or "NULL" or "NONE" or "-" or "–" or "—" ? ""
-                : text;
+            if (name == "Format" && FormatWithComma().IsMatch(text) && numbers.Mark == ',')
+            {
+                return text.Replace(',', '.');
+            }
+
+            if (name == "RawInvalid" && cell.Kind == CellKind.Text)
+            {
+                return string.Join(';', text.Split(';').Select(marker => Marker(marker, numbers)));
+            }
+
+            if (isNumeric && numbers.TryRead(cell) is { } number)
+            {
+                return Spell(number);
+            }
+
+            // Such a limit would be taken for the name of a tag, and watch nothing.
+            var isBlank = text.ToUpperInvariant() is "N/A" or "NA" or "#N/A" or "NULL" or "NONE" or "-" or "–" or "—";
+            return isNumeric && isBlank ? "" : text;
         }
         catch (FerruleException error)
         {
             throw new FerruleException($"{name}: {error.Message}", error);
+        }
+    }
+
+    /// <summary>A marker may be a word, a bit pattern or a very long integer, so only a decimal comma is changed.</summary>
+    private static string Marker(string text, NumberSpelling numbers) =>
+        text.Contains(',') && numbers.Mark == ',' && numbers.TryRead(new SheetCell(text)) is { } number ? Spell(number) : text;
+
+    private static string Spell(Value number) => number.AsReal().ToString(CultureInfo.InvariantCulture);
+
+    private static string WithoutSubsystem(string name) => name.StartsWith("DAQ.", StringComparison.Ordinal) ? name[4..] : name;
+
+    private static IEnumerable<string> Difference(string name, string? was, string now)
+    {
+        if ((was ?? "") != now)
+        {
+            yield return string.IsNullOrEmpty(was) ? $"{name} \"{now}\"" : $"{name} \"{was}\" to \"{now}\"";
         }
     }
 
@@ -66,10 +98,12 @@ internal sealed partial class TagImport(Transfer transfer)
 
     private void Read(Upload file)
     {
-        var sheet = Sheet.Open(file, transfer, TagColumns.Score, TagColumns.Tag);
-        var names = TagColumns.Resolve(sheet.Headings);
-        if (names.Where(name => name.Length > 0).CountBy(name => name, StringComparer.OrdinalIgnoreCase)
-            .FirstOrDefault(each => each.Value > 1).Key is { } twice)
+        var sheet = Sheet.Open(file, transfer, headings => TagColumns.Score(station, headings), TagColumns.Tag);
+        var drivers = DriversOf(sheet);
+        var names = TagColumns.Resolve(sheet.Headings, drivers);
+        var repeated = names.Where(name => name.Length > 0).CountBy(name => name, StringComparer.OrdinalIgnoreCase)
+            .Where(each => each.Value > 1).Select(each => each.Key);
+        if (repeated.Concat(drivers.Select(each => each.Duplicate).OfType<string>()).FirstOrDefault() is { } twice)
         {
             throw new RowException(sheet.HeadingRow, $"Two columns mean {Outcome.Quoted(twice)}.");
         }
@@ -101,14 +135,49 @@ internal sealed partial class TagImport(Transfer transfer)
             // A limit's value comes before its other parts, since clearing it takes them away.
             var after = properties.OrderBy(each => each.Name.Length).Aggregate(
                 before, (entry, each) => entry.With(each.Name, Property(each.Name, row[each.Column], each.IsNumeric, numbers)));
-            Plan(file.Name, row.Number, before, after, exists, Cell);
+            var isNew = !exists && !before.ToProperties().Any() && points.Find(before.Address) is null;
+            var changes = PlanEntry(file.Name, row.Number, before, after);
+            if (drivers.FindAll(each => each.HasAddress(row)) is { Count: > 0 } addressed)
+            {
+                changes.AddRange(PlanPoint(before.Address, addressed, row, Cell("Description") ?? ""));
+                exists = points.WillExist(before.Address);
+            }
+
+            changes.AddRange(PlanArchiving(before.Address, Cell(TagColumns.Archivers), exists));
+            if (!exists)
+            {
+                absent.Add(before.Address);
+            }
+
+            Count(row.Number, before.Address, isNew, changes);
         });
+    }
+
+    /// <summary>The drivers whose points the sheet describes. An address beside other drivers' tags is an attribute.</summary>
+    private List<PointColumns> DriversOf(Sheet sheet)
+    {
+        var drivers = PointColumns.Find(station, sheet.Headings);
+        var tagColumn = Array.IndexOf(TagColumns.Resolve(sheet.Headings, drivers), TagColumns.Tag);
+        var unreserved = drivers.FindAll(each => !each.Address.IsReserved);
+        var used = new HashSet<PointColumns>();
+        var usedByOthers = new HashSet<PointColumns>();
+        foreach (var row in unreserved.Count == 0 ? [] : sheet.Rows)
+        {
+            var name = new SheetCell(row[tagColumn].Raw).Text;
+            var address = station.Catalogue.Find(name)?.Address ?? WithoutSubsystem(name);
+            foreach (var driver in unreserved.Where(each => each.HasAddress(row)))
+            {
+                (driver.IsDriverOf(address) ? used : usedByOthers).Add(driver);
+            }
+        }
+
+        return drivers.FindAll(each => used.Contains(each) || !usedByOthers.Contains(each));
     }
 
     private (TagEntry Entry, bool Exists) Identify(string name, long row)
     {
         var known = station.Catalogue.Find(name);
-        var entry = known?.Entry ?? new TagEntry(name.StartsWith("DAQ.", StringComparison.Ordinal) ? name[4..] : name);
+        var entry = known?.Entry ?? new TagEntry(WithoutSubsystem(name));
         if (known is null && station.Catalogue.Validate([entry]) is [var problem, ..])
         {
             throw new FerruleException(name.Length == 0 ? "The row names no tag." : problem.Text);
@@ -119,55 +188,76 @@ internal sealed partial class TagImport(Transfer transfer)
             : throw new FerruleException($"{entry.Address} is in row {rowOf[entry.Address]} already.");
     }
 
-    private void Plan(string file, long row, TagEntry before, TagEntry after, bool exists, Func<string, string?> cell)
+    private List<string> PlanEntry(string file, long row, TagEntry before, TagEntry after)
     {
-        var (address, isNew) =
-            (before.Address, !exists && !before.ToProperties().Any() && registers.Find(before.Address).Line is null);
-        var changes = after.ToProperties().Concat(before.ToProperties()).Select(each => each.Key).Distinct(
-            StringComparer.OrdinalIgnoreCase)
-            .Select(name => Difference(name, before.Get(name), after.Get(name))).OfType<string>().ToList();
+        var changes = after.ToProperties().Concat(before.ToProperties()).Select(each => each.Key)
+            .Distinct(StringComparer.OrdinalIgnoreCase)
+            .SelectMany(name => Difference(name, before.Get(name), after.Get(name))).ToList();
         if (changes.Count > 0)
         {
             entries.Add((file, row, after));
         }
 
-        if (cell(TagColumns.Register) is { Length: > 0 } && registers.Plan(address, cell) is var (old, wanted))
+        return changes;
+    }
+
+    /// <param name="address">The row's tag.</param>
+    /// <param name="addressed">The drivers whose address the row fills. Two may call their addresses the same.</param>
+    /// <param name="row">The row.</param>
+    /// <param name="description">The name of a new tag, if the list has no labels.</param>
+    private IEnumerable<string> PlanPoint(string address, List<PointColumns> addressed, SheetRow row, string description)
+    {
+        var own = addressed.Find(each => each.IsDriverOf(address));
+        if (addressed.Find(each => each.Address.Id != own?.Address.Id) is { } other)
         {
-            changes.AddRange(
-                new[] { Difference(TagColumns.Register, old?.Register, wanted.Register), Difference(TagColumns.Label, old?.Label,
-                    wanted.Label) }.OfType<string>());
-            exists = registers.WillExist(address);
+            throw new FerruleException(
+                $"Only a tag such as {other.Driver.Id}.<controller>.<parameter>.<id> can have a {other.Address.Id}.");
         }
 
-        if (cell(TagColumns.Archivers) is { } archivers
-            && Difference(TagColumns.Archivers, archiving.Of(address), archiving.Plan(address, archivers, exists)) is { } change)
+        var cells = own!.CellsOf(row);
+        var old = points.Find(address)?.Point;
+        var wanted = points.Plan(address, cells.GetValueOrDefault(TagColumns.Label) ?? old?.Name ?? description, cells);
+        return own.Driver.PointList!.Columns.SelectMany(column => Difference(column.Id, old?[column.Id], wanted[column.Id]))
+            .Concat(Difference(TagColumns.Label, old?.Name, wanted.Name));
+    }
+
+    private List<string> PlanArchiving(string address, string? cell, bool tagWillExist)
+    {
+        if (cell is null)
         {
-            station.Security.Demand(transfer.Caller, station.Archives.Group);
-            changes.Add(change);
+            return [];
         }
 
-        if (!exists)
-        {
-            absent.Add(address);
-        }
-
-        _ = changes.Count == 0 ? outcome.Unchanged++ : isNew ? outcome.Added++ : outcome.Changed++;
+        var wanted = archiving.Plan(address, cell, tagWillExist);
+        var changes = Difference(TagColumns.Archivers, archiving.Of(address), wanted).ToList();
         if (changes.Count > 0)
         {
-            outcome.Change(row, address, isNew, string.Join(", ", changes));
+            station.Security.Demand(transfer.Caller, station.Archives.Group);
         }
 
-        static string? Difference(string name, string? was, string now) =>
-            (was ?? "") == now ? null : string.IsNullOrEmpty(was) ? $"{name} \"{now}\"" : $"{name} \"{was}\" to \"{now}\"";
+        return changes;
+    }
+
+    private void Count(long row, string address, bool isNew, List<string> changes)
+    {
+        if (changes.Count == 0)
+        {
+            outcome.Unchanged++;
+            return;
+        }
+
+        outcome.Added += isNew ? 1 : 0;
+        outcome.Changed += isNew ? 0 : 1;
+        outcome.Change(row, address, isNew, string.Join(", ", changes));
     }
 
     private void Apply()
     {
         using var changing = station.LockChanges();
-        var edits = new TreeEdits(station, transfer.Caller);
+        var edits = new TreeEdits(station, transfer.Caller, "by import");
         try
         {
-            registers.Apply(edits);
+            points.Apply(edits);
             archiving.Apply(edits);
             edits.Save();
 
@@ -176,9 +266,9 @@ internal sealed partial class TagImport(Transfer transfer)
         }
         catch (Exception error)
         {
-            throw new FerruleException($"{error.Message} {edits.Undo()}", error);
+            throw new FerruleException($"{error.Message} {edits.UndoImport()}", error);
         }
 
-        registers.StartControllers();
+        points.StartControllers();
     }
 }

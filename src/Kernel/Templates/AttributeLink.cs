@@ -37,7 +37,7 @@ internal sealed class AttributeLink : PortLink
     protected internal override bool IsReachable =>
         Tag is { } tag && (tag.Column is not null || (tag.IsLive && tag.Parameter.Controller.Link.Fault is null));
 
-    internal override bool IsCommand => base.IsCommand || Tag is { IsCommand: true };
+    protected internal override bool IsCommand => base.IsCommand || Tag is { IsCommand: true };
 
     protected internal override bool TakesNoValue => Tag is { Parameter.IsInMemory: true };
 

@@ -29,6 +29,10 @@ public abstract partial class Calculation
     /// <summary>Why an output has not reached its link, if one has not.</summary>
     public string? LinkTrouble => hasOutputs ? FindTrouble() : null;
 
+    /// <summary>What the link of an input that had no value in the latest run says of that, as <c>code:words</c>.</summary>
+    private protected string? InputError =>
+        inputQuality == Quality.Good ? null : wires.Select(wire => wire.Link?.Error).FirstOrDefault(error => error is not null);
+
     /// <summary>Has the next run ask for the links again.</summary>
     public void Rewire() => needsBinding = true;
 

@@ -27,11 +27,14 @@ public abstract class PortLink(string address)
     /// <summary>Whether the other end can be told that there is no value, which a device cannot.</summary>
     protected internal virtual bool TakesNoValue => false;
 
-    /// <summary>The tag that shows the link's port, if one does.</summary>
-    internal Tag? ShownBy { get; set; }
+    /// <summary>Why the other end has no value, as <c>code:words</c> for the parameter's <c>err</c>, if it says.</summary>
+    protected internal virtual string? Error => null;
 
     /// <summary>Whether a write makes something happen, so that it must not wait or be tried again.</summary>
-    internal virtual bool IsCommand => ShownBy is { IsCommand: true };
+    protected internal virtual bool IsCommand => ShownBy is { IsCommand: true };
+
+    /// <summary>The tag that shows the link's port, if one does.</summary>
+    internal Tag? ShownBy { get; set; }
 
     /// <summary>An address as it is kept, without the mark of <see cref="Shown"/>.</summary>
     public static string Clean(string address) =>

@@ -78,9 +78,15 @@ internal sealed class TemplateInstance : Calculation
             }
         }
 
-        error = showsFault
-            ? FailedCode + Fault
-            : (error ?? Good) == Good && LinkTrouble is { } trouble ? NotWrittenCode + trouble : error ?? Good;
+        if (showsFault)
+        {
+            error = FailedCode + Fault;
+        }
+        else if (error is null or Good)
+        {
+            error = LinkTrouble is { } trouble ? NotWrittenCode + trouble : InputError ?? Good;
+        }
+
         if (error != Good || reported != Good)
         {
             parameter.ReportError(batch, reported = error);

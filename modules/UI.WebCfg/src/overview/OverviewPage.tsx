@@ -19,7 +19,7 @@ const ALARMS_SHOWN = 3;
 const Welcome = () => (
   <div class="card">
     <Empty icon={PlugZap} title="No device is running yet">
-      <p>Give the address of a ModBus device and a register or two, and you will see its trend.</p>
+      <p>Give the address of a device and a signal or two, and you will see its trend.</p>
       <div class="row">
         <Button kind="primary" icon={PlugZap} href={href('add-device')}>
           Add your first device

@@ -1,77 +1,100 @@
+import { FolderSearch, Plus, Unplug } from 'lucide-preact';
+import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import { MAX_PENS } from '../trends/model';
 import { Button } from '../ui/Button';
-import { useAction } from '../ui/hooks';
-import { choicesOf, Labelled, Select, TextInput } from '../ui/Inputs';
+import { useAction, useLoad } from '../ui/hooks';
+import { Labelled, Select, TextInput } from '../ui/Inputs';
 import { Card, Page } from '../ui/Layout';
-import { ErrorText, toast } from '../ui/Notices';
+import { Empty, ErrorText, toast } from '../ui/Notices';
 import { configHref, go, href } from '../ui/router';
-import { addDevice, type Device } from './device';
-import { FIRST_SIGNAL, SignalTable } from './SignalTable';
+import { ConnectionFields } from './ConnectionFields';
+import { addDevice, type BrowsedItem, defaultsOf, type Driver, listDrivers, type Signal, suggestSignal } from './device';
+import { DeviceBrowser } from './DeviceBrowser';
+import { SignalTable } from './SignalTable';
 
-const FRAMINGS = choicesOf({ TCP: 'ModBus TCP', RTU: 'RTU through a gateway', ASCII: 'ASCII through a gateway' });
-
-/** The short way from an address and a few registers to a trend. */
+/** The short way from an address and a few signals to a trend. */
 export function AddDevicePage() {
-  const [device, setDevice] = useState<Device>({
-    name: '',
-    host: '',
-    port: '502',
-    unit: '1',
-    framing: 'TCP',
-    signals: [FIRST_SIGNAL],
-  });
+  const { data: drivers, error } = useLoad('drivers', listDrivers);
+  const [name, setName] = useState('');
+  const [driverId, setDriverId] = useState<string>();
+  const driver = drivers?.find((each) => each.id === driverId) ?? drivers?.find((each) => each.isPreferred) ?? drivers?.[0];
+  return (
+    <Page title="Add a device">
+      {!drivers && <ErrorText error={error} />}
+      {drivers?.length === 0 && <Empty icon={Unplug} title="The station has loaded no driver that this page can set up" />}
+      {drivers && driver && (
+        <DeviceForm key={driver.id} name={name} driver={driver}>
+          <Labelled label="Name">
+            <TextInput required autofocus={!driverId} placeholder="Pump station" value={name} onValue={setName} />
+          </Labelled>
+          <Labelled label="Driver">
+            <Select choices={drivers.map(({ id, name: label }) => ({ id, label }))} value={driver.id} onValue={setDriverId} />
+          </Labelled>
+        </DeviceForm>
+      )}
+    </Page>
+  );
+}
+
+function DeviceForm({ name, driver, children }: { name: string; driver: Driver; children: ComponentChildren }) {
+  const blank = defaultsOf(driver.columns);
+  const [fields, setFields] = useState(defaultsOf(driver.fields));
+  const [signals, setSignals] = useState<Signal[]>([{ name: '', cells: blank }]);
+  const [isBrowsing, setBrowsing] = useState(false);
   const { run, isBusy, error } = useAction();
-  const bind = (key: Exclude<keyof Device, 'signals'>) => ({
-    value: device[key],
-    onValue: (value: string) => setDevice({ ...device, [key]: value }),
-  });
+  const connection = { driver, fields };
+
+  async function addSignal() {
+    const next = await suggestSignal(driver, signals.at(-1));
+    setSignals((latest) => [...latest, next]);
+  }
+
+  function pick(items: BrowsedItem[]) {
+    const isFilled = (signal: Signal) => signal.name !== '' || driver.columns.some(({ id }) => signal.cells[id] !== blank[id]);
+    setSignals([...signals.filter(isFilled), ...items.map((item) => ({ name: item.name, cells: { ...blank, ...item.cells } }))]);
+  }
 
   function submit(event: Event) {
     event.preventDefault();
     run(async () => {
-      const tags = await addDevice(device);
-      toast(`${device.name} is added and saved`);
+      const tags = await addDevice(name, connection, signals);
+      toast(`${name} is added and saved`);
       go(href('trends', { tag: tags.slice(0, MAX_PENS), from: 'NOW-1M' }));
     });
   }
 
   return (
-    <Page title="Add a ModBus device">
-      <form class="stack narrow" onSubmit={submit}>
-        <Card title="1. Where is it?">
-          <div class="row padded bottom">
-            <Labelled label="Name">
-              <TextInput required autofocus placeholder="Pump station" {...bind('name')} />
-            </Labelled>
-            <Labelled label="Host">
-              <TextInput required placeholder="192.168.1.10" {...bind('host')} />
-            </Labelled>
-            <Labelled label="Port">
-              <TextInput required class="short" inputMode="numeric" pattern="\d+" {...bind('port')} />
-            </Labelled>
-            <Labelled label="Unit">
-              <TextInput required class="short" inputMode="numeric" pattern="\d+" {...bind('unit')} />
-            </Labelled>
-            <Labelled label="Protocol">
-              <Select choices={FRAMINGS} {...bind('framing')} />
-            </Labelled>
-          </div>
-        </Card>
-        <Card title="2. What should be read?">
-          <SignalTable signals={device.signals} onChange={(signals) => setDevice({ ...device, signals })} />
-        </Card>
-        <ErrorText error={error} />
-        <div class="row">
-          <Button submits kind="primary" disabled={isBusy}>
-            Add and show the trend
+    <form class="stack" onSubmit={submit}>
+      <Card title="1. Where is it?">
+        <div class="row padded bottom">{children}</div>
+        <ConnectionFields connection={connection} onChange={setFields} />
+      </Card>
+      <Card title="2. What should be read?">
+        <SignalTable entries={driver.columns} signals={signals} onChange={setSignals} />
+        <div class="row padded">
+          <Button icon={Plus} onClick={() => void addSignal()}>
+            Add a signal
           </Button>
-          <small>
-            It is polled and recorded every second. Serial lines and other drivers are in the{' '}
-            <a href={configHref('/sub_DAQ')}>configurator</a>.
-          </small>
+          {driver.canBrowse && (
+            <Button icon={FolderSearch} pressed={isBrowsing} onClick={() => setBrowsing(!isBrowsing)}>
+              Browse the device
+            </Button>
+          )}
+          <small>{driver.hint}</small>
         </div>
-      </form>
-    </Page>
+        {isBrowsing && <DeviceBrowser connection={connection} signals={signals} onPick={pick} />}
+      </Card>
+      <ErrorText error={error} />
+      <div class="row">
+        <Button submits kind="primary" disabled={isBusy}>
+          Add and show the trend
+        </Button>
+        <small>
+          Its signals are recorded at once. Serial ports and further settings are in the{' '}
+          <a href={configHref('/sub_DAQ')}>configurator</a>.
+        </small>
+      </div>
+    </form>
   );
 }

@@ -1,103 +1,145 @@
-import { ask, change, fieldPath, request } from '../api/control';
-import { addNode, idsIn, record, set } from './recording';
+import { ask, attribute, type Attributes, change, childrenOf, fieldPath, itemsOf, request } from '../api/control';
+import type { Choice } from '../ui/Inputs';
+import { FIRST_ARCHIVER } from './recording';
+
+/** Values by the id of their column or field. */
+export type Cells = Record<string, string>;
+
+/** A field of a connection or a column of a signal, as its driver describes it. */
+export interface Entry {
+  id: string;
+  label: string;
+  help: string;
+  initial: string;
+  /** `Kind=R;RI`: an earlier entry, and the values that it must have. */
+  onlyIf: string;
+  choices: Choice[];
+  isSwitch: boolean;
+  isRequired: boolean;
+  isHidden: boolean;
+  isSecret: boolean;
+}
+
+export interface Driver {
+  id: string;
+  name: string;
+  hint: string;
+  canBrowse: boolean;
+  isPreferred: boolean;
+  fields: Entry[];
+  columns: Entry[];
+}
+
+export interface Connection {
+  driver: Driver;
+  fields: Cells;
+}
 
 export interface Signal {
   name: string;
-  /** `R`, `RI`, `C` or `CI`. */
-  space: string;
-  address: string;
-  /** The suffix of a register's type, such as `_f`. */
-  format: string;
-  isWritable: boolean;
+  cells: Cells;
 }
 
-export interface Device {
+export interface TestResult {
+  isConnected: boolean;
+  text: string;
+  offer?: { label: string; field: string; value: string };
+}
+
+export interface BrowsedItem {
   name: string;
-  host: string;
-  port: string;
-  unit: string;
-  framing: string;
-  signals: Signal[];
+  folder?: string;
+  cells?: Cells;
 }
 
-const SOCKETS = '/sub_Transport/mod_Sockets';
-const MODBUS = '/sub_DAQ/mod_ModBus';
-const PARAMETER = 'io';
-const RESERVED_ATTRIBUTES = ['err'];
+const PATH = fieldPath('/sub_DAQ', '/serv/devices');
 
-export const isBit = (signal: Signal) => signal.space.startsWith('C');
+const flag = (element: Element, name: string) => attribute(element, name) === 'true';
 
-export const mayBeWritten = (signal: Signal) => !signal.space.endsWith('I');
+const toXml = (tag: string, cells: Cells) => Object.entries(cells).map(([id, value]) => request(tag, { id }, value));
 
-function freeId(name: string, fallback: string, taken: readonly string[]) {
-  const stem =
-    name
-      .toLowerCase()
-      .replace(/[^a-z0-9]+/g, '_')
-      .slice(0, 16)
-      .replace(/^_|_$/g, '') || fallback;
-  let id = stem;
-  for (let number = 2; taken.some((each) => each.toLowerCase() === id); number++) {
-    id = `${stem}_${number}`;
+const cellsOf = (parent: Element): Cells =>
+  Object.fromEntries(childrenOf(parent, 'cell').map((cell) => [attribute(cell, 'id'), cell.textContent]));
+
+const entryOf = (element: Element): Entry => ({
+  id: attribute(element, 'id'),
+  label: attribute(element, 'label'),
+  help: attribute(element, 'help'),
+  initial: attribute(element, 'default'),
+  onlyIf: attribute(element, 'onlyIf'),
+  choices: itemsOf(element),
+  isSwitch: flag(element, 'switch'),
+  isRequired: flag(element, 'required'),
+  isHidden: flag(element, 'hidden'),
+  isSecret: flag(element, 'secret'),
+});
+
+const about = (command: string, { driver, fields }: Connection, attributes: Attributes = {}, ...more: Element[]) =>
+  request(command, { path: PATH, driver: driver.id, ...attributes }, ...toXml('field', fields), ...more);
+
+export const defaultsOf = (entries: Entry[]): Cells => Object.fromEntries(entries.map((each) => [each.id, each.initial]));
+
+/** The entries that apply, given the values of those before them. */
+export function applicable(entries: Entry[], cells: Cells) {
+  const found: Entry[] = [];
+  for (const entry of entries) {
+    const [id = '', allowed = ''] = entry.onlyIf.split(/=(.*)/);
+    const value = found.some((each) => each.id === id) ? (cells[id] ?? '') : '';
+    if (!entry.onlyIf || allowed.split(';').includes(value)) {
+      found.push(entry);
+    }
   }
-  return id;
+  return found;
 }
 
-function lineOf(signal: Signal, id: string) {
-  const access = signal.isWritable && mayBeWritten(signal) ? 'rw' : 'r';
-  return [signal.space + (isBit(signal) ? '' : signal.format), signal.address.trim(), access, id, signal.name.trim()].join(':');
+export async function listDrivers(signal: AbortSignal): Promise<Driver[]> {
+  const reply = await ask(request('list', { path: PATH }), signal);
+  return childrenOf(reply, 'driver').map((driver) => ({
+    id: attribute(driver, 'id'),
+    name: attribute(driver, 'name'),
+    hint: attribute(driver, 'hint'),
+    canBrowse: flag(driver, 'browses'),
+    isPreferred: flag(driver, 'preferred'),
+    fields: childrenOf(driver, 'field').map(entryOf),
+    columns: childrenOf(driver, 'column').map(entryOf),
+  }));
 }
 
-async function configure(device: Device, id: string, attributes: string[]) {
-  const transport = await addNode(SOCKETS, 'out_', id, device.name);
-  const host = device.host.trim().replace(/^[^[].*:.*:.*$/, '[$&]');
-  await set(transport, '/prm/cfg/ADDR', `TCP:${host}:${device.port.trim()}`);
+/** The row that the driver suggests after the last. It has none for a row that is not right yet, which is no reason to refuse. */
+export async function suggestSignal(driver: Driver, last: Signal | undefined): Promise<Signal> {
+  const given = applicable(driver.columns, last?.cells ?? {}).map((each) => [each.id, last?.cells[each.id] ?? ''] as const);
+  const next = request('next', { path: PATH, driver: driver.id }, ...toXml('cell', Object.fromEntries(given)));
+  const suggested = last ? await ask(next).then(cellsOf, () => ({})) : {};
+  return { name: '', cells: { ...defaultsOf(driver.columns), ...suggested } };
+}
 
-  const controller = await addNode(MODBUS, 'cntr_', id, device.name);
-  const settings = {
-    ADDR: `Sockets.${id}`,
-    PROT: device.framing,
-    NODE: device.unit,
-    SCHEDULE: 1,
-    TM_REST: 5,
-    WR_MULTI: 1,
-    ENABLE: 1,
-    START: 1,
+export async function testConnection(connection: Connection): Promise<TestResult> {
+  const reply = await ask(about('test', connection));
+  const [offer] = childrenOf(reply, 'offer');
+  return {
+    isConnected: flag(reply, 'connected'),
+    text: childrenOf(reply, 'text')[0]?.textContent ?? '',
+    offer: offer && { label: attribute(offer, 'label'), field: attribute(offer, 'field'), value: offer.textContent },
   };
-  for (const [column, value] of Object.entries(settings)) {
-    await set(controller, `/cntr/cfg/${column}`, value);
-  }
-
-  const parameter = await addNode(controller, 'prm_', PARAMETER, 'Signals');
-  await set(
-    parameter,
-    '/prm/cfg/ATTR_LS',
-    device.signals.map((signal, index) => lineOf(signal, attributes[index] ?? '')).join('\n'),
-  );
-  await set(parameter, '/prm/cfg/EN', 1);
-  await set(controller, '/cntr/st/enSt', 1);
-  await set(controller, '/cntr/st/runSt', 1);
-  await record(parameter, attributes);
-  return [transport, controller];
 }
 
-/**
- * Makes the transport, the controller, its parameter and the archives, starts and saves them, and gives the new tags.
- * If the station refuses a step, the device is taken away again, so that the form can be mended and sent once more.
- */
-export async function addDevice(device: Device) {
-  const id = freeId(device.name, 'device', [...(await idsIn(SOCKETS, 'out_')), ...(await idsIn(MODBUS, 'cntr_'))]);
-  const attributes: string[] = [];
-  device.signals.forEach((signal) => attributes.push(freeId(signal.name, 'signal', [...RESERVED_ATTRIBUTES, ...attributes])));
-  const nodes = await configure(device, id, attributes).catch(async (error: unknown) => {
-    const remove = (parent: string, prefix: string) =>
-      ask(request('del', { path: fieldPath(parent, `/br/${prefix}`), id })).catch(() => undefined);
-    await remove(MODBUS, 'cntr_');
-    await remove(SOCKETS, 'out_');
-    throw error;
-  });
-  for (const node of [...nodes, '/sub_Archive']) {
-    await change(request('save', { path: fieldPath(node, '/obj') }));
-  }
-  return attributes.map((attribute) => `ModBus.${id}.${PARAMETER}.${attribute}`);
+export async function browse(connection: Connection, folder: string, signal: AbortSignal) {
+  const reply = await ask(about('browse', connection, { folder }), signal);
+  const items = childrenOf(reply, 'item').map(
+    (item): BrowsedItem => ({
+      name: attribute(item, 'name'),
+      folder: item.getAttribute('folder') ?? undefined,
+      cells: item.children.length > 0 ? cellsOf(item) : undefined,
+    }),
+  );
+  return { folder, items, hasMore: flag(reply, 'more') };
+}
+
+/** Has the station make, record, save and start the device, or none of that, and gives the new tags. */
+export async function addDevice(name: string, connection: Connection, signals: Signal[]) {
+  const points = signals.map((signal) => request('point', { name: signal.name }, ...toXml('cell', signal.cells)));
+  const { module, id, settings } = FIRST_ARCHIVER;
+  const record = request('record', { module, id }, ...toXml('setting', settings));
+  const reply = await change(about('add', connection, { name }, ...points, record));
+  return childrenOf(reply, 'tag').map((tag) => tag.textContent);
 }

@@ -1,23 +1,20 @@
-import { ask, askAll, attribute, change, childrenOf, fieldPath, itemsOf, request } from '../api/control';
+import { ask, attribute, change, childrenOf, fieldPath, request } from '../api/control';
 import type { Tag } from '../api/tags';
 
 const ARCHIVES = '/sub_Archive';
-const FILES = `${ARCHIVES}/mod_FSArch`;
 const TABLE = '/arch/arch';
 /** The table's columns before those of the archivers. */
 const FIXED_COLUMNS = 2;
 
-export const set = (node: string, field: string, value: string | number) =>
+/** The archiver that is made for a project that has none. */
+export const FIRST_ARCHIVER = { module: 'FSArch', id: '1s', settings: { NAME: 'Every second', ADDR: 'archives/1s' } };
+
+const set = (node: string, field: string, value: string | number) =>
   change(request('set', { path: fieldPath(node, field) }, String(value)));
 
-export async function addNode(parent: string, prefix: string, id: string, name: string) {
+async function addNode(parent: string, prefix: string, id: string, name: string) {
   await change(request('add', { path: fieldPath(parent, `/br/${prefix}`), id }, name));
   return `${parent}/${prefix}${id}`;
-}
-
-export async function idsIn(parent: string, prefix: string) {
-  const replies = await askAll([request('get', { path: fieldPath(parent, `/br/${prefix}`) })]);
-  return replies.flatMap(itemsOf).map((item) => item.id);
 }
 
 async function archiversOf(parameter: string) {
@@ -28,14 +25,15 @@ async function archiversOf(parameter: string) {
 }
 
 async function addArchiver() {
-  const archiver = await addNode(FILES, 'val_', '1s', 'Every second');
-  await set(archiver, '/prm/cfg/ADDR', 'archives/1s');
+  const { module, id, settings } = FIRST_ARCHIVER;
+  const archiver = await addNode(`${ARCHIVES}/mod_${module}`, 'val_', id, settings.NAME);
+  await set(archiver, '/prm/cfg/ADDR', settings.ADDR);
   await set(archiver, '/prm/cfg/START', 1);
   await set(archiver, '/prm/st/st', 1);
 }
 
 /** Has attributes of a parameter recorded by every archiver, making one if the project has none. */
-export async function record(parameter: string, attributes: readonly string[]) {
+async function record(parameter: string, attributes: readonly string[]) {
   if ((await archiversOf(parameter)).length === 0) {
     await addArchiver();
   }

@@ -20,8 +20,8 @@ public sealed record PointColumn(string Id, string Label)
     /// <summary>Whether it must be filled on a form and, for a field of a connection, for every new controller.</summary>
     public bool IsRequired { get; init; }
 
-    /// <summary>Whether a form suggests the next number for the next row.</summary>
-    public bool IsCounted { get; init; }
+    /// <summary>When a form shows it, as <c>Kind=R;RI</c>: an earlier column, and the values that it must have.</summary>
+    public string? OnlyIf { get; init; }
 
     /// <summary>For a field of a connection: the controller's setting, which checks it and may make it secret.</summary>
     public string? Setting { get; init; }
@@ -33,8 +33,12 @@ public sealed record PointColumn(string Id, string Label)
     public IReadOnlyList<string> Synonyms { get; init; } = [];
 
     /// <summary>
-    /// For an address: whether every tag list has it. Otherwise, in a list that fills it for tags of other drivers, it is taken
-    /// for an attribute of the user's own.
+    /// For an address: whether every tag list has it, and forms offer its driver first. Otherwise, in a list that fills it for
+    /// tags of other drivers, it is taken for an attribute of the user's own.
     /// </summary>
     public bool IsReserved { get; init; }
+
+    internal bool AppliesTo(IReadOnlyDictionary<string, string> cells) =>
+        OnlyIf?.Split('=', 2) is not [var column, var allowed]
+        || allowed.Split(';').Contains(cells.GetValueOrDefault(column, ""));
 }

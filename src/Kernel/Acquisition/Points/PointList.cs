@@ -48,6 +48,9 @@ public abstract class PointList
     /// <exception cref="FerruleException">A cell is wrong. The message names it.</exception>
     public abstract PointRow Check(PointRow row, PointRow? present);
 
+    /// <summary>The <see cref="FormColumns"/> of a new row on a form, given the last one. The rest get their defaults.</summary>
+    public virtual IReadOnlyDictionary<string, string> SuggestNext(PointRow last) => new Dictionary<string, string>();
+
     /// <summary>A parameter's points, from its settings, even if it is disabled. Null if it is of another type.</summary>
     public abstract IReadOnlyList<PointRow>? Read(Parameter parameter);
 
