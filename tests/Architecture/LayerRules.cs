@@ -1,6 +1,6 @@
 namespace Ferrule.Tests;
 
-/// <summary>Compares the source with the order of folders and its exceptions, and says what to do about each difference.</summary>
+/// <summary>Compares the source with the layers and their exceptions, and says what to do about each difference.</summary>
 /// <param name="layers">The folders, lowest first. Each may use those before it.</param>
 /// <param name="exceptions">Uses of a higher folder that are put up with, as <c>Folder/Type -> Folder</c>.</param>
 internal sealed class LayerRules(SourceMap source, List<string> layers, List<string> exceptions)

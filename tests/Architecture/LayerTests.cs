@@ -19,7 +19,7 @@ public sealed class LayerTests
 
     [Fact]
     public void Every_member_that_the_source_names_is_found() => AssertNone(KernelSource.Map.UnboundNames
-        .Select(name => $"{name} is not found, so its use cannot be checked. Build the kernel, or give SourceMap what it lacks."));
+        .Select(name => $"{name} is not found and cannot be checked. Build the kernel, or give SourceMap what it lacks."));
 
     private static List<string> Lines(string file) =>
     [

@@ -31,9 +31,10 @@ internal static class Stations
     public static string Get(this StationProcess station, string path) => station.Do("get", path).Value;
 
     /// <summary>The samples with a value that an archive has up to a moment.</summary>
-    public static List<(long Time, string Value)> History(this StationProcess station, long until, string archive = "trend") =>
+    public static List<(long Time, string Value)> History(
+        this StationProcess station, long until, string archive = "trend", string archiver = "") =>
     [
-        .. station.Do("get", $"/Archive/va_{archive}:/serv/samples", $"to=\"{until}\"").Elements()
+        .. station.Do("get", $"/Archive/va_{archive}:/serv/samples", $"to=\"{until}\" arch=\"{archiver}\"").Elements()
             .Where(item => item.Value != Value.NoValueText).Select(item => ((long)item.Attribute("tm")!, item.Value)),
     ];
 }

@@ -59,8 +59,8 @@ public sealed class RedundancyTests : IDisposable
                 {
                     ID = "means", Source = "Simulator.gen.wave.value", SrcMode = 1, BPER = 0.1, ArchS = "FSArch.slow;", START = 1,
                 })));
-        Sandbox.Until(() => spare.History(Now, "means").Count >= 2);
-        var since = spare.History(Now, "means")[^1].Time;
+        Sandbox.Until(() => Means(spare, Now).Count >= 2);
+        var since = Means(spare, Now)[^1].Time;
         foreach (var (runner, id) in new[] { (spare, "spare"), (main, "main"), (spare, "spare"), (main, "main") })
         {
             main.Do("set", "/DAQ/Simulator/gen:/cntr/cfg/REDNT_RUN", content: id);
@@ -69,21 +69,24 @@ public sealed class RedundancyTests : IDisposable
         }
 
         var until = Now;
-        Sandbox.Until(() => new[] { main, spare }.All(each => each.History(Now, "means")[^1].Time > until + UnixTime.Second));
-        Assert.Equal(Read(main, "trend"), Read(spare, "trend"));
-        Assert.Equal(Read(main, "means"), Read(spare, "means"));
+        Sandbox.Until(() => new[] { main, spare }.All(each => Means(each, Now)[^1].Time > until + UnixTime.Second));
+        Assert.Equal(Recent(main.History(until)), Recent(spare.History(until)));
+        Assert.Equal(Recent(Means(main, until)), Recent(Means(spare, until)));
 
         // A killed station leaves its last second unfinished, and has to take the other's.
         main.Kill();
         until = Now;
-        Sandbox.Until(() => Runs(spare) && spare.History(Now, "means")[^1].Time > until + UnixTime.Second);
+        Sandbox.Until(() => Runs(spare) && Means(spare, Now).Count(each => each.Time > until) >= 2);
         main.Start();
         Sandbox.Until(
-            () => Read(main, "means").SequenceEqual(Read(spare, "means")),
-            () => $"{string.Join(' ', Read(main, "means"))} / {string.Join(' ', Read(spare, "means"))}");
+            () => Recent(Means(main, until)).SequenceEqual(Recent(Means(spare, until))),
+            () => $"{string.Join(' ', Recent(Means(main, until)))} / {string.Join(' ', Recent(Means(spare, until)))}");
 
-        IEnumerable<(long, string)> Read(StationProcess station, string archive) =>
-            station.History(until, archive).Where(each => each.Time >= since);
+        IEnumerable<(long, string)> Recent(List<(long Time, string)> samples) => samples.Where(each => each.Time >= since);
+
+        // The archiver is named, since the archive's finer buffer in memory may be chosen otherwise.
+        static List<(long Time, string Value)> Means(StationProcess station, long to) =>
+            station.History(to, "means", "FSArch.slow");
     }
 
     [Fact]

@@ -25,6 +25,12 @@ internal sealed class Catchup(Station station, Peer peer) : IDisposable
 
     private static long Hours(double hours) => UnixTime.FromSeconds(hours * 3600);
 
+    /// <summary>
+    /// Later periods are left to the live samples. The other station's value for one may be unfinished, and could replace ours.
+    /// </summary>
+    private static long EndOfFinishedPeriods(Recording recording, long now) =>
+        recording.Slot(now - UnixTime.FromSeconds(Settling.TotalSeconds)) - 1;
+
     private void Run()
     {
         try
@@ -65,11 +71,12 @@ internal sealed class Catchup(Station station, Peer peer) : IDisposable
         var tags = station.Peers.Redundant.SelectMany(each => each.AllParameters).SelectMany(each => each.Tags);
         var fillers = tags.Select(station.Archives.FindArchive).OfType<ValueArchive>()
             .SelectMany(archive => archive.ForHistory("").Where(each => each.Archiver is not null)
-                .Select(recording => new GapFiller(archive, recording)));
+                .Select(recording => (Filler: new GapFiller(archive, recording), To: EndOfFinishedPeriods(recording, now))));
         foreach (var group in fillers.Chunk(FarRequests.AtOnce))
         {
             ending.Token.ThrowIfCancellationRequested();
-            var open = group.Where(each => each.FindGaps(new TimeRange(Math.Max(0, from), now))).ToList();
+            var open = group.Where(each => each.To >= from && each.Filler.FindGaps(new TimeRange(Math.Max(0, from), each.To)))
+                .Select(each => each.Filler).ToList();
             while (open.Count > 0)
             {
                 var replies = FarRequests.SendAll(peer.Lane(Lane), open.Select(each => each.NextRequest()), ending.Token);
