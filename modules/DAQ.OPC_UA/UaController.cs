@@ -1,28 +1,39 @@
+using System.Collections.Concurrent;
+
 namespace Ferrule.Modules.OpcUa;
 
-/// <summary>One server. Its values come by subscription; a poll only connects, and follows changes of the parameters.</summary>
-internal sealed class UaController : Controller
+/// <summary>One server, whose values come by subscription.</summary>
+internal sealed class UaController : ListeningController
 {
-    private readonly TrustList trust = new();
+    private const string ArrivalTimes = "2";
+
+    private readonly ConcurrentQueue<SessionTicket> abandoned = [];
     private Certificate? own;
     private volatile ServerLink? link;
-    private long? failedAt;
 
-    public UaController() => AddParameterType<ItemGroup>("std", "Group of nodes", "OPC_UA_Prm_");
+    public UaController()
+    {
+        AddParameterType<ItemGroup>("std", "Group of nodes", "OPC_UA_Prm_");
+        RestSeconds = 10;
+    }
 
-    /// <summary>Null while there is no connection.</summary>
-    public ServerLink? Link => link is { Failure: null } alive ? alive : null;
+    public TrustList Trust { get; } = new();
 
     [Setting("TM_REST_DT", "History to fetch, h", Min = 0, Max = 8784, Live = true,
         Help = "How far back the gaps of archived attributes are filled from the server's history; 0 is not at all.")]
     public double HistoryHours { get; private set; } = 1;
 
+    [Setting("SYNCPER", "Look for missing nodes every, s", Min = 0, Max = 86400, Live = true, Help = "0 is only on connecting.")]
+    public int RetrySeconds { get; private set; } = 60;
+
     public TimeSpan ReplyTimeout => TimeSpan.FromSeconds(TimeoutSeconds);
 
-    // Values are pushed, so a poll would make none of them fresher.
-    protected override bool PollsOnDemand => false;
+    public bool UsesSourceTimes => GetSetting("SRC_TIME") != ArrivalTimes;
 
-    protected override string? StatusDetail => Link?.Status;
+    /// <summary>How many microseconds the source's clock may be off by.</summary>
+    public long AllowedClockError => UnixTime.FromSeconds(((Value)GetSetting("SRC_TOL")!).AsReal());
+
+    protected override string? StatusDetail => link?.Status;
 
     [Setting("EndPoint", "Server", Help = "Such as opc.tcp://plc:4840.")]
     private string Url { get; set; } = "opc.tcp://localhost:4840";
@@ -43,12 +54,6 @@ internal sealed class UaController : Controller
     [Setting("TM_REQ", "Reply timeout, s", Min = 0.1, Max = 600)]
     private double TimeoutSeconds { get; set; } = 10;
 
-    [Setting("TM_REST", "Pause after losing the link, s", Min = 0, Max = 3600, Live = true)]
-    private int RestSeconds { get; set; } = 10;
-
-    [Setting("SYNCPER", "Look for missing nodes every, s", Min = 0, Max = 86400, Live = true, Help = "0 is only on connecting.")]
-    private int SyncSeconds { get; set; } = 60;
-
     [Setting("KeyLife", "Renew the channel's keys every, s", Min = 1, Max = 86400)]
     private int TokenSeconds { get; set; } = 3600;
 
@@ -59,17 +64,17 @@ internal sealed class UaController : Controller
     private string KeyText { get; set; } = "";
 
     [Setting(TrustList.Column, "Trusted certificates", Hidden = true)]
-    private string Trusted { get => trust.Text; set => trust.Text = value; }
+    private string Trusted { get => Trust.Text; set => Trust.Text = value; }
 
     /// <summary>Does something in the running session or, if there is none, in one of its own.</summary>
-    public async Task<T> UseAsync<T>(Func<UaClient, Task<T>> work)
+    public async Task<T> UseAsync<T>(Func<UaClient, Task<T>> work, CancellationToken cancellation)
     {
-        if (Link is { } running)
+        if (link is { } running)
         {
             return await work(running.Client);
         }
 
-        var client = await UaClient.ConnectAsync(Options(), default);
+        var client = await UaClient.ConnectAsync(Options(), cancellation);
         try
         {
             return await work(client);
@@ -89,54 +94,49 @@ internal sealed class UaController : Controller
     protected override void Describe(Page page)
     {
         base.Describe(page);
-        trust.Describe(page, this, () => own);
+        Trust.Describe(page, this, () => own);
     }
 
-    protected override void OnEnable() => own = OwnCertificate.Load(Station, "client", CertificateText, KeyText);
+    protected override void OnEnable() => own = LoadCertificate();
 
-    protected override void OnStart() =>
-        failedAt = Check().FirstOrDefault() is { } problem ? throw new FerruleException(problem) : null;
-
-    protected override void OnStop() => Interlocked.Exchange(ref link, null)?.CloseAsync().Wait();
-
-    protected override async ValueTask PollAsync(Tick tick)
+    protected override void OnStart()
     {
-        if (link is { Failure: not null } lost)
+        if (Check().FirstOrDefault() is { } problem)
         {
-            link = null;
-            await lost.CloseAsync();
+            throw new FerruleException(problem);
         }
+    }
 
-        if (link is null && failedAt is { } since && Station.Clock.GetElapsedTime(since).TotalSeconds < RestSeconds)
+    protected override void OnSettingChanged(string column)
+    {
+        base.OnSettingChanged(column);
+
+        // A session's secret is for its own server only.
+        if (column == "EndPoint")
         {
-            return;
+            abandoned.Clear();
         }
+    }
 
+    protected override async Task ListenAsync(LinkSession session)
+    {
+        var client = await UaClient.ConnectAsync(Options() with { Abandoned = abandoned }, session.Cancellation);
         try
         {
-            link ??= new ServerLink(this, await UaClient.ConnectAsync(Options(), tick.Cancellation), NoteLoss);
-            await link.FollowAsync(SyncSeconds, tick.Cancellation);
-            if (link.Failure is null)
-            {
-                ReportLinkRestored();
-            }
+            link = new ServerLink(this, session, client);
+            await link.RunAsync();
         }
-        catch (Exception error) when (error is IOException or FerruleException)
+        finally
         {
-            link?.Fail(error);
-            NoteLoss(error.Message);
+            link = null;
+            await client.CloseAsync();
         }
     }
 
-    private void NoteLoss(string reason)
-    {
-        failedAt = Station.Clock.GetTimestamp();
-        ReportLinkLost(reason);
-    }
+    private Certificate LoadCertificate() => OwnCertificate.Load(Station, "client", CertificateText, KeyText);
 
     private ClientOptions Options() => new(
-        Url.Trim(), SecurityPolicy.Find(Policy)!, (SecurityMode)Mode, own
-            ?? throw new FerruleException("Enable the controller."), trust)
+        Url.Trim(), SecurityPolicy.Find(Policy)!, (SecurityMode)Mode, IsEnabled ? own! : LoadCertificate(), Trust)
     {
         User = User,
         Password = () => Password,

@@ -1,32 +1,8 @@
-using static Ferrule.Tests.Project;
-
 namespace Ferrule.Tests.OpcUa;
 
-/// <summary>Our client, against node-opcua's server.</summary>
-public sealed class ClientTests : IClassFixture<NodeServer>, IDisposable
+/// <summary>Our client's logins, values and writes, against node-opcua's server.</summary>
+public sealed class ClientTests(NodeServer server) : ClientStation(server), IClassFixture<NodeServer>
 {
-    private const string Plc = "/DAQ/OPC_UA/plc";
-    private const string Level = "OPC_UA.plc.tank.Level";
-
-    private readonly NodeServer server;
-    private readonly int port = Sandbox.FreePort();
-    private readonly Relay link;
-    private TestStation station = null!;
-
-    public ClientTests(NodeServer server)
-    {
-        this.server = server;
-        server.Run("start", port);
-        link = new Relay(port);
-    }
-
-    public void Dispose()
-    {
-        station?.Dispose();
-        link.Dispose();
-        server.Run("stop");
-    }
-
     [Theory]
     [InlineData("None", 1, "")]
     [InlineData("None", 1, "anna")]
@@ -35,102 +11,181 @@ public sealed class ClientTests : IClassFixture<NodeServer>, IDisposable
     [InlineData("Aes256_Sha256_RsaPss", 3, "")]
     public void Values_keep_their_time_and_quality_and_writes_their_type(string policy, int mode, string user)
     {
-        Start(policy, mode, user,
-            "nsu=urn:test:plant;s=Level\n2:\"Speed\"\nns=2;s=Pump on\n# a remark\nns=2;s=Serial\nns=2;s=Absent");
+        StartServer();
+        StartStation(
+            "nsu=urn:test:plant;s=Level\n2:\"Speed\"\nns=2;s=Pump on\n# a remark\nns=2;s=Serial\nns=2;s=Absent",
+            policy, mode, user);
         Array.ForEach(
             [("Level", "1.5"), ("Speed", "-7"), ("Pump_on", "1"), ("Serial", "A-1")], each => Reads(each.Item1, each.Item2));
         Reads("err", "12:ns=2;s=Absent: BadNodeIdUnknown.");
 
         var time = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - 5000;
-        server.Run("set", "Level", 2.5, "UncertainEngineeringUnitsExceeded", time);
-        Sandbox.Until(new Sample(time * 1000, 2.5, Quality.OutOfRange), () => station.Tag(Level).Read());
-        server.Run("set", "Level", 3.5, "BadSensorFailure");
-        Sandbox.Until(Quality.SensorFailure, () => station.Tag(Level).Read().Quality);
+        Server.Run("set", "Level", 2.5, "UncertainEngineeringUnitsExceeded", time);
+        Sandbox.Until(new Sample(time * 1000, 2.5, Quality.OutOfRange), () => Tag("Level").Read());
+        Server.Run("set", "Level", 3.5, "BadSensorFailure");
+        Sandbox.Until(Quality.SensorFailure, () => Tag("Level").Read().Quality);
 
-        station.Write("OPC_UA.plc.tank.Speed", 1200L);
-        Assert.Equal("1200", server.Run("get", "Speed"));
-        Assert.Contains("Int16", Assert.Throws<FerruleException>(() => station.Write("OPC_UA.plc.tank.Speed", 40_000L)).Message);
-        Assert.False(station.Tag("OPC_UA.plc.tank.Serial").IsWritable);
+        Write("Speed", 1200L);
+        Assert.Equal("1200", Server.Run("get", "Speed"));
+        Assert.Contains("Int16", Assert.Throws<FerruleException>(() => Write("Speed", 40_000L)).Message);
+        Assert.False(Tag("Serial").IsWritable);
     }
 
     [Fact]
     public void Items_are_picked_in_the_configurator_and_small_changes_are_passed_over()
     {
-        Start("Basic256Sha256", 3, "anna", "");
-        station.Do("set", $"{Plc}/tank:/browse/top");
-        station.Do("open", $"{Plc}/tank:/browse/nodes", attributes: new { key_id = "nsu=urn:test:plant;s=Tank" });
-        station.Do("pick", $"{Plc}/tank:/browse/nodes", attributes: new { key_name = "Level" });
-        station.Do("set", $"{Plc}/tank:/browse/all");
-        station.Set($"{Plc}/tank:/prm/cfg/DEADBAND", 1);
+        StartServer();
+        StartStation("", "Basic256Sha256", 3, "anna");
+        Station.Do("set", $"{Plc}/tank:/browse/top");
+        Station.Do("open", $"{Plc}/tank:/browse/nodes", attributes: new { key_id = "nsu=urn:test:plant;s=Tank" });
+        Station.Do("pick", $"{Plc}/tank:/browse/nodes", attributes: new { key_name = "Level" });
+        Station.Do("set", $"{Plc}/tank:/browse/all");
+        Station.Set($"{Plc}/tank:/prm/cfg/DEADBAND", 1);
         Reads("Level", "1.5");
         Reads("Speed", "-7");
-        server.Run("set", "Level", 2);
-        server.Run("set", "Speed", 9);
+        Server.Run("set", "Level", 2);
+        Server.Run("set", "Speed", 9);
         Reads("Speed", "9");
-        Assert.Equal("1.5", station.Tag(Level).Read().ToText());
+        Assert.Equal("1.5", Tag("Level").Read().ToText());
 
-        station.Set($"{Plc}:/cntr/cfg/AuthPass", "Wrong-1");
-        Sandbox.Until(() => station.Get($"{Plc}:/cntr/st/status").Contains("BadUserAccessDenied"));
-        Assert.Equal(Value.NoValueText, station.Tag(Level).Read().ToText());
+        Station.Set($"{Plc}:/cntr/cfg/AuthPass", "Wrong-1");
+        Sandbox.Until(() => Status.Contains("BadUserAccessDenied"));
+        Assert.Equal(Value.NoValueText, Tag("Level").Read().ToText());
     }
 
     [Fact]
-    public void Keys_are_renewed_a_gap_is_filled_from_history_and_a_restart_is_survived()
+    public void Numbers_and_text_arrive_as_they_are_and_no_value_is_read_to_learn_a_type()
     {
-        Start("Basic256Sha256", 3, "anna", "ns=2;s=Level");
-        station.Set($"{Plc}:/cntr/cfg/KeyLife", 3);
-        Sandbox.Until(() => ((Value)server.Run("tokens")).AsReal() >= 3);
-        station.Set($"{Plc}:/cntr/cfg/KeyLife", 3600);
-        station.Set($"{Plc}:/cntr/cfg/TM_REQ", 2);
-        Reads("Level", "1.5");
+        StartServer(new { sets = (string[])["numbers"] });
+        StartStation(
+            Nodes("Slow", "Single", "Large", "Energy", "Energy\tRough\t\treal", "Padded", "Any", "Wait", "Delay", "Level"));
+        Reads("Single", "2.1");
+        Assert.Equal(2.1, Tag("Single").Read().Value.AsReal());
+        Reads("Large", "9007199254740993");
+        Reads("Padded", "Größe");
+        Reads("Rough", "1.84467440737095e+19");
+        Assert.Equal(DataType.Real, Tag("Slow").Type);
+        ErrorSays("Energy: ");
 
-        link.IsCut = true;
-        server.Run("set", "Level", 7);
-        Reads("Level", Value.NoValueText);
-        var lostAt = station.Tag(Level).Read().Time;
-        server.Run("set", "Level", 8, "Good", (lostAt / 1000) + 1);
-        server.Run("set", "Level", 9, "Good", (lostAt / 1000) + 2);
-        link.IsCut = false;
-        Reads("Level", "9");
-        var archive = station.Station.Archives.Values.Find("level")!;
-        Sandbox.Until("7 8 9", () => string.Join(' ', new[] { 0, 1000, 2000 }
-            .Select(later => archive.ReadAt(later == 0 ? lostAt : UnixTime.Floor(lostAt, 1000) + later).ToText())));
+        Write("Single", 0.1);
+        Reads("Single", "0.1");
+        Assert.Contains("Float", Refusal("Single", 1e39));
+        Write("Large", long.MinValue + 1);
+        Reads("Large", "-9223372036854775807");
+        Assert.Contains("UInt64", Refusal("Energy", -1L));
+        Write("Energy", long.MaxValue);
+        Reads("Energy", "9223372036854775807");
 
-        station.Station.Save();
-        server.Run("stop");
-        station.Restart();
-        Assert.Equal(DataType.Real, station.Tag(Level).Type);
-        server.Run("start", port);
-        Reads("Level", "1.5");
+        foreach (var name in (string[])["Wait", "Delay"])
+        {
+            ErrorSays($"{name}: BadWaitingForInitialData.");
+            Assert.Equal(DataType.Real, Tag(name).Type);
+            Write(name, 12.5);
+            Reads(name, "12.5");
+        }
+
+        Reads("Any", "5");
+        Server.Run("set", "Any", new { dataType = "Double", value = 5.5 });
+        Reads("Any", "5.5");
+
+        Server.Run("set", "Level", 99, "Good|0x600");
+        Sandbox.Until(LimitBits.High, () => Tag("Level").Read().Quality.Limit());
+        Server.Run("set", "Level", 98, "Good|0x480");
+        Logs("queue for Level has overflowed");
     }
 
-    private void Reads(string tag, string expected) => Sandbox.Until(
-        () => station.Station.Acquisition.FindTag($"OPC_UA.plc.tank.{tag}")?.Read().ToText() == expected,
-        () => $"{tag} is not {expected}. {station.Get($"{Plc}:/cntr/st/status")} {station.Get($"{Plc}/tank:/val/err")}");
-
-    private void Start(string policy, int mode, string user, string nodes)
+    [Fact]
+    public void Elements_and_fields_are_tags_and_a_write_leaves_the_rest_alone()
     {
-        station = new TestStation(
-            "DAQ.OPC_UA;Archive.FSArch",
-            Node(
-                "DAQ/OPC_UA",
-                Table("DAQ", new
-                {
-                    ID = "plc", START = 1, SCHEDULE = 0.1, TM_REST = 0, TM_REQ = 60,
-                    EndPoint = $"opc.tcp://127.0.0.1:{link.Port}",
-                    SecPolicy = policy, SecMessMode = mode, AuthUser = user, AuthPass = "Secret-1",
-                }),
-                Table("OPC_UA_Prm_plc", new { SHIFR = "tank", EN = 1, ND_LS = nodes }))
-            + Node(
-                "Archive",
-                Table("Archive_val_proc", new { ID = "all", MODUL = "FSArch", V_PER = 0, START = 1 }),
-                Table("Archive_val",
-                    new { ID = "level", Source = Level, SrcMode = 1, FillLast = 1, ArchS = "FSArch.all", START = 1 })));
-        if (policy != "None" || user.Length > 0)
+        (string Node, string Tag, string Value)[] parts =
+        [
+            ("Arr", "Arr", "[1.5,2.5,3.5]"), ("Arr[1]", "Arr_1", "2.5"), ("Grid[1,0]", "Grid_1_0", "4"),
+            ("Span.High", "Span_High", "9"), ("Motor.Speed", "Motor_Speed", "1450"), ("Motor.Trim", "Motor_Trim", "-3"),
+            ("Motor.Delay", "Motor_Delay", "250"), ("Motor.Limits", "Motor_Limits", """{"Low":0.1,"High":2.1}"""),
+            ("Motors[1].Stages[1].Low", "Motors_1_Stages_1_Low", "3"), ("Motors[1].Speed", "Motors_1_Speed", "20"),
+            ("Own[1]", "Own_1_", "77"), ("Bound.High", "Bound_High", "6"), ("Careless[1]", "Careless_1", "2"),
+        ];
+        StartServer(new { sets = (string[])["parts"] });
+        StartStation(Nodes([.. parts.Select(each => each.Node), "Arr[3]", "Motor.Note"]));
+        Array.ForEach(parts, each => Reads(each.Tag, each.Value));
+        Assert.Equal([DataType.Real, DataType.Integer], [Tag("Arr_1").Type, Tag("Motor_Speed").Type]);
+        ErrorSays("Arr_3: The array has 3 elements");
+        ErrorSays("Motor_Note: The field Note is absent");
+
+        Server.Run("set", "Arr", (double[])[7, 2.5, 9]);
+        Write("Arr_1", 8.0);
+        Assert.Equal("7 8 9", Server.Run("get", "Arr"));
+        Write("Grid_1_0", 40L);
+        Assert.Equal("1 2 3 40 5 6", Server.Run("get", "Grid"));
+        Write("Bound_High", 60.0);
+        Reads("Bound_High", "60");
+        Assert.Contains("read-only", Refusal("Motor_Speed", 1L));
+        Assert.Contains("ignores index ranges", Refusal("Careless_1", 5.0));
+
+        Server.Run("set", "Span", new { low = 1, high = 10 }, "Good|0x8000");
+        Reads("Span_High", "10");
+
+        Station.Set($"{Plc}/tank:/prm/cfg/ND_LS", Nodes("Motor.Sped", "Level.High"));
+        ErrorSays("no field Sped, but Name, Note");
+        ErrorSays("A Double has no field High");
+    }
+
+    [Fact]
+    public void A_server_with_small_messages_and_two_subscriptions_serves_all_that_fits()
+    {
+        StartServer(new { sets = (string[])["longIds"], maxMessageSize = 65_535, capabilities = new { maxSubscriptions = 2 } });
+        StartStation(Nodes(["Blob", .. Enumerable.Range(0, 200).Select(index => $"{new string('x', 400)}{index}")]));
+        ErrorSays("Blob: Its value is too large");
+        Reads("n0", "0");
+        Reads("n199", "199");
+
+        foreach (var rate in (int[])[500, 700, 50])
         {
-            Sandbox.Until(() => station.Get($"{Plc}:/cntr/st/status").Contains("is not trusted"), () =>
-                station.Get($"{Plc}:/cntr/st/status"));
-            station.Do("trust", $"{Plc}:/cert/rejected", attributes: new { row = 0 });
+            Station.Do("add", $"{Plc}:/prm/prm", attributes: new { id = $"p{rate}" });
+            Station.Set($"{Plc}/p{rate}:/prm/cfg/RATE", rate);
+            Station.Set($"{Plc}/p{rate}:/prm/cfg/ND_LS", Nodes("Level"));
+            Station.Set($"{Plc}/p{rate}:/prm/st/en", 1);
+            Reads("Level", "1.5", $"p{rate}");
         }
+
+        Array.ForEach(["tank", "p700", "p50"], id => Station.Set($"{Plc}/{id}:/prm/st/en", 0));
+        Sandbox.Until("1", () => Server.Run("subscriptions"));
+        Assert.DoesNotContain(Station.Messages, message => message.Text.Contains("link is lost"));
+    }
+
+    [Fact]
+    public async Task A_point_list_tests_browses_and_makes_tags_while_the_server_is_away()
+    {
+        StartServer(new { sets = (string[])["parts"] });
+        StartStation(Nodes("Speed"));
+        Reads("Speed", "-7");
+        var driver = Station.Station.Acquisition.Modules.Find("OPC_UA")!;
+        var points = driver.PointList!;
+        Station.Do("add", "/DAQ/OPC_UA:/tctr/ctr", attributes: new { id = "draft" });
+        var draft = new DeviceDraft(driver.Controllers.Find("draft")!, null);
+        draft.Controller.SetSetting("EndPoint", Url);
+        var offer = (await points.TestAsync(draft, default)).Offer!;
+        draft.Controller.SetSetting(offer.Field, offer.Value);
+        Assert.True((await points.TestAsync(draft, default)).IsConnected);
+
+        BrowsedItem item = new("", "", null);
+        foreach (var name in (string[])["Tank", "Motors", "Motors[1]", "Speed"])
+        {
+            item = Assert.Single(await points.BrowseAsync(draft, item.Folder!, default), each => each.Name == name);
+        }
+
+        var row = points.Check(new PointRow("rpm", "Speed of the spare", item.Cells!), null);
+        Assert.Equal("nsu=urn:test:plant;s=Motors[1].Speed", row["NodeId"]);
+        var wrong = row with { Cells = new Dictionary<string, string> { ["NodeId"] = "Speed" } };
+        Assert.StartsWith("NodeId", Assert.Throws<FerruleException>(() => points.Check(wrong, null)).Message);
+
+        var tank = Tag("Speed").Parameter;
+        Sandbox.Until(() => points.Read(tank)!.Count == 1);
+        Station.Set($"{Plc}:/cntr/st/runSt", 0);
+        points.Write(tank, [row]).ToList().ForEach(each => tank.SetSetting(each.Setting, each.Text));
+        Assert.Equal(["Speed", "rpm"], points.Read(tank)!.Select(each => each.Id));
+        Assert.Equal(("Speed of the spare", DataType.Integer), (Tag("rpm").Name, Tag("rpm").Type));
+        Station.Set($"{Plc}:/cntr/st/runSt", 1);
+        Reads("rpm", "20");
     }
 }

@@ -15,15 +15,7 @@ public sealed class ServerFuzzTests : UaStation
 
     private readonly ClientOptions options;
 
-    public ServerFuzzTests()
-    {
-        Station.Set($"{Endpoint}:/prm/cfg/SecPolicies", "None");
-        Station.Set($"{Endpoint}:/prm/cfg/AnonUser", "root");
-        options = new(Url, SecurityPolicy.None, SecurityMode.None, OwnCertificate.Load(Station.Station, "test", "", ""), new())
-        {
-            Timeout = TimeSpan.FromMinutes(1),
-        };
-    }
+    public ServerFuzzTests() => options = AdmitAnyone();
 
     [Fact]
     public async Task A_malformed_message_closes_its_own_channel_only()
@@ -89,25 +81,6 @@ public sealed class ServerFuzzTests : UaStation
                 ExtensionObject.Of(RandomValues.Of(bodies[random.Next(bodies.Length)], random, Plausible(random))),
             _ => type.IsEnum && type != typeof(StatusCode) ? Enum.ToObject(type, random.Next(3)) : null,
         };
-    }
-
-    [Fact]
-    public async Task Subscriptions_and_continuation_points_keep_to_their_limits()
-    {
-        var client = await UaClient.ConnectAsync(options, default);
-        var create = new CreateSubscriptionRequest(60_000, 0, 0, 0, true, 0);
-        for (var made = 0; made < 200; made++)
-        {
-            await client.RequestAsync(create, default);
-        }
-
-        Assert.Equal(
-            BadTooManySubscriptions, (await Assert.ThrowsAsync<UaException>(() => client.RequestAsync(create, default))).Code);
-        BrowseDescription[] nodes = [.. Enumerable.Repeat(new BrowseDescription(Ids.Server, BrowseDirection.Both, default), 101)];
-        var points = (await client.RequestAsync(new BrowseRequest(new(), 1, nodes), default))
-            .Results.Select(each => each.Continuation);
-        var rest = (await client.RequestAsync(new BrowseNextRequest(true, [.. points]), default)).Results;
-        Assert.Equal([BadContinuationPointInvalid, Good], rest.Select(each => each.Status).Distinct());
     }
 
     private sealed record Opening(

@@ -11,7 +11,7 @@ public abstract class UaStation : IDisposable
     protected UaStation()
     {
         Station = new TestStation(
-            "Protocol.OPC_UA;Transport.Sockets;DAQ.Simulator;Archive.FSArch",
+            "Protocol.OPC_UA;DAQ.OPC_UA;Transport.Sockets;DAQ.Simulator;Archive.FSArch",
             Listener("ua", Port, "OPC_UA")
             + Node("Protocol/OPC_UA", Table("OPC_UA_ep", new { ID = "main", EN = 1 }))
             + Node("Security", Table("Security_user", new { NAME = "viewer", PASS = "Viewer-1" }))
@@ -40,5 +40,16 @@ public abstract class UaStation : IDisposable
     {
         Station.Dispose();
         GC.SuppressFinalize(this);
+    }
+
+    /// <summary>Lets anonymous clients in as root, without security, and returns the options of such a client.</summary>
+    private protected ClientOptions AdmitAnyone()
+    {
+        Station.Set($"{Endpoint}:/prm/cfg/SecPolicies", "None");
+        Station.Set($"{Endpoint}:/prm/cfg/AnonUser", "root");
+        return new(Url, SecurityPolicy.None, SecurityMode.None, OwnCertificate.Load(Station.Station, "test", "", ""), new())
+        {
+            Timeout = TimeSpan.FromMinutes(1),
+        };
     }
 }

@@ -119,6 +119,14 @@ internal readonly record struct Variant(BuiltIn Type, object? Value, bool IsArra
         _ => new(BuiltIn.ExtensionObject, ExtensionObject.Of(value)),
     };
 
+    /// <summary>How far two numbers are apart. Large integers that differ are never taken for equal.</summary>
+    public double DistanceTo(Variant other) => (Value, other.Value) switch
+    {
+        (long left, long right) => (double)Int128.Abs((Int128)left - right),
+        (ulong left, ulong right) => Math.Max(left, right) - Math.Min(left, right),
+        _ => Math.Abs(Number - other.Number),
+    };
+
     /// <summary>Whether both would be encoded alike.</summary>
     public bool SameAs(Variant other) => Type == other.Type && IsArray == other.IsArray && (Value is Array or ExtensionObject
         ? UaWriter.Encode(this).AsSpan().SequenceEqual(UaWriter.Encode(other))
@@ -140,6 +148,12 @@ internal static class StatusCodes
 
     /// <summary>A queue has dropped values next to this one.</summary>
     public const uint Overflow = 0x80;
+
+    /// <summary>The value's type, range or unit has changed, so a client should read them again.</summary>
+    public const uint SemanticsChanged = 0x4000;
+
+    /// <summary>The definition of the value's data type has changed.</summary>
+    public const uint StructureChanged = 0x8000;
 
     public static bool IsGood(this StatusCode status) => (uint)status >> 30 == 0;
 

@@ -135,10 +135,9 @@ internal sealed class UaReader(ReadOnlyMemory<byte> data)
     {
         var elements = Array(Codec.For(type));
         var dimensions = hasDimensions ? Read<int[]>() : [];
-        return dimensions.Length == 0 ? new Variant(type, elements, IsArray: true)
-            : dimensions.Aggregate(1.0, (size, each) => size * Math.Max(each, 0)) == elements.Length
-                ? new Variant(type, elements, IsArray: true, dimensions)
-                : throw Malformed("An array's dimensions do not fit its length.");
+
+        // Dimensions that do not fit the length spoil only this value, so they are checked where they are used.
+        return new Variant(type, elements, IsArray: true, dimensions.Length == 0 ? null : dimensions);
     }
 
     private NodeId NodeId(int form) => form switch
@@ -164,9 +163,12 @@ internal sealed class UaReader(ReadOnlyMemory<byte> data)
     private int Length(int most)
     {
         var length = Fixed<int>();
-        return length < -1 || length > data.Length - Position ? throw Malformed("A length reaches beyond the message.")
-            : length > most ? throw new UaException(BadEncodingLimitsExceeded, "A string or an array is too long.")
-            : length;
+        if (length < -1 || length > data.Length - Position)
+        {
+            throw Malformed("A length reaches beyond the message.");
+        }
+
+        return length <= most ? length : throw new UaException(BadEncodingLimitsExceeded, "A string or an array is too long.");
     }
 
     private ReadOnlySpan<byte> Take(int count)

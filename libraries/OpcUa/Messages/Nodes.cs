@@ -36,6 +36,7 @@ internal enum AttributeId
     Historizing,
     Executable,
     UserExecutable,
+    DataTypeDefinition,
 }
 
 [Flags]

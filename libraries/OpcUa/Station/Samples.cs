@@ -1,6 +1,3 @@
-using System.Text.Encodings.Web;
-using System.Text.Json;
-
 namespace Ferrule.Modules.OpcUa;
 
 /// <summary>Between the station's samples and OPC UA's data values.</summary>
@@ -41,9 +38,12 @@ internal static class Samples
     {
         var time = TimeOf(value.SourceTime) ?? TimeOf(value.ServerTime) ?? now;
         var quality = ToQuality(value.Status);
-        return quality.IsBad() ? Sample.Bad(time, quality)
-            : ToValue(value.Value) is { } known ? new Sample(time, known, quality)
-            : Sample.Bad(time);
+        if (quality.IsBad())
+        {
+            return Sample.Bad(time, quality);
+        }
+
+        return ToValue(value.Value) is { } known ? new Sample(time, known, quality | LimitOf(value.Status)) : Sample.Bad(time);
     }
 
     /// <summary>A time that is given and lies in the years that the station knows.</summary>
@@ -76,38 +76,51 @@ internal static class Samples
             }
         }
 
-        return status.IsGood() ? Quality.Good : status.IsBad() ? Quality.Bad : Quality.Uncertain;
+        if (status.IsGood())
+        {
+            return Quality.Good;
+        }
+
+        return status.IsBad() ? Quality.Bad : Quality.Uncertain;
     }
 
-    /// <summary>
-    /// Null if there is no value, or if it is an integer that the station's cannot hold. An array becomes JSON.
-    /// </summary>
+    /// <summary>Null if there is no value. An array becomes JSON, and an integer from 2⁶³ on a real.</summary>
     public static Value? ToValue(Variant variant) => variant switch
     {
         { Type: BuiltIn.Null } => default(Value?),
-        { IsArray: true, Value: Array array } => (Value)$"[{string.Join(',', array.Cast<object?>().Select(ToJson))}]",
+        { IsArray: true } => (Value)VariantText.ToJson(variant),
         { Value: bool boolean } => (Value)boolean,
-        { Value: ulong and > long.MaxValue } => default(Value?),
+        { Value: float single } => (Value)Numbers.Widen(single),
+        { Value: double real } => (Value)real,
+        { Value: ulong unsigned } => Numbers.FromUnsigned(unsigned),
         { Value: Variant inner } => ToValue(inner),
-        _ => variant.Type.ToDataType() switch
-        {
-            DataType.Real => (Value)variant.Number,
-            DataType.Integer => (Value)Convert.ToInt64(variant.Value, CultureInfo.InvariantCulture),
-            _ => (Value)ToText(variant.Value),
-        },
+        _ when variant.Type.ToDataType() == DataType.Integer =>
+            (Value)Convert.ToInt64(variant.Value, CultureInfo.InvariantCulture),
+        _ => (Value)VariantText.ToText(variant.Value),
     };
 
-    private static string ToText(object? value) => value is byte[] bytes ? Convert.ToHexString(bytes) : value?.ToString() ?? "";
-
-    private static string ToJson(object? element) => element switch
+    /// <summary>A value in the type of a server's variable. It is refused rather than cut to fit.</summary>
+    public static object ToBuiltIn(Value value, BuiltIn type) => type switch
     {
-        null => "null",
-        bool boolean => boolean ? "true" : "false",
-        Variant inner => ToJson(inner.IsArray ? ToValue(inner)?.ToString() : inner.Value),
-        _ when Variant.Of(element) is { IsNumber: true } number =>
-            double.IsFinite(number.Number) ? Convert.ToString(element, CultureInfo.InvariantCulture)! : "null",
-        _ => $"\"{JsonEncodedText.Encode(ToText(element), JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"",
+        BuiltIn.Boolean => value.AsBoolean(),
+        BuiltIn.SByte => (sbyte)Numbers.ToInteger(value, sbyte.MinValue, sbyte.MaxValue),
+        BuiltIn.Byte => (byte)Numbers.ToInteger(value, byte.MinValue, byte.MaxValue),
+        BuiltIn.Int16 => (short)Numbers.ToInteger(value, short.MinValue, short.MaxValue),
+        BuiltIn.UInt16 => (ushort)Numbers.ToInteger(value, ushort.MinValue, ushort.MaxValue),
+        BuiltIn.Int32 => (int)Numbers.ToInteger(value, int.MinValue, int.MaxValue),
+        BuiltIn.UInt32 => (uint)Numbers.ToInteger(value, uint.MinValue, uint.MaxValue),
+        BuiltIn.Int64 => Numbers.ToInteger(value),
+        BuiltIn.UInt64 => Numbers.ToUnsigned(value),
+        BuiltIn.Float => Numbers.ToSingle(value),
+        BuiltIn.Double => Numbers.ToDouble(value),
+        BuiltIn.String => value.ToString(),
+        BuiltIn.LocalizedText => new LocalizedText(value.ToString()),
+        _ => throw new FerruleException("Only numbers, booleans and strings can be written."),
     };
+
+    /// <summary>The low bits of a quality say the same as a status code's limit bits.</summary>
+    public static Quality LimitOf(StatusCode status) =>
+        status.Has(details: 0) ? (Quality)(((uint)status >> LimitShift) & (uint)LimitBits.Constant) : 0;
 
     private static Variant ToVariant(Value value) => value.Type switch
     {

@@ -19,6 +19,8 @@ internal sealed class TrustList
         set => trusted = Parse(value);
     }
 
+    public Certificate? LatestRefused => rejected.FirstOrDefault();
+
     /// <summary>Throws unless the certificate is in date and either is trusted or was issued by an authority that is.</summary>
     /// <param name="peer">The certificate.</param>
     /// <param name="clock">The station's.</param>

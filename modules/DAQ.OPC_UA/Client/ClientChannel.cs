@@ -10,6 +10,7 @@ internal sealed class ClientChannel : IDisposable
 
     private readonly ConcurrentDictionary<uint, TaskCompletionSource<Incoming>> pending = [];
     private readonly CancellationTokenSource ending = new();
+    private readonly TaskCompletionSource failed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Connection connection;
     private readonly ClientOptions options;
     private volatile Exception? failure;
@@ -19,7 +20,8 @@ internal sealed class ClientChannel : IDisposable
 
     private ClientChannel(Connection connection, ClientOptions options, SecurityPolicy policy, Certificate? server)
     {
-        (this.connection, this.options) = (connection, options);
+        this.connection = connection;
+        this.options = options;
         Channel = new SecureChannel(connection, options.Own, isServer: false)
         {
             Policy = policy,
@@ -32,6 +34,17 @@ internal sealed class ClientChannel : IDisposable
 
     /// <summary>The secret of the session that requests belong to.</summary>
     public NodeId Session { get; set; }
+
+    /// <summary>The longest request that the session takes; 0 is no limit of its own.</summary>
+    public uint SessionLimit { get; set; }
+
+    /// <summary>Servers differ in whether headers and padding count towards their limit, so some room is left for them.</summary>
+    public int RequestLimit => (int)(Math.Min(Channel.SendLimit, SessionLimit == 0 ? uint.MaxValue : SessionLimit) * 15 / 16);
+
+    public bool HasFailed => failure is not null;
+
+    /// <summary>Throws the cause once the channel has failed.</summary>
+    public Task Failure => failed.Task;
 
     public static Uri AddressOf(string url) =>
         Uri.TryCreate(url.Trim(), UriKind.Absolute, out var address) && address is { Scheme: "opc.tcp", Host.Length: > 0 }
@@ -136,7 +149,8 @@ internal sealed class ClientChannel : IDisposable
                 if (message.Type == FrameType.Open)
                 {
                     var opened = Decode<OpenChannelResponse>(message with { Body = new UaReader(message.Body.Rest) });
-                    (Channel.Id, lifetime) = (opened.Channel, Math.Min(opened.Lifetime, int.MaxValue));
+                    Channel.Id = opened.Channel;
+                    lifetime = Math.Min(opened.Lifetime, int.MaxValue);
                     Channel.Install(
                         new SecurityToken(opened.Token, lifetime, Channel.Policy, nonce, opened.Nonce, TimeProvider.System));
                 }
@@ -168,7 +182,12 @@ internal sealed class ClientChannel : IDisposable
         var answer = pending[id] = new(TaskCreationOptions.RunContinuationsAsynchronously);
         try
         {
-            await (failure is null ? SendAsync(type, id, request, patience) : Task.FromException(failure));
+            if (failure is { } cause)
+            {
+                throw cause;
+            }
+
+            await SendAsync(type, id, request, patience).WaitAsync(patience, cancellation);
             return Decode<T>(await answer.Task.WaitAsync(patience, cancellation));
         }
         catch (TimeoutException)
@@ -184,17 +203,18 @@ internal sealed class ClientChannel : IDisposable
     private Task SendAsync(FrameType type, uint id, object request, TimeSpan patience)
     {
         var session = type == FrameType.Message ? Session : default;
-        var header = new RequestHeader(
-            session, UaTime.Now(options.Clock), id, 0, null, (uint)patience.TotalMilliseconds, ExtensionObject.Null);
-        return Channel.SendAsync(type, id, () => SecureChannel.Encode(header, request, Channel.SendLimit));
+        var timeoutHint = patience == Timeout.InfiniteTimeSpan ? 0 : (uint)patience.TotalMilliseconds;
+        var header = new RequestHeader(session, UaTime.Now(options.Clock), id, 0, null, timeoutHint, ExtensionObject.Null);
+        return Channel.SendAsync(type, id, () => SecureChannel.Encode(header, request, RequestLimit));
     }
 
     private void Fail(Exception cause)
     {
-        Interlocked.CompareExchange(
-            ref failure, cause is UaException or IOException ? cause : new IOException(cause.Message), null);
+        var reported = cause is UaException or IOException ? cause : new IOException(cause.Message, cause);
+        Interlocked.CompareExchange(ref failure, reported, null);
         connection.Dispose();
         ending.Cancel();
+        failed.TrySetException(failure!);
         foreach (var waiting in pending.Values)
         {
             waiting.TrySetException(failure!);

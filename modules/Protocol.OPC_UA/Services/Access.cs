@@ -17,6 +17,7 @@ internal static class Access
         }
 
         var now = UaTime.Now(server.Clock);
+        var longest = new ResponseRoom(session, operations: 1).Bytes;
         return new ReadResponse(Limits.Each(request.Nodes, Read, DataValue.Failure), []);
 
         DataValue Read(ReadValueId asked)
@@ -25,7 +26,7 @@ internal static class Access
             var value = asked.Attribute == AttributeId.Value && fresh.TryGetValue(node.Item?.Name ?? "", out var sample)
                 ? sample.ToDataValue()
                 : node.Read(asked.Attribute, session);
-            return value.Stamped(request.Timestamps, now);
+            return value.Stamped(request.Timestamps, now).Within(longest);
         }
     }
 
@@ -64,10 +65,29 @@ internal static class Access
     {
         var fits = type is DataType.Real or DataType.Integer ? given.IsNumber : !given.IsArray && given.Type == type.ToBuiltIn();
         (fits ? Good : BadTypeMismatch).ThrowIfBad();
-        return Samples.ToValue(given) is { } value && (!given.IsNumber || (double.IsFinite(given.Number)
-            && (type == DataType.Real || (given.Number % 1 == 0 && value.TryConvert(type, out _)))))
-            ? value
-            : throw new UaException(BadOutOfRange);
+        var value = Samples.ToValue(given)!.Value;
+        if (!given.IsNumber)
+        {
+            return value;
+        }
+
+        if (!double.IsFinite(given.Number) || !value.TryConvert(type, out var converted) || !IsExactly(converted, given))
+        {
+            throw new UaException(BadOutOfRange);
+        }
+
+        return converted;
+    }
+
+    private static bool IsExactly(Value converted, Variant given)
+    {
+        if (given.Type is BuiltIn.Float or BuiltIn.Double)
+        {
+            return converted.Type == DataType.Real || double.IsInteger(given.Number);
+        }
+
+        var whole = given.Value is ulong unsigned ? (Int128)unsigned : Convert.ToInt64(given.Value, CultureInfo.InvariantCulture);
+        return converted.Type == DataType.Integer || (Int128)converted.AsReal() == whole;
     }
 
     private static ItemWrite Plan(Session session, WriteValue asked)

@@ -9,26 +9,25 @@ internal static class Browsing
     public static object Browse(Session session, BrowseRequest request)
     {
         (request.View.View.IsNull ? Good : BadViewIdUnknown).ThrowIfBad();
-        var size = (int)Math.Min(request.MaxReferences == 0 ? MaxPage : request.MaxReferences, PageFor(request.Nodes.Length));
-        return new BrowseResponse(
-            Limits.Each(
-                request.Nodes, each => ToResult(session.Browses.Begin(Describe(session.Server.Space, each), size)), Failure),
-            []);
+        var size = (int)Math.Min(request.MaxReferences == 0 ? MaxPage : request.MaxReferences, MaxPage);
+        var room = new ResponseRoom(session, request.Nodes.Length);
+        return new BrowseResponse(Limits.Each(request.Nodes, FirstPage, Failure), []);
+
+        BrowseResult FirstPage(BrowseDescription asked) =>
+            ToResult(session.Browses.Begin(Describe(session.Server.Space, asked), size, room));
     }
 
     public static object BrowseNext(Session session, BrowseNextRequest request)
     {
-        var most = PageFor(request.Continuations.Length);
-        return new BrowseNextResponse(
-            Limits.Each(request.Continuations, each => ToResult(session.Browses.Continue(each, most, request.Release)), Failure),
-                []);
+        var room = new ResponseRoom(session, request.Continuations.Length);
+        return new BrowseNextResponse(Limits.Each(request.Continuations, NextPage, Failure), []);
+
+        BrowseResult NextPage(byte[]? point) => ToResult(session.Browses.Continue(point, room, request.Release));
     }
 
     public static object Translate(Session session, TranslateRequest request) =>
         new TranslateResponse(
             Limits.Each(request.Paths, path => Follow(session.Server.Space, path), status => new(status, [])), []);
-
-    private static int PageFor(int nodes) => Math.Min(MaxPage, Limits.ResultsInResponse / Math.Max(1, nodes));
 
     private static BrowseResult ToResult((List<ReferenceDescription> Page, byte[]? Next) cut) =>
         new(Good, cut.Next, [.. cut.Page]);

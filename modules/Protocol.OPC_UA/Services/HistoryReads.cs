@@ -14,22 +14,35 @@ internal static class HistoryReads
         var nodes = Limits.Checked(request.Nodes, Limits.HistoryNodes);
         (details is ProcessedDetails processed && processed.Aggregates.Length != nodes.Length ? BadAggregateListMismatch : Good)
             .ThrowIfBad();
-        var most = Limits.ResultsInResponse / nodes.Length;
-        var size = details is RawDetails { MaxValues: > 0 and var wanted } ? (int)Math.Min(wanted, most) : most;
+        var room = new ResponseRoom(session, nodes.Length);
+        var size = details is RawDetails { MaxValues: > 0 and var wanted } ? (int)Math.Min(wanted, int.MaxValue) : int.MaxValue;
         return new HistoryReadResponse(
             Limits.Each([.. nodes.Index()], ReadNode, status => new HistoryResult(status, null, ExtensionObject.Null)), []);
 
         HistoryResult ReadNode((int Index, HistoryNode Node) asked)
         {
-            var (page, next) =
-                asked.Node.Continuation is { Length: > 0 } point ? session.Histories.Continue(point, most, request.Release)
-                : request.Release ? ([], null)
-                : session.Histories.Begin(Entries(Open(session, asked.Node.Node), details, asked.Index), size);
-            DataValue[] values = [.. page.Select(each => each.Value.Stamped(request.Timestamps, each.Value.SourceTime))];
+            var (page, next) = ReadPage(asked.Index, asked.Node);
+            DataValue[] values =
+                [.. page.Select(each => each.Value.Stamped(request.Timestamps, each.Value.SourceTime).Within(room.Bytes))];
             var data = details is RawDetails { IsModified: true }
                 ? ExtensionObject.Of(new ModifiedData(values, [.. page.Select(each => each.Change ?? new(default, 0, null))]))
                 : ExtensionObject.Of(new HistoryData(values));
             return new HistoryResult(values.Length == 0 && !request.Release ? GoodNoData : Good, next, data);
+        }
+
+        (List<Entry> Page, byte[]? Next) ReadPage(int index, HistoryNode node)
+        {
+            if (node.Continuation is { Length: > 0 } point)
+            {
+                return session.Histories.Continue(point, room, request.Release);
+            }
+
+            if (request.Release)
+            {
+                return ([], null);
+            }
+
+            return session.Histories.Begin(Entries(Open(session, node.Node), details, index), size, room);
         }
     }
 

@@ -7,7 +7,10 @@ internal sealed class Session
 
     public Session(UaServer server, ServerConnection connection, string name, TimeSpan timeout)
     {
-        (Server, Connection, Name, Timeout) = (server, connection, name, timeout);
+        Server = server;
+        Connection = connection;
+        Name = name;
+        Timeout = timeout;
         UsedAt = server.Clock.GetTimestamp();
         Publisher = new Publisher(this);
     }
@@ -23,9 +26,10 @@ internal sealed class Session
 
     public Publisher Publisher { get; }
 
-    public Continuations<ReferenceDescription> Browses { get; } = new();
+    public Continuations<ReferenceDescription> Browses { get; } = new(EncodedSize.Of);
 
-    public Continuations<(DataValue Value, ModificationInfo? Change)> Histories { get; } = new();
+    public Continuations<(DataValue Value, ModificationInfo? Change)> Histories { get; } =
+        new(entry => EncodedSize.Of(entry.Value) + EncodedSize.Of(entry.Change));
 
     public ServerConnection Connection { get; set; }
 

@@ -4,7 +4,7 @@ namespace Ferrule.Modules.OpcUa;
 internal sealed class EventItem(uint id, TimeProvider clock) : MonitoredItem(id)
 {
     private readonly Queue<UaEvent> queue = [];
-    private EventSieve sieve = null!;
+    private EventSelector selector = null!;
     private bool hasLost;
 
     protected override int Waiting => queue.Count;
@@ -14,7 +14,7 @@ internal sealed class EventItem(uint id, TimeProvider clock) : MonitoredItem(id)
 
     public void Offer(UaEvent happened)
     {
-        if (Mode != MonitoringMode.Disabled && (happened.IsMarker || sieve.Passes(happened)))
+        if (Mode != MonitoringMode.Disabled && (happened.IsMarker || selector.Passes(happened)))
         {
             queue.Enqueue(happened);
             Trim(QueueSize);
@@ -25,11 +25,11 @@ internal sealed class EventItem(uint id, TimeProvider clock) : MonitoredItem(id)
     {
         var next = hasLost ? new UaEvent(Ids.QueueOverflowEventType, clock.Now()) : queue.Dequeue();
         hasLost = false;
-        writer.Write(new EventFields(Handle, sieve.Select(next)));
+        writer.Write(new EventFields(Handle, selector.Select(next)));
     }
 
     protected override void UseFilter(ExtensionObject filter, Timestamps timestamps) =>
-        sieve = new EventSieve(filter.As<EventFilter>() ?? throw new UaException(BadMonitoredItemFilterInvalid));
+        selector = new EventSelector(filter.As<EventFilter>() ?? throw new UaException(BadMonitoredItemFilterInvalid));
 
     protected override void Trim(int size)
     {

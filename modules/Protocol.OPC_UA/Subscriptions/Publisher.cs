@@ -85,12 +85,12 @@ internal sealed class Publisher(Session session)
             }
             else if (expired.TryDequeue(out var gone))
             {
-                waiting.Dequeue().Done.SetResult(gone.Farewell(next.Acknowledged));
+                waiting.Dequeue().Done.SetResult(gone.TimeoutNotice(next.Acknowledged));
             }
             else if (subscriptions.Values.Where(each => each.LateSince is not null)
                 .MinBy(each => (-each.Priority, each.LateSince)) is { } late)
             {
-                waiting.Dequeue().Done.SetResult(late.Speak(next.Acknowledged, next.Call.Connection.Channel.SendLimit));
+                waiting.Dequeue().Done.SetResult(late.NextMessage(next.Acknowledged, next.Call.Connection.Channel.SendLimit));
             }
             else
             {

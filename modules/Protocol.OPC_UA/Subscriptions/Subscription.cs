@@ -78,7 +78,7 @@ internal sealed class Subscription
         new(unacknowledged.GetValueOrDefault(sequence) ?? throw new UaException(BadMessageNotAvailable));
 
     /// <summary>The next notifications, or else a sign of life.</summary>
-    public PublishResponse Speak(StatusCode[] acknowledged, int sendLimit)
+    public PublishResponse NextMessage(StatusCode[] acknowledged, int sendLimit)
     {
         var notifications = IsPublishing ? Items.Collect(mostNotifications, Math.Min(MaxMessageBytes, sendLimit / 2)) : [];
         var message = new NotificationMessage(nextSequence, UaTime.Now(Clock), notifications);
@@ -97,7 +97,7 @@ internal sealed class Subscription
         return new PublishResponse(Id, [.. unacknowledged.Keys], hasMore, message, acknowledged, []);
     }
 
-    public PublishResponse Farewell(StatusCode[] acknowledged) => new(
+    public PublishResponse TimeoutNotice(StatusCode[] acknowledged) => new(
         Id, [], false, new(nextSequence, UaTime.Now(Clock), [ExtensionObject.Of(new StatusChange(BadTimeout))]), acknowledged,
             []);
 

@@ -8,7 +8,10 @@ internal sealed class ValueItem(uint id, Session session, UaNode node, Attribute
     private readonly List<DataValue> queue = [];
     private Trigger trigger = Trigger.StatusValue;
     private Timestamps stamps;
+    private DeadbandType deadbandType;
     private double deadband;
+    private Meaning meaning = Meaning.Of(attribute == AttributeId.Value ? node.Item : null);
+    private bool isNewMeaningUntold;
     private Sample lastSeen;
     private DataValue lastQueued;
 
@@ -18,16 +21,28 @@ internal sealed class ValueItem(uint id, Session session, UaNode node, Attribute
 
     public override void Sample(UaTime now, bool isFirst = false)
     {
-        if (Mode == MonitoringMode.Disabled || (tag is not null && !HasNewSample() && !isFirst))
+        if (Mode == MonitoringMode.Disabled)
         {
             return;
         }
 
-        var value = other?.Read(attribute, session) ?? lastSeen.ToDataValue();
-        if (isFirst || IsChange(value))
+        var hasNewMeaning = HasNewMeaning();
+        if (tag is not null && !HasNewSample() && !hasNewMeaning && !isFirst)
+        {
+            return;
+        }
+
+        // A tag's node is found afresh, since its type may have changed.
+        var current = other is { Item: not null } ? session.Server.Space.Find(other.Id) : null;
+        var value = (current ?? other)?.Read(attribute, session) ?? lastSeen.ToDataValue();
+        if (isFirst || hasNewMeaning || IsChange(value))
         {
             lastQueued = value;
-            queue.Add(value.Stamped(stamps, now));
+
+            // A message is filled to half of what the client takes, and then has to hold one more value.
+            var queued = value.Stamped(stamps, now).Within(session.Connection.Channel.SendLimit / 3);
+            isNewMeaningUntold |= hasNewMeaning && !isFirst;
+            queue.Add(queued);
             Trim(QueueSize);
         }
     }
@@ -35,7 +50,14 @@ internal sealed class ValueItem(uint id, Session session, UaNode node, Attribute
     public override void WriteNext(UaWriter writer)
     {
         writer.Fixed(Handle);
-        writer.DataValue(queue[0]);
+        var value = queue[0];
+        if (isNewMeaningUntold && queue.Count == 1)
+        {
+            value = value with { Status = value.Status | (StatusCode)StatusCodes.SemanticsChanged };
+            isNewMeaningUntold = false;
+        }
+
+        writer.DataValue(value);
         queue.RemoveAt(0);
     }
 
@@ -43,21 +65,26 @@ internal sealed class ValueItem(uint id, Session session, UaNode node, Attribute
     {
         var asked = filter.IsNull ? new(Trigger.StatusValue, DeadbandType.None, 0) : filter.As<DataChangeFilter>();
         var isNumber = tag?.Type is DataType.Real or DataType.Integer;
-        var refusal = asked is null ? BadMonitoredItemFilterUnsupported
-            : !Enum.IsDefined(asked.Trigger) ? BadMonitoredItemFilterInvalid
-            : (!filter.IsNull && attribute != AttributeId.Value) || (asked.DeadbandType != DeadbandType.None && !isNumber)
-                ? BadFilterNotAllowed
-                : Good;
-        refusal.ThrowIfBad();
-        deadband = (asked!.DeadbandType, asked.Deadband) switch
+        if (asked is null || !Enum.IsDefined(asked.Trigger))
+        {
+            throw new UaException(asked is null ? BadMonitoredItemFilterUnsupported : BadMonitoredItemFilterInvalid);
+        }
+
+        if ((!filter.IsNull && attribute != AttributeId.Value) || (asked.DeadbandType != DeadbandType.None && !isNumber))
+        {
+            throw new UaException(BadFilterNotAllowed);
+        }
+
+        deadband = (asked.DeadbandType, asked.Deadband) switch
         {
             (DeadbandType.None, _) => 0,
-            (DeadbandType.Absolute, >= 0 and var band) => band,
-            (DeadbandType.Percent, >= 0 and <= 100 and var percent) when tag!.Entry is { Minimum: { } low, Maximum: { } high } =>
-                (high - low) * percent / 100,
+            (DeadbandType.Absolute, >= 0) => asked.Deadband,
+            (DeadbandType.Percent, >= 0 and <= 100) when tag!.Entry is { Minimum: not null, Maximum: not null } => asked.Deadband,
             _ => throw new UaException(BadDeadbandFilterInvalid),
         };
-        (trigger, stamps) = (asked.Trigger, timestamps);
+        deadbandType = asked.DeadbandType;
+        trigger = asked.Trigger;
+        stamps = timestamps;
     }
 
     protected override void Trim(int size)
@@ -85,9 +112,42 @@ internal sealed class ValueItem(uint id, Session session, UaNode node, Attribute
         return lastSeen != (trigger == Trigger.StatusValueTime ? before : before with { Time = lastSeen.Time });
     }
 
-    private bool IsChange(in DataValue value) => value.Status != lastQueued.Status || (trigger != Trigger.Status
-        && (deadband > 0 && value.Value.IsNumber && lastQueued.Value.IsNumber
-            ? Math.Abs(value.Value.Number - lastQueued.Value.Number) > deadband
-            : !value.Value.SameAs(lastQueued.Value)
-                || (trigger == Trigger.StatusValueTime && value.SourceTime != lastQueued.SourceTime)));
+    private bool HasNewMeaning()
+    {
+        if (tag is not { Exists: true })
+        {
+            return false;
+        }
+
+        var before = meaning;
+        meaning = Meaning.Of(tag);
+        return meaning != before;
+    }
+
+    private bool IsChange(in DataValue value)
+    {
+        if (value.Status != lastQueued.Status || trigger == Trigger.Status)
+        {
+            return value.Status != lastQueued.Status;
+        }
+
+        if (deadband > 0 && value.Value.IsNumber && lastQueued.Value.IsNumber)
+        {
+            var band = deadbandType == DeadbandType.Percent ? (meaning.Maximum - meaning.Minimum) * deadband / 100 : deadband;
+            return value.Value.DistanceTo(lastQueued.Value) > (band ?? 0);
+        }
+
+        return !value.Value.SameAs(lastQueued.Value)
+            || (trigger == Trigger.StatusValueTime && value.SourceTime != lastQueued.SourceTime);
+    }
+
+    /// <summary>What a client has to know of a tag to understand its values.</summary>
+    private readonly record struct Meaning(DataType? Type, double? Minimum, double? Maximum, string? Unit)
+    {
+        public static Meaning Of(TagItem? item)
+        {
+            var entry = item?.Entry;
+            return new Meaning(item?.Type, entry?.Minimum, entry?.Maximum, entry?.Unit ?? "");
+        }
+    }
 }

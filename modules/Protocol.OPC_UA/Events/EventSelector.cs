@@ -1,7 +1,7 @@
 namespace Ferrule.Modules.OpcUa;
 
 /// <summary>A client's event filter: which events it wants, and which of their fields.</summary>
-internal sealed class EventSieve
+internal sealed class EventSelector
 {
     private const int MaxFields = 500;
     private const int MaxElements = 100;
@@ -9,7 +9,7 @@ internal sealed class EventSieve
     private readonly Func<UaEvent, Variant>[] selected;
     private readonly Operand[] elements;
 
-    public EventSieve(EventFilter filter)
+    public EventSelector(EventFilter filter)
     {
         var isSized = filter.Select.Length is > 0 and <= MaxFields && filter.Where.Length <= MaxElements
             && Array.TrueForAll(filter.Where, element => element.Operands.Length <= MaxElements);
