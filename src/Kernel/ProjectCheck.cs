@@ -28,8 +28,13 @@ internal static class ProjectCheck
             texts.Add(error.Message);
         }
 
-        return texts.ConvertAll(text =>
-            new Problem(isWanted ? Severity.Error : Severity.Warning, node.Path, node.SourceLine, text));
+        if (texts.Count == 0)
+        {
+            return [];
+        }
+
+        var locator = new MistakeLocator(node);
+        return texts.ConvertAll(text => Problem.At(isWanted ? Severity.Error : Severity.Warning, node, locator.Find(text), text));
     }
 
     private static IEnumerable<Problem> AbsentModules(Station station)
@@ -46,24 +51,24 @@ internal static class ProjectCheck
         var uses = references.SelectMany(each => station.Storage.ReadEverywhere(each.Table, []).SelectMany(row =>
             (row[each.Column] ?? "").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
                 .Select(module => (each.Owner, Module: module.Split('.')[0], row.Line))));
-        var inFile = station.Subsystems.SelectMany(subsystem => station.Storage.Config.NodesWithRows(subsystem.Path)
+        var inFile = station.Subsystems.SelectMany(subsystem => station.Storage.Config.Text.NodesWithRows(subsystem.Path)
             .Where(node => node.Id.StartsWith("mod_", StringComparison.Ordinal))
             .Select(node => (Owner: subsystem, Module: node.Id[4..], node.Line)));
         return uses.Concat(inFile).Concat(UsesInDatabases(station))
             .Where(use => use.Owner.FindChild($"mod_{use.Module}") is null)
             .DistinctBy(use => (use.Owner, use.Module))
-            .Select(use => new Problem(
-                Severity.Warning, use.Owner.Path, use.Line,
+            .Select(use => Problem.At(
+                Severity.Warning, use.Owner, use.Line,
                 $"Module '{use.Module}' is not installed. Its rows are kept but not used."));
     }
 
-    private static IEnumerable<(Subsystem Owner, string Module, int Line)> UsesInDatabases(Station station)
+    private static IEnumerable<(Subsystem Owner, string Module, SourceLine Line)> UsesInDatabases(Station station)
     {
         foreach (var database in station.Storage.Databases.Where(each => each.IsEnabled))
         {
             foreach (var table in database.TableNames())
             {
-                (Subsystem, string, int)? use = table switch
+                (Subsystem, string, SourceLine)? use = table switch
                 {
                     "VCAPrjs" or "VCALibs" => (station.Interfaces, "VCAEngine", 0),
                     "WebUser_uPg" => (station.Interfaces, "WebUser", 0),

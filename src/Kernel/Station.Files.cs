@@ -9,8 +9,21 @@ public sealed partial class Station : IKeepsFiles
     void IKeepsFiles.BackUp(IBackup backup)
     {
         // No station could start from a backup of a file that someone has spoilt since it was loaded.
-        ConfigDocument.Read(ConfigPath);
-        backup.AddFile(ConfigPath);
+        var folder = Storage.Config.Folder;
+        folder.Recover();
+        foreach (var name in Storage.Config.ReadFiles().Documents.Select(document => document.Name))
+        {
+            backup.AddFile(folder.Describe(name));
+        }
+
+        // A site keeps its own values if the backup has none.
+        if (File.Exists(folder.Describe(SiteFile.Name)))
+        {
+            backup.AddFile(folder.Describe(SiteFile.Name));
+        }
+
+        backup.AddAbsent(folder.JournalPath);
+        backup.AddFile(folder.Describe(ReleaseRecord.CurrentName(Storage.Config)));
         backup.AddFile(Alarms.FilePath);
         if (IsEnabled && Subtree().FirstOrDefault(node => node.IsModified) is { } unsaved)
         {

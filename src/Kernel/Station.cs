@@ -18,12 +18,14 @@ public sealed partial class Station : ActiveNode, IDisposable
     private Station(StationOptions options)
     {
         this.options = options;
-        var config = new ConfigFile(System.IO.Path.GetFullPath(options.ConfigPath, options.WorkingDirectory), options.StationId);
+        var path = System.IO.Path.GetFullPath(options.ConfigPath, options.WorkingDirectory);
+        var config = options.Tried is { } tried ? new ConfigFile(path, tried) : new ConfigFile(path, options.StationId);
         Station = this;
         Id = config.StationId;
         Messages = new MessageLog(options.Clock);
         Scheduler = new Scheduler(options.Clock, Messages, Messages.Unexpected);
         Control = new ControlInterface(this);
+        Extend(new ReleaseServices(this));
 
         // In the order of starting.
         Subsystems = AddBranch(new Branch<Subsystem>(this, "sub_", "Subsystem") { KeepsOrder = true });
@@ -165,6 +167,7 @@ public sealed partial class Station : ActiveNode, IDisposable
 
         using (LockChanges())
         {
+            Contain(() => ReleaseRecord.KeepFirst(Storage.Config), "Changes on site cannot be told from the project");
             Stage = StartStage.Services;
             Enable();
             Peers.Start();
@@ -230,12 +233,19 @@ public sealed partial class Station : ActiveNode, IDisposable
     public IReadOnlyList<Problem> FindProblems()
     {
         using var changing = LockChanges();
-        return [.. problems.Concat(ProjectCheck.Run(this)).Distinct().OrderBy(each => each.Line == 0).ThenBy(each => each.Line)];
+        var all = problems.Concat(ProjectCheck.Run(this)).Distinct();
+        return [.. all.OrderBy(each => each.Line == 0).ThenBy(each => each.File).ThenBy(each => each.Line)];
     }
 
-    internal void Report(Node node, int line, string text, Severity severity = Severity.Error)
+    /// <summary>Loads another version of the project, read-only, as this station would.</summary>
+    internal Station Try(ProjectText project) => Open(options with { IsReadOnly = true, Tried = project, Log = null });
+
+    internal void ReportTextMistakes() =>
+        Storage.Config.Text.Mistakes.ForEach(mistake => Report(this, mistake.Line, mistake.Text, mistake.Severity));
+
+    internal void Report(Node node, SourceLine line, string text, Severity severity = Severity.Error)
     {
-        var problem = new Problem(severity, node.Path, line, text);
+        var problem = Problem.At(severity, node, line, text);
         if (Stage == StartStage.Stopped)
         {
             // Some settings are read twice at the start, before and after the databases open.
@@ -247,7 +257,7 @@ public sealed partial class Station : ActiveNode, IDisposable
             problems.Add(problem);
         }
 
-        node.Log(severity, line > 0 ? $"{System.IO.Path.GetFileName(ConfigPath)}:{line}: {text}" : text);
+        node.Log(severity, line.IsKnown ? $"{line}: {text}" : text);
     }
 
     internal string? Override(Node node, Setting setting) =>
@@ -271,6 +281,11 @@ public sealed partial class Station : ActiveNode, IDisposable
         }
 
         projectLock = options.IsReadOnly ? null : new ProjectLock(this);
+        ReportTextMistakes();
+        if (!options.IsReadOnly)
+        {
+            Contain(Storage.Config.Folder.Recover, "An interrupted save is in force, but its files are not in place");
+        }
 
         // The databases come first, because the other modules' settings, and which of them are allowed, may be in one.
         Modules.LoadLooseSettings();

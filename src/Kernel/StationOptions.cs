@@ -24,16 +24,12 @@ public sealed record StationOptions
     /// <summary>Whether the station is only being looked at, and so neither locks the project nor can be started.</summary>
     public bool IsReadOnly { get; init; }
 
+    /// <summary>A project that a read-only station loads in place of the files.</summary>
+    internal ProjectText? Tried { get; init; }
+
     /// <summary>Takes every message from the first on, with the station that wrote it. It must not block.</summary>
     public Action<Station, Message>? Log { get; init; }
 
     /// <summary>How long a change of the tree waits for another to end.</summary>
     internal TimeSpan ChangeTimeout { get; init; } = TimeSpan.FromSeconds(30);
 }
-
-/// <summary>Something wrong with a project.</summary>
-/// <param name="Severity">An error keeps a node from working; a warning does not.</param>
-/// <param name="Path">The node that it concerns.</param>
-/// <param name="Line">Its line in the configuration file; 0 if it is not from there.</param>
-/// <param name="Text">What is wrong.</param>
-public sealed record Problem(Severity Severity, string Path, int Line, string Text);

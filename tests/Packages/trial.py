@@ -67,13 +67,19 @@ def check_pages(installed, port):
 
 
 def check_backup(installed):
-    """Users are kept in SQLite, so this also takes its native library."""
+    """The backup takes in a SQLite database, and so also tries its native library."""
     def add_user(name):
         installed.ferrule("request", f'<add path="/Security/%2fusgr%2fusers">{name}</add>')
         installed.ferrule("request", '<save path="/%2fobj"/>')
 
     add_user("ann")
-    expect(b"ann", (installed.project / "St.db").read_bytes())
+    expect('NAME="ann"', (installed.project / "oscada.xml").read_text())
+    installed.ferrule("request", '<add path="/BD/SQLite/%2fdb%2fodb" id="trial"/>')
+    installed.ferrule("set", "BD/SQLite/trial:prm/cfg/ADDR", "trial.db")
+    installed.ferrule("set", "BD/SQLite/trial:prm/st/st", "1")
+    installed.ferrule("request", '<call path="/BD/SQLite/trial/%2fserv%2fSQL">CREATE TABLE kept (x)</call>')
+    installed.ferrule("request", '<save path="/%2fobj"/>')
+    expect(b"kept", (installed.project / "trial.db").read_bytes())
     before = recorded(installed, "ModBus.plc.io.level")[:-1]
     installed.ferrule("backup", "trial.zip")
     add_user("bob")

@@ -7,6 +7,7 @@ namespace Ferrule.Modules.JavaLikeCalc;
 internal sealed class UserFunction : Function
 {
     private readonly PortTable table;
+    private Port[] required = [];
     private volatile Procedure? compiled;
     private string? staleBecause;
 
@@ -47,6 +48,7 @@ internal sealed class UserFunction : Function
     /// <summary>Adds the ports that a controller serves, if the function lacks any.</summary>
     public void Require(params Port[] ports)
     {
+        required = ports;
         if (table.AddMissing(ports))
         {
             Refresh();
@@ -98,7 +100,11 @@ internal sealed class UserFunction : Function
 
     protected override IEnumerable<string> Check() => Fails(() => Compile(Program)) is { } error ? [error] : [];
 
-    protected override void OnLoad() => table.Load(ReadRows(PortRows, PortOwner));
+    protected override void OnLoad()
+    {
+        table.Load(ReadRows(PortRows, PortOwner));
+        table.AddMissing(required);
+    }
 
     protected override void OnSave(StorageChanges changes) => table.Save(changes, PortRows, PortOwner);
 

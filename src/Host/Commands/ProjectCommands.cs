@@ -11,23 +11,31 @@ internal static class ProjectCommands
     public static readonly Option<string> StationId =
         new("--station") { Description = "Which of its stations; the first by default." };
 
+    private static readonly string[] StarterFiles = ["project/logic.xml", "project/tags.xml", "oscada.xml"];
+
     public static Command Init()
     {
         var folder = new Argument<string>("folder") { Description = "Where to put it.", DefaultValueFactory = _ => "." };
         var command = new Command("init", "Make a starter project.") { folder };
         command.SetAction(parsed =>
         {
-            var path = Path.Combine(parsed.GetRequiredValue(folder), "oscada.xml");
-            if (File.Exists(path))
+            var root = parsed.GetRequiredValue(folder);
+            var paths = Array.ConvertAll(StarterFiles, name => Path.Combine(root, name));
+            if (Array.FindLast(paths, File.Exists) is { } taken)
             {
-                throw new FerruleException($"{path} already exists, and is left as it is.");
+                throw new FerruleException($"{taken} already exists, and is left as it is.");
             }
 
-            Directory.CreateDirectory(parsed.GetRequiredValue(folder));
-            using var starter = typeof(ProjectCommands).Assembly.GetManifestResourceStream("starter.xml")!;
-            using var file = DurableFile.CreatePrivate(path);
-            starter.CopyTo(file);
-            Console.Out.WriteLine($"Wrote {path}. Run `ferrule` in that folder to start the station.");
+            foreach (var path in paths)
+            {
+                Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+                using var starter = typeof(ProjectCommands).Assembly.GetManifestResourceStream($"starter/{Path.GetFileName(path)}")!;
+                using var file = DurableFile.CreatePrivate(path);
+                starter.CopyTo(file);
+            }
+
+            GitIgnore.Complete(root, []);
+            Console.Out.WriteLine($"Wrote {paths[^1]}. Run `ferrule` in that folder to start the station.");
         });
         return command;
     }
@@ -101,7 +109,8 @@ internal static class ProjectCommands
 
     private static string Describe(Problem problem, string file)
     {
-        var place = problem.Line > 0 ? $"{file}:{problem.Line}: " : "";
+        var holder = Path.Join(Path.GetDirectoryName(file), problem.File);
+        var place = problem.Line > 0 ? $"{holder}:{problem.Line}: " : "";
         return $"{place}{Kind(problem)}: {(problem.Path.Length > 0 ? $"{problem.Path}: " : "")}{problem.Text}";
     }
 
@@ -110,6 +119,7 @@ internal static class ProjectCommands
     private static JsonObject ToJson(Problem problem) => new()
     {
         ["severity"] = Kind(problem),
+        ["file"] = problem.File,
         ["line"] = problem.Line > 0 ? problem.Line : null,
         ["path"] = problem.Path,
         ["text"] = problem.Text,

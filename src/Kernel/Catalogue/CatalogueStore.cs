@@ -50,7 +50,8 @@ internal sealed class CatalogueStore(Node owner)
                 }
                 else
                 {
-                    rows.Put(EntryRows.Table, EntryRows.ToCells(entry));
+                    var inText = Station.Storage.ReadFile(EntryRows.Table, [Cell.Key("ID", address)]).FirstOrDefault();
+                    rows.Put(EntryRows.Table, EntryLayout.Fit(entry, inText));
                 }
             }
         });

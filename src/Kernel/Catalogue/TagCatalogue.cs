@@ -167,10 +167,7 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     protected internal override void OnLoad() => Reload();
 
     /// <inheritdoc/>
-    protected internal override IEnumerable<string> Check() => index.Sorted
-        .Where(entry =>
-            entry.Limits.Count > 0 && Station.Acquisition.FindParameter(EntryIndex.Split(entry.Address).Parameter) is null)
-        .Select(entry => $"{entry.Address} has limits, but there is no such parameter.");
+    protected internal override IEnumerable<string> Check() => new EntryCheck(Station.Acquisition, index).FindMistakes();
 
     /// <inheritdoc/>
     protected override void OnEnable()

@@ -75,8 +75,16 @@ internal static class ProjectFiles
                 + "Set AllowOutsideFiles to 1 in the configuration file to allow it.");
         }
 
+        var inProject = Path.GetRelativePath(RealPath(Path.GetDirectoryName(station.ConfigPath)!, 0), real).Replace('\\', '/');
+        if (inProject.StartsWith(SiteFile.Name, StringComparison.OrdinalIgnoreCase))
+        {
+            throw new ProcedureAbortedException($"A procedure cannot use {SiteFile.Name}, which holds the site's secrets.");
+        }
+
         // Whoever can write these could give themselves every permission.
-        var isConfiguration = real.StartsWith(RealPath(station.ConfigPath, 0), StringComparison.OrdinalIgnoreCase);
+        var isConfiguration = real.StartsWith(RealPath(station.ConfigPath, 0), StringComparison.OrdinalIgnoreCase)
+            || station.Storage.Config.Text.Covers(inProject.Replace(ProjectFolder.StagedSuffix, ""))
+            || inProject.Contains(".ferrule/", StringComparison.OrdinalIgnoreCase);
         var isCode = real.Contains(".dll", StringComparison.OrdinalIgnoreCase)
             || station.ModuleFolders.Append(AppContext.BaseDirectory).Select(folder => RealPath(station.ResolvePath(folder), 0))
                 .Any(folder => IsInside(real, folder) && !IsInside(RealPath(station.WorkingDirectory, 0), folder));

@@ -19,6 +19,15 @@ public sealed record RowSource(StoredTable Table, string IdColumn = "ID", params
 /// <param name="IsKey">Whether the column is part of the table's key.</param>
 public readonly record struct Cell(string Column, string Text, DataType Type = DataType.String, bool IsKey = false)
 {
+    /// <summary>How a text file is to hold the value, with its variables; null if that follows from what the file has.</summary>
+    internal string? Written { get; init; }
+
+    /// <summary>Whether the text files give this value already, or by default, and so are left alone.</summary>
+    internal bool IsImplied { get; init; }
+
+    /// <summary>Whether the value has one of the site's secrets in it, which no database may get.</summary>
+    internal bool HoldsSecret { get; init; }
+
     /// <summary>A text cell that is part of the key.</summary>
     public static Cell Key(string column, string text) => new(column, text, IsKey: true);
 
@@ -31,6 +40,7 @@ public sealed class Row
 {
     private readonly string[] columns;
     private readonly string?[] texts;
+    private long fingerprint;
 
     internal Row(string[] columns, string?[] texts)
     {
@@ -41,8 +51,18 @@ public sealed class Row
     /// <summary>The names of the row's columns.</summary>
     public IReadOnlyList<string> Columns => columns;
 
-    /// <summary>The row's line in the configuration file; 0 if it is from a database.</summary>
-    internal int Line { get; init; }
+    /// <summary>The row's line in the project's files, if it is from there.</summary>
+    internal SourceLine Line { get; init; }
+
+    /// <summary>The row as it is written, if it has variables in it.</summary>
+    internal Row? Written { get; init; }
+
+    /// <summary>A hash of the content, whatever the order of the columns. It is never 0, and holds for this process only.</summary>
+    internal long Fingerprint
+    {
+        get => fingerprint != 0 ? fingerprint : fingerprint = Hash();
+        init => fingerprint = value;
+    }
 
     internal string Source { get; init; } = StorageSubsystem.Generic;
 
@@ -55,9 +75,21 @@ public sealed class Row
     /// <summary>
     /// The values of some columns as one string. An older table may lack a key column, which then counts as empty.
     /// </summary>
-    internal string KeyOf(Cell[] keys) => string.Join('\0', keys.Select(key => this[key.Column]));
+    internal string KeyOf(Cell[] keys) =>
+        keys is [var only] ? this[only.Column] ?? "" : string.Join('\0', keys.Select(key => this[key.Column]));
 
     internal static string Key(Cell[] keys) => string.Join('\0', keys.Select(key => key.Text));
+
+    private long Hash()
+    {
+        var sum = 1L;
+        for (var index = 0; index < columns.Length; index++)
+        {
+            sum += (uint)HashCode.Combine(columns[index], texts[index]);
+        }
+
+        return sum;
+    }
 }
 
 /// <summary>A row to store, or the keys of rows to delete.</summary>

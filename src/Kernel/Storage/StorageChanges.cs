@@ -9,7 +9,7 @@ public sealed class StorageChanges
     private readonly StorageSubsystem storage;
     private readonly Dictionary<Database, List<RowChange>> toDatabases = [];
     private readonly List<RowChange> toFile = [];
-    private readonly List<(string Node, string Id, string Text)> fileSettings = [];
+    private readonly List<SettingChange> fileSettings = [];
 
     internal StorageChanges(StorageSubsystem storage) => this.storage = storage;
 
@@ -26,13 +26,23 @@ public sealed class StorageChanges
     /// </summary>
     internal bool SkipsUnchanged { get; set; }
 
+    /// <summary>How many rows are to be stored or deleted.</summary>
+    internal int Count => toFile.Count + toDatabases.Values.Sum(rows => rows.Count);
+
+    internal int CountInText => toFile.Count;
+
     /// <summary>Adds a row, or updates the one with the same key cells.</summary>
     public void Put(StoredTable table, params Cell[] cells)
     {
         var keys = Array.FindAll(cells, cell => cell.IsKey);
         var inFile = storage.ReadFile(table, keys).FirstOrDefault();
-        var staysInFile = Address == StorageSubsystem.File || (Address == StorageSubsystem.Generic && inFile is not null);
-        var database = staysInFile ? null : storage.DatabaseToWrite(Address);
+        var database = DatabaseFor(inFile);
+        if (database is not null && Array.Exists(cells, cell => cell.HoldsSecret))
+        {
+            throw new FerruleException(
+                $"'{keys[0].Text}' uses a secret of the site, so it cannot be stored in a database. Choose {StorageSubsystem.File}.");
+        }
+
         var left = MovingFrom is null ? (database is null ? null : inFile) : storage.ReadOne(MovingFrom, table, keys);
         if (left is not null)
         {
@@ -88,11 +98,42 @@ public sealed class StorageChanges
         }
     }
 
+    /// <summary>The database that takes a row; null if the text does.</summary>
+    internal Database? DatabaseFor(Row? inFile) =>
+        Address == StorageSubsystem.Generic && inFile is not null ? null : storage.DatabaseToWrite(Address);
+
+    /// <summary>
+    /// Takes back those of the text's latest changes that a node just loaded from the text would make too. The text says the
+    /// same already, in its own way: without defaults, say, or with 1.0 for 1.
+    /// </summary>
+    internal void LeaveOut(int from, StorageChanges same)
+    {
+        var wanted = toFile[from..];
+        var known = same.toFile.DistinctBy(Identity).ToDictionary(Identity);
+        var isReordered = !wanted.Select(Identity).SequenceEqual(same.toFile.Select(Identity));
+        toFile.RemoveRange(from, wanted.Count);
+        foreach (var change in wanted)
+        {
+            var implied = known.GetValueOrDefault(Identity(change))?.Cells
+                .Where(cell => !isReordered || cell.Column != TableEditor.PositionColumn).ToHashSet() ?? [];
+            if (implied.IsSupersetOf(change.Cells))
+            {
+                continue;
+            }
+
+            var isStored = storage.ReadFile(change.Table, change.Keys).Any();
+            var cells = Array.ConvertAll(change.Cells, cell => cell with { IsImplied = isStored && implied.Contains(cell) });
+            toFile.Add(change with { Cells = cells });
+        }
+
+        static (StoredTable, string, bool) Identity(RowChange change) => (change.Table, Row.Key(change.Keys), change.IsDeletion);
+    }
+
     internal void PutSetting(Node node, Setting setting)
     {
         var text = setting.Read(node);
         var belongsInFile = setting.Declared.Place == SettingPlace.File
-            || storage.Config.ReadSetting(node.Path, setting.Column).Text is not null;
+            || storage.Config.Text.ReadSetting(node.Path, setting.Column).Text is not null;
         if (!belongsInFile && storage.DatabaseToWrite(StorageSubsystem.Generic) is { } database)
         {
             Cell[] cells = [.. storage.SettingKeys(node, setting), new Cell("val", text)];
@@ -100,7 +141,7 @@ public sealed class StorageChanges
         }
         else
         {
-            fileSettings.Add((node.Path, setting.Column, text));
+            fileSettings.Add(new SettingChange(node.Path, setting.Column, text, VariableRules.MayHoldSecret(setting)));
         }
     }
 

@@ -16,6 +16,12 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
     // Loading asks for a table once for each node in it, so tables are indexed for as long as the change lock is held.
     private readonly Dictionary<(object Store, StoredTable Table, string Columns), ILookup<string, Row>> indexes = [];
 
+    /// <summary>Where the reads of the node that is being loaded are noted.</summary>
+    private ContentReads? noted;
+
+    /// <summary>The text that the indexes of its tables were made from.</summary>
+    private ProjectText? indexed;
+
     internal StorageSubsystem(ConfigFile config)
         : base("Databases") => Config = config;
 
@@ -27,6 +33,10 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
     [Setting("SYSStPref", "Prefix settings with the station id", Place = SettingPlace.File, ReadOnly = true,
         Help = "Lets several stations keep their settings in one database.")]
     private bool PrefixesSettings { get; set; } = true;
+
+    [Setting("TextOnly", "Keep the project in text alone", Place = SettingPlace.File, ReadOnly = true,
+        Help = "Databases then serve history and procedures, and are not searched for nodes or settings.")]
+    internal bool IsTextOnly { get; private set; }
 
     private string? WorkAddress => Station.WorkDatabase is "" or File or Generic or "*.*" ? null : Station.WorkDatabase;
 
@@ -46,6 +56,7 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
             rows.AddRange(ReadDatabase(database, table, keys).Where(row => row["ID"] is not { } id || !hidden.Contains(id)));
         }
 
+        Note(address, table, keys, rows);
         return rows;
     }
 
@@ -89,21 +100,50 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
     internal IEnumerable<Row> ReadEverywhere(StoredTable table, Cell[] keys)
     {
         var work = FindDatabase(Generic);
-        var databases = Databases.Where(each => each.IsEnabled).OrderBy(each => each != work).ToList();
-        return ReadFile(table, keys).Concat(databases.SelectMany(database => ReadDatabase(database, table, keys)));
+        var databases = Databases.Where(each => each.IsEnabled && !IsTextOnly).OrderBy(each => each != work).ToList();
+        var rows = ReadFile(table, keys).Concat(databases.SelectMany(database => ReadDatabase(database, table, keys)));
+        Note(null, table, keys, rows);
+        return rows;
     }
 
-    internal IEnumerable<Row> ReadFile(StoredTable table, Cell[] keys) => Select(Config, table, keys, () => Config.Read(table));
-
-    internal (string? Text, int Line) ReadSetting(Node node, Setting setting)
+    /// <summary>Runs a node's loading, and returns what it read; null if nothing.</summary>
+    internal ContentReads? NoteReads(Action load)
     {
-        var inFile = Config.ReadSetting(node.Path, setting.Column);
+        var outer = noted;
+        noted = new ContentReads();
+        try
+        {
+            load();
+            return noted.IsEmpty ? null : noted;
+        }
+        finally
+        {
+            noted = outer;
+        }
+    }
+
+    internal IEnumerable<Row> ReadFile(StoredTable table, Cell[] keys)
+    {
+        var text = Config.Text;
+        if (text != indexed && Station.IsChanging)
+        {
+            indexes.Clear();
+            indexed = text;
+        }
+
+        return Select(Config, table, keys, () => text.Rows(ProjectText.PathOf(table)));
+    }
+
+    /// <summary>A setting as it is stored, with any variables still in it.</summary>
+    internal (string? Text, SourceLine Line) ReadSetting(Node node, Setting setting)
+    {
+        var inFile = Config.Text.ReadSetting(node.Path, setting.Column);
         if (inFile.Text is not null || setting.Declared.Place == SettingPlace.File || DatabaseToRead(Generic) is not { } work)
         {
             return inFile;
         }
 
-        return (ReadDatabase(work, SettingsTable, SettingKeys(node, setting)).FirstOrDefault()?["val"], 0);
+        return (ReadDatabase(work, SettingsTable, SettingKeys(node, setting)).FirstOrDefault()?["val"], default);
     }
 
     internal Cell[] SettingKeys(Node node, Setting setting) =>
@@ -119,19 +159,25 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
         _ => FindDatabase(address)?.StorageId ?? throw new FerruleException($"There is no database '{address}'."),
     };
 
-    internal bool IsAvailable(string address) =>
-        address == File || (address == Generic && WorkAddress is null) || FindDatabase(address) is { IsEnabled: true };
+    internal bool IsAvailable(string address) => MeansText(address) || FindDatabase(address) is { IsEnabled: true };
 
     /// <summary>
     /// The database behind an address, if it is enabled. Children of a node in the file may be in the working one.
     /// </summary>
-    internal Database? DatabaseToRead(string address) =>
-        FindDatabase(address == File ? Generic : address) is { IsEnabled: true } database ? database : null;
+    internal Database? DatabaseToRead(string address)
+    {
+        if (IsTextOnly && MeansText(address))
+        {
+            return null;
+        }
+
+        return FindDatabase(address == File ? Generic : address) is { IsEnabled: true } database ? database : null;
+    }
 
     /// <summary>The database that takes a row; null if the file does.</summary>
     internal Database? DatabaseToWrite(string address)
     {
-        if (address == File || (address == Generic && WorkAddress is null))
+        if (MeansText(address))
         {
             return null;
         }
@@ -143,7 +189,7 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
 
     /// <summary>The database in which a node that has moved leaves rows behind, if any.</summary>
     internal string? DatabaseLeft(string from, string to) =>
-        from != File && FindDatabase(from) is { IsEnabled: true } old && (to == File || FindDatabase(to) != old)
+        !MeansText(from) && FindDatabase(from) is { IsEnabled: true } old && (to == File || FindDatabase(to) != old)
             ? old.StorageId
             : null;
 
@@ -155,11 +201,21 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
         }
     }
 
+    internal bool MeansText(string address) => address == File || (address == Generic && (WorkAddress is null || IsTextOnly));
+
+    private void Note(string? address, StoredTable table, Cell[] keys, IEnumerable<Row> rows)
+    {
+        if (Station.IsChanging)
+        {
+            noted?.Add(address, table, keys, rows);
+        }
+    }
+
     private IEnumerable<Row> ReadDatabase(Database database, StoredTable table, Cell[] keys) =>
         Select(database, table, keys, () =>
             database.Read(table.Name, database == FindDatabase(Generic) ? Generic : database.StorageId));
 
-    private IEnumerable<Row> Select(object store, StoredTable table, Cell[] keys, Func<List<Row>> read)
+    private IEnumerable<Row> Select(object store, StoredTable table, Cell[] keys, Func<IEnumerable<Row>> read)
     {
         if (keys.Length == 0)
         {

@@ -9,6 +9,11 @@ public abstract partial class Node
     private string? savedStorage;
     private string? storedOptions;
     private HashSet<string>? translatedColumns;
+    private long rowFingerprint;
+    private bool wasLoaded;
+
+    /// <summary>How those settings that use the site's variables are written, by column.</summary>
+    private Dictionary<string, string>? writtenSettings;
 
     /// <summary>For a node without a row: each setting's default, and its value when last loaded or saved.</summary>
     private Dictionary<string, (string Default, string Stored)>? looseSettings;
@@ -17,15 +22,31 @@ public abstract partial class Node
     public string StorageAddress =>
         storage ?? (Branch is { HasOwnStorage: false } ? Parent!.StorageAddress : StorageSubsystem.Generic);
 
-    /// <summary>The line of the configuration file that holds the node's row, or 0.</summary>
-    internal int SourceLine { get; private set; }
+    /// <summary>The line of the project's files that holds the node's row, if one does.</summary>
+    internal SourceLine SourceLine { get; private set; }
+
+    internal string? SavedStorage => savedStorage;
+
+    /// <summary>What <see cref="OnLoad"/> has read.</summary>
+    internal ContentReads? ContentReads { get; private set; }
+
+    /// <summary>Whether this is a copy outside the tree, which only shows what is stored of a node.</summary>
+    internal bool IsTwin { get; private set; }
 
     /// <summary>Discards the unsaved changes of the node and all below it.</summary>
     /// <param name="force">Whether to read unmodified nodes again too.</param>
     public void Load(bool force = false)
     {
         using var changing = Station.LockChanges();
-        Station.Storage.Config.Refresh();
+        var config = Station.Storage.Config;
+        if (force && Parent is null)
+        {
+            config.LoadAs(config.ReadFiles(config.ReadSite()), () => Reload(null, force));
+            Station.ReportTextMistakes();
+            return;
+        }
+
+        config.Refresh();
         Row? row = null;
         if (Kind is not null)
         {
@@ -60,7 +81,7 @@ public abstract partial class Node
     /// <summary>Adds the stored children, at any depth, that the tree does not have yet.</summary>
     internal void LoadMissing()
     {
-        LoadChildren(LoadBelow, dropUnsaved: false);
+        LoadChildren(LoadBelow);
 
         static void LoadBelow(Node child, Row? row)
         {
@@ -94,7 +115,15 @@ public abstract partial class Node
         {
             var byDefault = looseSettings.TryGetValue(setting.Column, out var known) ? known.Default : setting.Read(this);
             var (text, line) = Station.Storage.ReadSetting(this, setting);
-            Assign(setting, Station.Override(this, setting) ?? text, () => byDefault, line);
+            if (Station.Override(this, setting) is { } given)
+            {
+                Assign(setting, given, null, line);
+            }
+            else if (!line.IsKnown || TryExpand(setting, ref text, line))
+            {
+                Assign(setting, text, () => byDefault, line);
+            }
+
             looseSettings[setting.Column] = (byDefault, setting.Read(this));
         }
     }
@@ -103,8 +132,11 @@ public abstract partial class Node
     internal void ApplyRow(Row row, bool isNew)
     {
         SourceLine = row.Line;
-        storedOptions = row[OptionsColumn];
+        rowFingerprint = row.Fingerprint;
+        var written = row.Written ?? row;
+        storedOptions = written[OptionsColumn];
         translatedColumns = null;
+        writtenSettings = null;
         var options = ParseOptions();
         Node? blank = null;
         foreach (var setting in Settings)
@@ -113,119 +145,48 @@ public abstract partial class Node
             {
                 SettingPlace.Option => (string?)options?.Attribute(setting.Column),
                 SettingPlace.OptionElement => (string?)options?.Element(setting.Column),
-                _ => Translate(row, setting) ?? row[setting.Column],
+                _ => Translate(written, setting) ?? written[setting.Column],
             };
-            Assign(setting, text, isNew ? null : () => setting.Read(blank ??= Branch!.Make(Id, Kind!)), row.Line);
-        }
-    }
-
-    private static string? IdOf(Row row, RowSource rows) => row[rows.IdColumn]?.Trim() is { Length: > 0 } id ? id : null;
-
-    private void Reload(Row? row, bool force)
-    {
-        if (IsModified || force)
-        {
-            ReloadSelf(row);
-        }
-
-        LoadChildren((child, childRow) => child.Reload(childRow, force), dropUnsaved: true);
-    }
-
-    private void ReloadSelf(Row? row)
-    {
-        var before = Settings.Select(setting => setting.Read(this)).ToList();
-        if (row is null && Kind is null)
-        {
-            LoadLooseSettings();
-        }
-        else
-        {
-            storage = savedStorage;
-            ApplyRow(row ?? new Row([], []), isNew: false);
-        }
-
-        var changed = Settings.Where((setting, index) => setting.Read(this) != before[index]).ToList();
-        var wasModified = IsModified;
-        IsModified = false;
-        if (wasModified || changed.Exists(setting => !setting.Declared.Live))
-        {
-            Guard(() => Reconfigure(OnLoad, null));
-        }
-
-        changed.ForEach(NotifySettingChanged);
-    }
-
-    private void LoadContent()
-    {
-        Guard(OnLoad);
-        if (branches.Length > 0)
-        {
-            LoadChildren((child, _) => child.LoadExisting(), dropUnsaved: false);
-        }
-    }
-
-    private void LoadExisting()
-    {
-        if (Kind is null)
-        {
-            LoadFirst();
-        }
-    }
-
-    private void LoadChildren(Action<Node, Row?> loadExisting, bool dropUnsaved)
-    {
-        foreach (var branch in branches.Where(each => !each.IsVirtual))
-        {
-            var unmatched = branch.Nodes.ToHashSet();
-            var complete = true;
-            foreach (var kind in branch.Kinds)
+            if (row.Written is null || TryExpand(setting, ref text, row.Line))
             {
-                complete &= Guard(() => LoadKind(branch, kind, unmatched, loadExisting));
+                Assign(setting, text, isNew ? null : () => (blank ??= MakeTwin(null)).ReadSetting(setting.Column), row.Line);
             }
+        }
+    }
 
-            // A child whose database cannot be read just now is not an unsaved one.
-            foreach (var child in branch.Nodes.Where(unmatched.Contains))
+    /// <summary>The stored children of a branch, and whether all of their tables could be read.</summary>
+    internal (List<(ChildKind Kind, string Id, Row Row)> Children, bool IsComplete) ReadChildren(Branch branch)
+    {
+        var children = new List<(ChildKind, string, Row)>();
+        var isComplete = true;
+        foreach (var kind in branch.Kinds)
+        {
+            isComplete &= Guard(() => Read(kind, kind.Rows()));
+        }
+
+        return (children, isComplete);
+
+        void Read(ChildKind kind, RowSource rows)
+        {
+            var found = branch.HasOwnStorage
+                ? Station.Storage.ReadEverywhere(rows.Table, rows.Scope)
+                : ReadRows(rows.Table, rows.Scope);
+            foreach (var row in found)
             {
-                if (child.Kind is null || child.IsBuiltIn || !dropUnsaved)
+                if (row[rows.IdColumn]?.Trim() is { Length: > 0 } id)
                 {
-                    loadExisting(child, null);
+                    children.Add((kind, id, row));
                 }
-                else if (complete && Station.Storage.IsAvailable(child.savedStorage ?? StorageAddress))
+                else
                 {
-                    Guard(() => branch.Detach(child));
+                    Station.Report(this, row.Line, $"A row of table {rows.Table.Name} has no {rows.IdColumn} and is skipped.");
                 }
             }
         }
     }
 
-    private void LoadKind(Branch branch, ChildKind kind, HashSet<Node> unmatched, Action<Node, Row?> loadExisting)
-    {
-        var rows = kind.Rows();
-        var found = branch.HasOwnStorage
-            ? Station.Storage.ReadEverywhere(rows.Table, rows.Scope)
-            : ReadRows(rows.Table, rows.Scope);
-        foreach (var row in found)
-        {
-            if (IdOf(row, rows) is not { } id)
-            {
-                Station.Report(this, row.Line, $"A row of table {rows.Table.Name} has no {rows.IdColumn} and is skipped.");
-            }
-            else if (branch.FindNode(id) is not { } existing)
-            {
-                LoadChild(branch, kind, id, row);
-            }
-            else if (unmatched.Remove(existing))
-            {
-                loadExisting(existing, row);
-            }
-            else if (row.Line > 0)
-            {
-                Station.Report(existing, row.Line, $"'{id}' is defined again here; the first definition is used.");
-            }
-        }
-    }
-
-    private void LoadChild(Branch branch, ChildKind kind, string id, Row row)
+    /// <summary>Loads a child and all below it, without enabling it.</summary>
+    internal Node AddStored(Branch branch, ChildKind kind, string id, Row row)
     {
         var child = branch.Make(id, kind);
         if (branch.HasOwnStorage)
@@ -237,10 +198,214 @@ public abstract partial class Node
         child.ApplyRow(row, isNew: true);
         branch.Insert(child);
         child.LoadContent();
+        return child;
+    }
+
+    internal void ReportDuplicate(Row row)
+    {
+        if (row.Line.IsKnown)
+        {
+            Station.Report(this, row.Line, $"'{Id}' is defined again here; the first definition is used.");
+        }
+    }
+
+    /// <summary>Takes the stored settings, apart from those that need a restart. Returns null if nothing differs.</summary>
+    internal NodeUpdate? BeginUpdate(Row? row, bool force, bool areRowsMoved)
+    {
+        if (!IsModified && !force)
+        {
+            return null;
+        }
+
+        storage = savedStorage;
+        var stores = Station.Storage;
+        if (row is not null && savedStorage is not null && stores.DatabaseToRead(row.Source) != stores.DatabaseToRead(savedStorage))
+        {
+            storage = row.Source;
+            savedStorage = row.Source;
+            areRowsMoved = true;
+        }
+
+        var isStale = IsModified;
+        Guard(() => isStale |= ContentReads is not null && (areRowsMoved || ContentReads.HaveChanged(stores)));
+        if (!isStale && !areRowsMoved && row?.Fingerprint == rowFingerprint)
+        {
+            SourceLine = row.Line;
+            return null;
+        }
+
+        return TakeSettings(row, isStale, areRowsMoved);
+    }
+
+    internal void FinishUpdate(NodeUpdate update)
+    {
+        IsModified = false;
+        if (update.Restarts)
+        {
+            Guard(() => Reconfigure(Change, null));
+        }
+
+        Guard(() => update.Changed.ForEach(NotifySettingChanged));
+
+        void Change()
+        {
+            update.Deferred.ForEach(each => Restore(each.Setting, each.Text));
+            LoadOwnContent();
+        }
+    }
+
+    /// <summary>Runs a step of loading. A failure is reported, and gives false.</summary>
+    internal bool Guard(Action load)
+    {
+        try
+        {
+            load();
+            return true;
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            Station.Report(this, SourceLine, error.Message);
+            return false;
+        }
+    }
+
+    private void Reload(Row? row, bool force)
+    {
+        var reload = new TreeReload(this, force);
+        reload.Update(row);
+        reload.RemoveLeaving();
+    }
+
+    private void ReloadSelf(Row? row)
+    {
+        if (TakeSettings(row, isStale: false, areRowsMoved: false) is { } update)
+        {
+            FinishUpdate(update);
+        }
+    }
+
+    private NodeUpdate? TakeSettings(Row? row, bool isStale, bool areRowsMoved)
+    {
+        var before = Settings.Select(setting => (Setting: setting, Text: setting.Read(this))).ToList();
+        var refused = BadSetting;
+        if (Kind is null)
+        {
+            LoadLooseSettings();
+        }
+        else
+        {
+            ApplyRow(row ?? new Row([], []), isNew: false);
+        }
+
+        before.RemoveAll(each => each.Setting.Read(this) == each.Text);
+        var changed = before.ConvertAll(each => each.Setting);
+        var restarts = isStale || BadSetting != refused || changed.Exists(setting => !setting.Declared.Live);
+        if (!restarts && !areRowsMoved && changed.Count == 0)
+        {
+            return null;
+        }
+
+        // The names of tables are live or read-only, and so are in force when the children are read.
+        var held = before.FindAll(each =>
+            Kind is not null && this is ActiveNode { IsEnabled: true } && each.Setting.Declared is { Live: false, ReadOnly: false });
+        var deferred = held.ConvertAll(each => (each.Setting, each.Setting.Read(this)));
+        held.ForEach(each => Restore(each.Setting, each.Text));
+        return new NodeUpdate(changed, deferred, restarts, areRowsMoved || changed.Exists(setting => setting.Declared.NotCopied));
+    }
+
+    private void LoadOwnContent()
+    {
+        ContentReads = Station.Storage.NoteReads(OnLoad);
+        wasLoaded = true;
+    }
+
+    private void LoadContent()
+    {
+        Guard(LoadOwnContent);
+        if (branches.Length > 0)
+        {
+            LoadChildren((child, _) => child.LoadExisting());
+        }
+    }
+
+    private void LoadExisting()
+    {
+        if (Kind is null)
+        {
+            LoadFirst();
+        }
+    }
+
+    private void LoadChildren(Action<Node, Row?> loadExisting)
+    {
+        foreach (var branch in branches.Where(each => !each.IsVirtual))
+        {
+            var unmatched = branch.Nodes.ToHashSet();
+            foreach (var (kind, id, row) in ReadChildren(branch).Children)
+            {
+                if (branch.FindNode(id) is not { } existing)
+                {
+                    Guard(() => LoadChild(branch, kind, id, row));
+                }
+                else if (unmatched.Remove(existing))
+                {
+                    loadExisting(existing, row);
+                }
+                else
+                {
+                    existing.ReportDuplicate(row);
+                }
+            }
+
+            foreach (var child in unmatched.Count == 0 ? [] : branch.Nodes.Where(unmatched.Contains))
+            {
+                loadExisting(child, null);
+            }
+        }
+    }
+
+    private void LoadChild(Branch branch, ChildKind kind, string id, Row row)
+    {
+        var child = AddStored(branch, kind, id, row);
         if (Station.Stage >= branch.Stage && this is not ActiveNode { IsEnabled: false })
         {
             ActiveNode.EnableTree(child);
         }
+    }
+
+    private Node MakeTwin(Row? row)
+    {
+        var twin = Branch!.Make(Id, Kind!);
+        twin.IsTwin = true;
+        twin.storage = storage;
+        if (row is not null)
+        {
+            twin.ApplyRow(row, isNew: true);
+        }
+
+        return twin;
+    }
+
+    private string ReadSetting(string column) => FindSetting(column)!.Read(this);
+
+    /// <summary>Puts the site's values into a setting's text. If that cannot be done, the setting is refused.</summary>
+    private bool TryExpand(Setting setting, ref string? text, SourceLine line)
+    {
+        var variables = Station.Storage.Config.Text.Variables;
+        if (text is null || !variables.MayOccurIn(text))
+        {
+            return true;
+        }
+
+        (writtenSettings ??= [])[setting.Column] = text;
+        if (VariableRules.FindMistake(variables, setting, text) is { } mistake)
+        {
+            Refuse(setting.Column, text, mistake, line);
+            return false;
+        }
+
+        text = variables.Expand(text, withSecrets: true);
+        return true;
     }
 
     private string? Translate(Row row, Setting setting)
@@ -270,7 +435,7 @@ public abstract partial class Node
         }
     }
 
-    private void Assign(Setting setting, string? text, Func<string>? byDefault, int line)
+    private void Assign(Setting setting, string? text, Func<string>? byDefault, SourceLine line)
     {
         badSettings?.Remove(setting.Column);
 
@@ -289,7 +454,7 @@ public abstract partial class Node
                     Restore(setting, byDefault());
                 }
             }
-            else if (setting.Write(this, text) is { } remark)
+            else if (setting.Write(this, text) is { } remark && !IsTwin)
             {
                 Station.Report(this, line, $"{setting.Column}: {remark}", Severity.Warning);
             }
@@ -300,28 +465,17 @@ public abstract partial class Node
         }
     }
 
-    private void Refuse(string column, string text, string why, int line)
+    private void Refuse(string column, string text, string why, SourceLine line)
     {
-        Station.Report(this, line, $"{column}: {why}");
+        if (!IsTwin)
+        {
+            Station.Report(this, line, $"{column}: {why}");
+        }
 
         // A subsystem or module runs on with the default; anything that stands for equipment does not.
         if (Kind is not null)
         {
             (badSettings ??= [])[column] = (text, $"{column}: {why}");
-        }
-    }
-
-    private bool Guard(Action load)
-    {
-        try
-        {
-            load();
-            return true;
-        }
-        catch (Exception error) when (error is not OperationCanceledException)
-        {
-            Station.Report(this, SourceLine, error.Message);
-            return false;
         }
     }
 }

@@ -34,9 +34,11 @@ public abstract partial class Node
             .Union(moved.SelectMany(node => node.Subtree()))
             .ToList();
         var changes = new StorageChanges(Station.Storage);
+        var rewritten = new List<ContentReads>();
         foreach (var node in saved)
         {
             node.Collect(changes);
+            node.CollectContent(changes, rewritten);
         }
 
         changes.SkipsUnchanged = true;
@@ -44,12 +46,13 @@ public abstract partial class Node
         foreach (var node in top.Subtree().Where(each => each.HasRunningState).Except(saved))
         {
             changes.Address = node.StorageAddress;
-            node.OnSave(changes);
+            node.CollectContent(changes, rewritten);
         }
 
         changes.Commit();
         moved.ForEach(node => node.LeaveOldStorage());
         saved.ForEach(node => node.MarkSaved());
+        rewritten.ForEach(reads => reads.Accept(Station.Storage));
     }
 
     /// <summary>Stores what the node keeps besides its settings.</summary>
@@ -74,6 +77,11 @@ public abstract partial class Node
     internal void MoveTo(string address)
     {
         address = Station.Storage.Normalise(address);
+        if (Station.Storage.IsTextOnly && !Station.Storage.MeansText(address))
+        {
+            throw new FerruleException("This project is kept in text alone, so no node can be stored in a database.");
+        }
+
         if (address != StorageAddress)
         {
             storage = address;
@@ -102,38 +110,78 @@ public abstract partial class Node
     }
 
     /// <summary>The node's row as it would be stored.</summary>
-    internal List<Cell> ToCells()
+    /// <param name="stored">A twin that shows what the text holds, if the row goes there.</param>
+    internal List<Cell> ToCells(Node? stored = null)
     {
         var rows = Kind!.Rows();
         List<Cell> cells = [Cell.Key(rows.IdColumn, Id), .. rows.Scope];
-        XElement? options = null;
+        var options = new List<(Setting Setting, Cell Cell)>();
 
         // A value that was refused stays as it is stored, for the user to correct.
         foreach (var setting in Settings.Where(each => badSettings?.ContainsKey(each.Column) != true))
         {
-            var text = setting.Read(this);
-            if (!setting.IsOption)
+            if (setting.IsOption)
             {
-                var isTranslated = translatedColumns?.Contains(setting.Column) == true;
-                var column = isTranslated ? $"{Station.TranslationLanguage}#{setting.Column}" : setting.Column;
-                cells.Add(new Cell(column, text, setting.StoredType));
-            }
-            else if (setting.Declared.Place == SettingPlace.Option)
-            {
-                (options ??= StoredOptions()).SetAttributeValue(setting.Column, text);
+                options.Add((setting, ToCell(setting, stored)));
             }
             else
             {
-                (options ??= StoredOptions()).SetElementValue(setting.Column, text);
+                cells.Add(ToCell(setting, stored));
             }
         }
 
-        if (options is not null)
+        if (options.Count > 0)
         {
-            cells.Add(new Cell(OptionsColumn, WireXml.ToText(options)));
+            cells.Add(ToOptionsCell(options, stored));
         }
 
         return cells;
+    }
+
+    private Cell ToCell(Setting setting, Node? stored)
+    {
+        var text = setting.Read(this);
+        var variables = Station.Storage.Config.Text.Variables;
+        var before = writtenSettings?.GetValueOrDefault(setting.Column);
+        var written = variables.Rewrite(before, text, withSecrets: true);
+        var isTranslated = translatedColumns?.Contains(setting.Column) == true;
+        var column = isTranslated ? $"{Station.TranslationLanguage}#{setting.Column}" : setting.Column;
+
+        // A new row spells out its defaults, unless they are empty.
+        var isImplied = stored is not null && stored.badSettings?.ContainsKey(setting.Column) != true
+            && stored.ReadSetting(setting.Column) == text && (stored.SourceLine.IsKnown || written.Length == 0);
+        return new Cell(column, text, setting.StoredType)
+        {
+            Written = written,
+            IsImplied = isImplied,
+            HoldsSecret = before is not null && variables.UsedIn(written).Any(variable => variable.IsSecret),
+        };
+    }
+
+    private Cell ToOptionsCell(List<(Setting Setting, Cell Cell)> options, Node? stored)
+    {
+        var all = StoredOptions();
+        foreach (var (setting, cell) in options)
+        {
+            if (setting.Declared.Place == SettingPlace.Option)
+            {
+                all.SetAttributeValue(setting.Column, cell.Text);
+            }
+            else
+            {
+                all.SetElementValue(setting.Column, cell.Text);
+            }
+        }
+
+        var holder = stored is { SourceLine.IsKnown: true } ? stored : this;
+        var isUnreadable = holder.badSettings?.ContainsKey(OptionsColumn) == true;
+        var changed = options.Where(each => !each.Cell.IsImplied).Select(each => (each.Setting, each.Cell.Written!)).ToList();
+        return new Cell(OptionsColumn, WireXml.ToText(all))
+        {
+            Written = stored is null ? null : OptionsText.With(isUnreadable ? null : holder.storedOptions, changed),
+            IsImplied = changed.Count == 0 && !isUnreadable && holder == stored,
+            HoldsSecret = options.Exists(each => each.Cell.HoldsSecret),
+        };
     }
 
     private XElement StoredOptions()
@@ -163,6 +211,7 @@ public abstract partial class Node
         }
 
         storedOptions = source.storedOptions;
+        writtenSettings = source.writtenSettings?.Where(each => FindSetting(each.Key)?.Declared.NotCopied == false).ToDictionary();
         badSettings = source.badSettings is null ? null : new(source.badSettings);
         if (savedStorage is null)
         {
@@ -180,7 +229,15 @@ public abstract partial class Node
         changes.MovingFrom = Ancestors().Prepend(this).FirstOrDefault(node => node.storage != node.savedStorage)?.savedStorage;
         if (Kind is not null)
         {
-            changes.Put(Kind.Rows().Table, [.. ToCells()]);
+            // A node that is new or is moving has read nothing from where it goes, so a twin shows what it would read.
+            if (!wasLoaded || changes.MovingFrom is not null)
+            {
+                ContentReads = Station.Storage.NoteReads(MakeTwin(null).OnLoad);
+                wasLoaded = true;
+            }
+
+            var inText = FindRowInText();
+            changes.Put(Kind.Rows().Table, [.. ToCells(changes.DatabaseFor(inText) is null ? MakeTwin(inText) : null)]);
         }
         else if (looseSettings is not null)
         {
@@ -189,9 +246,33 @@ public abstract partial class Node
                 changes.PutSetting(this, setting);
             }
         }
-
-        OnSave(changes);
     }
+
+    /// <summary>Collects what the node keeps besides its settings, and notes its reads if the save will outdate them.</summary>
+    private void CollectContent(StorageChanges changes, List<ContentReads> rewritten)
+    {
+        var before = changes.Count;
+        var beforeInText = changes.CountInText;
+        OnSave(changes);
+        if (changes.CountInText > beforeInText && changes.MovingFrom is null && FindRowInText() is { } row)
+        {
+            var same = new StorageChanges(Station.Storage) { Address = changes.Address, SkipsUnchanged = changes.SkipsUnchanged };
+            var twin = MakeTwin(row);
+            twin.OnLoad();
+            twin.OnSave(same);
+            changes.LeaveOut(beforeInText, same);
+        }
+
+        // What was typed into the file meanwhile has yet to be loaded, and so must not pass for what the node has.
+        if (changes.Count > before && ContentReads?.HaveChanged(Station.Storage) == false)
+        {
+            rewritten.Add(ContentReads);
+        }
+    }
+
+    private Row? FindRowInText() => Kind?.Rows() is { } rows
+        ? Station.Storage.ReadFile(rows.Table, [Cell.Key(rows.IdColumn, Id), .. rows.Scope]).FirstOrDefault()
+        : null;
 
     private void CollectDeletion(StorageChanges changes, string address)
     {
@@ -217,6 +298,7 @@ public abstract partial class Node
     private void MarkSaved()
     {
         IsModified = false;
+        rowFingerprint = 0;
         badSettings?.Remove(OptionsColumn);
         if (Branch is { HasOwnStorage: true })
         {

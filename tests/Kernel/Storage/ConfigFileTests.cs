@@ -51,8 +51,7 @@ public sealed class ConfigFileTests : IDisposable
         }
 
         var bytes = File.ReadAllBytes(FilePath);
-        var expected = text.Replace("Котельная", encoding.IsSingleByte ? "&#x6E29;&#x5EA6; &lt;&amp;&gt;" : "温度 &lt;&amp;&gt;")
-            .Replace("one\ntwo", "one&#xA;two").Replace("\"/>", "\" />");
+        var expected = text.Replace("Котельная", encoding.IsSingleByte ? "&#x6E29;&#x5EA6; &lt;&amp;&gt;" : "温度 &lt;&amp;&gt;");
         Assert.Equal(mark, bytes[..mark.Length]);
         Assert.Equal(expected.Replace("\n", lineEnd), encoding.GetString(bytes[mark.Length..]));
     }
