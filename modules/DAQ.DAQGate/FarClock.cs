@@ -60,7 +60,8 @@ internal sealed class FarClock(GateController gate, string station)
         var wanted = isWrong ? ahead : 0;
 
         // A correction that followed every reading would shift history back and forth.
-        if (Math.Abs(ahead - (Correction / UnixTime.Second)) > JitterSeconds + uncertainSeconds && wanted * UnixTime.Second != Correction)
+        var hasMoved = Math.Abs(ahead - (Correction / UnixTime.Second)) > JitterSeconds + uncertainSeconds;
+        if (hasMoved && wanted * UnixTime.Second != Correction)
         {
             Correction = wanted * UnixTime.Second;
             Report(wanted);

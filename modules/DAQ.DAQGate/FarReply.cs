@@ -6,7 +6,7 @@ namespace Ferrule.Modules.Gate;
 /// <param name="Exchange">From the request to the reply.</param>
 internal sealed record FarReply(XElement Xml, FarClock Clock, TimeRange Exchange)
 {
-    /// <summary>The attribute with which a Ferrule station, when asked, sums up the types and marks of a parameter's tags.</summary>
+    /// <summary>With this a Ferrule station, when asked, sums up the types and marks of a parameter's tags.</summary>
     public const string TraitsAttribute = "traits";
 
     /// <summary>The second in which the station answered, by its own clock; 0 if it does not say.</summary>

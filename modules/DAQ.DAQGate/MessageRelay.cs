@@ -85,7 +85,7 @@ internal sealed class MessageRelay(GateController gate, string station, string c
         }
     }
 
-    /// <summary>A wrong clock may have been read a little differently when the message came before, as before a restart.</summary>
+    /// <summary>A wrong clock may have been read a little differently when the message first came.</summary>
     private bool IsKnownAtAnotherSecond(Message message)
     {
         for (var shift = -FarClock.JitterSeconds; isCorrected && shift <= FarClock.JitterSeconds; shift++)

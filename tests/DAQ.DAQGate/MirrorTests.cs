@@ -6,7 +6,8 @@ namespace Ferrule.Tests.Gate;
 public sealed class MirrorTests : IDisposable
 {
     private const string Modules =
-        "DAQ.DAQGate;DAQ.Simulator;DAQ.ModBus;DAQ.JavaLikeCalc;Protocol.ModBus;Protocol.SelfSystem;Transport.Sockets;Archive.FSArch";
+        "DAQ.DAQGate;DAQ.Simulator;DAQ.ModBus;DAQ.JavaLikeCalc;Protocol.ModBus;Protocol.SelfSystem;"
+        + "Transport.Sockets;Archive.FSArch";
 
     private const string FarListener = "/Transport/Sockets/in_self:/prm/st/st";
     private const string Source = "Simulator.gen.p.value";
@@ -178,7 +179,7 @@ public sealed class MirrorTests : IDisposable
     }
 
     private TestStation Far(string config) =>
-        Own(new TestStation(Modules, Listener("self", port, "SelfSystem") + config, options => options with { Clock = farClock }));
+        Own(new TestStation(Modules, Listener("self", port, "SelfSystem") + config, usual => usual with { Clock = farClock }));
 
     private TestStation Near(string source, string config = "", int? port = null, int restSeconds = 0) => Own(new TestStation(
         Modules,

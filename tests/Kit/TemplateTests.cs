@@ -19,6 +19,18 @@ public sealed class TemplateTests(Workshop workshop)
         Assert.Contains("T:Ferrule.Kernel.Driver", members);
     }
 
+    [Theory]
+    [InlineData("DAQ")]
+    [InlineData("Listener")]
+    public void The_manual_shows_the_code_of_each_driver_template(string template)
+    {
+        var code = File.ReadAllText($"{Sandbox.Repository}/src/Templates/content/{template}/DAQ.MyModule/MyModuleDriver.cs");
+
+        var manual = File.ReadAllText($"{Sandbox.Repository}/docs/writing-a-module.md");
+
+        Assert.Contains($"```csharp\n{code.Replace("MyModule", template == "DAQ" ? "Meter" : "Tank")}```", manual);
+    }
+
     [Fact]
     public void A_module_of_each_kind_builds_without_a_warning_loads_and_passes_its_own_tests()
     {
@@ -28,6 +40,7 @@ public sealed class TemplateTests(Workshop workshop)
             ("database", "DB.Vault", "DB", "Vault"), ("archive", "Acme.Plant.Ledger", "Archive", "Ledger"),
             ("transport", "radio-link", "Transport", "radiolink"), ("protocol", "3964R", "Protocol", "M3964R"),
             ("ui", "Shift Book", "UI", "ShiftBook"), ("special", "Tanks", "Special", "Tanks"),
+            ("listener", "Weighbridge", "DAQ", "Weighbridge"),
         ];
         workshop.Generate("ferrule-driver", "Gauge");
         Array.ForEach(others, each => workshop.Generate($"ferrule-{each.Template}", each.Name));

@@ -62,7 +62,7 @@ public sealed class MqttBrokerLimitTests : MqttSite
         Sandbox.Until(() => device.Heard("plant/out/text") is [.., var last] && last.Contains("short"));
         Assert.Contains("lost: 2.", Buffer);
         Assert.Equal("3", Read("level").ToText());
-        Assert.False(Site.Messages.Any(message => message.Text.Contains("hangs up on")));
+        Assert.DoesNotContain(Site.Messages, message => message.Text.Contains("hangs up on"));
     }
 
     [Theory]
@@ -102,12 +102,12 @@ public sealed class MqttBrokerLimitTests : MqttSite
     public void A_broker_that_states_no_receive_maximum_gets_many_messages_at_once()
     {
         BrokerSettings = "max_inflight_messages 0";
-        Start("a;real;;;plant/set");
-        using var device = new Device(Broker, "plant/set");
+        Start("");
         var transport = Site.Station.Transports.GetOutput("Sockets.broker");
         var text = new string('t', 100);
         Site.Set($"{Controller}/prm_out:/prm/st/en", 0);
-        Site.Set($"{Controller}/prm_out:/prm/cfg/TAGS", string.Join('\n', Enumerable.Range(0, 20).Select(n => $"{Hand};{text}{n}")));
+        var lines = Enumerable.Range(0, 20).Select(number => $"{Hand};{text}{number}");
+        Site.Set($"{Controller}/prm_out:/prm/cfg/TAGS", string.Join('\n', lines));
         Sandbox.Until(() => Buffer.Contains("disk: 0 bytes"));
         var before = transport.BytesSent;
         Broker.WhileHanging(() =>

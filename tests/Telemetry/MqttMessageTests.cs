@@ -38,6 +38,21 @@ public sealed class MqttMessageTests : MqttSite
     }
 
     [Fact]
+    public void Thousands_of_tags_each_get_their_own_record_of_one_message()
+    {
+        var numbers = Enumerable.Range(0, 5000).ToList();
+        Start(string.Join('\n', numbers.Select(number => $"t{number};integer;plant/gw;[?(@.id=={number})].v")));
+        using var device = new Device(Broker);
+        var records = numbers.Select(number => $$"""{"id":{{number}}.0,"v":{{number * 2}}}""").Reverse();
+
+        device.Say("plant/gw", $"[{string.Join(',', records)}]");
+
+        Reads("err", "0");
+        Reads("t4999", "9998");
+        Assert.All(numbers, number => Assert.Equal(number * 2, Read($"t{number}").Value.AsInteger()));
+    }
+
+    [Fact]
     public void A_line_that_cannot_be_understood_is_refused_and_a_stored_one_costs_only_its_own_tag()
     {
         Start("odd;real;plant/json;values[?(@.v>3)].v\nlevel;real;plant/json;a..level");

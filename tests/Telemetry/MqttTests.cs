@@ -87,7 +87,8 @@ public sealed class MqttTests : MqttSite
     public void A_write_succeeds_only_if_the_broker_has_taken_it_for_someone()
     {
         using var device = new Device(Broker, "plant/set/#");
-        Start("speed;real;;;plant/set/speed\nmode;string;plant/state;a.mode;plant/set/json\nx;int;;;plant/deaf\ny;int;;;office/y");
+        Start("speed;real;;;plant/set/speed\nmode;string;plant/state;a.mode;plant/set/json\n"
+            + "x;int;;;plant/deaf\ny;int;;;office/y");
         Site.Write("MQTT.broker.in.speed", 0.1);
         Site.Write("MQTT.broker.in.mode", "auto");
         Sandbox.Until(() => device.Heard("plant/set/json") is ["""{"a":{"mode":"auto"}}"""]);

@@ -4,15 +4,6 @@ using MQTTnet.Exceptions;
 
 namespace Ferrule.Modules.Mqtt;
 
-/// <summary>What a running controller keeps from one connection to the next.</summary>
-internal sealed record Broker(Lease<OutputTransport> Transport, PublishBuffer Buffer, BrokerLimits Limits, KeptFilters? Kept)
-{
-    public LastWill Will { get; } = new();
-
-    /// <summary>The word for the status topic, with what the last connections have shown about sending it.</summary>
-    public OutgoingMessage? PendingOnline { get; set; }
-}
-
 /// <summary>One connection to the broker, from the login until it is lost.</summary>
 internal sealed class BrokerConnection : IDisposable
 {
@@ -59,12 +50,7 @@ internal sealed class BrokerConnection : IDisposable
             // Subscribed first, since devices may answer the word "online" with their values.
             await subscriber.UpdateAsync(sender, ended.Token);
             await AnnounceOnlineAsync();
-            while (true)
-            {
-                await subscriber.UpdateAsync(sender, ended.Token);
-                await broker.Buffer.SendAsync(sender, ended.Token);
-                await broker.Buffer.WaitAsync(ended.Token);
-            }
+            await ServeAsync();
         }
         catch (Exception error) when (IsLinkFailure(error))
         {
@@ -128,6 +114,31 @@ internal sealed class BrokerConnection : IDisposable
             ended.IsCancellationRequested ? "The connection has ended." : "The broker does not answer.",
         _ => error.Message,
     };
+
+    /// <summary>Subscribing and publishing take turns, so that it is known which of them a broker has hung up on.</summary>
+    private async Task ServeAsync()
+    {
+        var parametersChanged = Task.CompletedTask;
+        var messagesAdded = Task.CompletedTask;
+        while (true)
+        {
+            if (parametersChanged.IsCompleted)
+            {
+                await parametersChanged;
+                await subscriber.UpdateAsync(sender, ended.Token);
+                parametersChanged = Session.WaitForParametersAsync(subscriber.Parameters);
+            }
+
+            if (messagesAdded.IsCompleted)
+            {
+                ended.Token.ThrowIfCancellationRequested();
+                await broker.Buffer.SendAsync(sender, ended.Token);
+                messagesAdded = broker.Buffer.WaitAsync(ended.Token);
+            }
+
+            await Task.WhenAny(parametersChanged, messagesAdded);
+        }
+    }
 
     private async Task LogInAsync(MqttClientOptions options)
     {

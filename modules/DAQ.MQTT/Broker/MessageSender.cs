@@ -1,4 +1,5 @@
 using MQTTnet;
+using MQTTnet.Exceptions;
 
 namespace Ferrule.Modules.Mqtt;
 
@@ -44,7 +45,7 @@ internal sealed class MessageSender(MqttClient client, BrokerLimits limits, Time
         {
             return await SendOnceAsync(message, cancellation);
         }
-        catch (Exception)
+        catch (Exception error) when (IsHangUp(error))
         {
             if (message.IsSuspect)
             {
@@ -131,6 +132,10 @@ internal sealed class MessageSender(MqttClient client, BrokerLimits limits, Time
             pinging.Release();
         }
     }
+
+    /// <summary>Whether the broker has closed the connection. One that is only slow must cost no message and no topic.</summary>
+    public bool IsHangUp(Exception error) =>
+        !client.IsConnected || error.GetBaseException() is not (OperationCanceledException or MqttCommunicationTimedOutException);
 
     public CancellationTokenSource Deadline(CancellationToken cancellation)
     {

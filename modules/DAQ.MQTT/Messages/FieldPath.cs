@@ -10,19 +10,25 @@ internal sealed record PathStep(string Name, Condition[]? Filter = null);
 /// <param name="Literal">A JSON string, number or boolean; null if any value will do.</param>
 internal sealed record Condition(string[] Member, JsonElement? Literal)
 {
-    public bool Holds(JsonElement record)
+    /// <summary>Under which a <see cref="RecordIndex"/> has the records that may meet it; null without a literal.</summary>
+    public string? Key { get; } = Literal is { } literal ? RecordIndex.KeyOf(literal) : null;
+
+    public JsonElement? MemberOf(JsonElement record)
     {
         var element = record;
         foreach (var name in Member)
         {
             if (!FieldPath.TryStep(element, name, out element))
             {
-                return false;
+                return null;
             }
         }
 
-        return Literal is not { } literal || AreEqual(element, literal);
+        return element;
     }
+
+    public bool Holds(JsonElement record) =>
+        MemberOf(record) is { } member && (Literal is not { } literal || AreEqual(member, literal));
 
     // Devices differ in whether they quote a numeric id, so 7 and "7" are the same.
     private static bool AreEqual(JsonElement element, JsonElement literal) => (element.ValueKind, literal.ValueKind) switch
@@ -46,6 +52,8 @@ internal readonly record struct FieldMatch(JsonElement Value, JsonElement Parent
 /// <summary>The way to a value in JSON: <c>a.b[0]</c>, <c>/a/b/0</c> or <c>values[?(@.id=='T1')].v</c>.</summary>
 internal sealed class FieldPath(string text, PathStep[] steps)
 {
+    private readonly int firstFilter = Array.FindIndex(steps, step => step.Filter is not null);
+
     public string Text => text;
 
     public IReadOnlyList<PathStep> Steps => steps;
@@ -55,6 +63,10 @@ internal sealed class FieldPath(string text, PathStep[] steps)
 
     /// <summary>Whether it has a dot with no name after it. In a stored path such a dot is passed over.</summary>
     public bool HasStrayDot { get; init; }
+
+    /// <summary>The same for all paths whose first filter asks the same list for the same member.</summary>
+    private string ListName => field ??= string.Join(
+        '\n', [.. steps[..firstFilter].Select(step => step.Name), "?", .. steps[firstFilter].Filter![0].Member]);
 
     public static bool TryStep(JsonElement from, string name, out JsonElement to)
     {
@@ -74,10 +86,10 @@ internal sealed class FieldPath(string text, PathStep[] steps)
     }
 
     /// <summary>Every value that the path leads to, in the message's order. Only a filter gives more than one.</summary>
-    public List<FieldMatch> Find(JsonElement root)
+    public List<FieldMatch> Find(JsonElement root, RecordIndex? index = null)
     {
         var found = new List<FieldMatch>(1);
-        Walk(new FieldMatch(root, root, root, root), 0, found);
+        Walk(new FieldMatch(root, root, root, root), 0, index, found);
         return found;
     }
 
@@ -96,7 +108,7 @@ internal sealed class FieldPath(string text, PathStep[] steps)
     private static bool Passes(JsonElement record, Condition[] filter) =>
         Array.TrueForAll(filter, condition => condition.Holds(record));
 
-    private void Walk(FieldMatch at, int step, List<FieldMatch> found)
+    private void Walk(FieldMatch at, int step, RecordIndex? index, List<FieldMatch> found)
     {
         if (step == steps.Length)
         {
@@ -104,14 +116,18 @@ internal sealed class FieldPath(string text, PathStep[] steps)
         }
         else if (steps[step].Filter is { } filter)
         {
-            foreach (var record in Records(at.Value, filter).Where(each => Passes(each, filter)))
+            var isIndexed = step == firstFilter && at.Value.ValueKind == JsonValueKind.Array && filter[0].Key is not null;
+            var records = isIndexed && index is not null
+                ? index.Candidates(ListName, at.Value, filter[0])
+                : Records(at.Value, filter);
+            foreach (var record in records.Where(each => Passes(each, filter)))
             {
-                Walk(at with { Value = record, Parent = at.Value, Record = record }, step + 1, found);
+                Walk(at with { Value = record, Parent = at.Value, Record = record }, step + 1, index, found);
             }
         }
         else if (TryStep(at.Value, steps[step].Name, out var next))
         {
-            Walk(at with { Value = next, Parent = at.Value }, step + 1, found);
+            Walk(at with { Value = next, Parent = at.Value }, step + 1, index, found);
         }
     }
 }

@@ -13,7 +13,7 @@ internal sealed class Payload(ReadOnlyMemory<byte> content) : IDisposable
     private const int LongestQuote = 60;
 
     private JsonDocument? document;
-    private JsonElement[]? roots;
+    private RecordIndex[]? roots;
     private string? jsonFault;
 
     public bool IsEmpty => Bytes.IsEmpty;
@@ -42,7 +42,7 @@ internal sealed class Payload(ReadOnlyMemory<byte> content) : IDisposable
         : throw new FerruleException("The message is not text in UTF-8.");
 
     /// <summary>The message as JSON. Some devices send several documents, one after another.</summary>
-    public JsonElement[] Documents()
+    public RecordIndex[] Documents()
     {
         if (roots is null && jsonFault is null)
         {
@@ -60,15 +60,15 @@ internal sealed class Payload(ReadOnlyMemory<byte> content) : IDisposable
 
     public void Dispose() => document?.Dispose();
 
-    private JsonElement[]? Parse()
+    private RecordIndex[]? Parse()
     {
         if (TryParse(Bytes, MaxDepth) is { } root)
         {
-            return [root];
+            return [new RecordIndex(root)];
         }
 
         return JsonRepair.Mend(Bytes.Span) is { } mended && TryParse(mended, MaxDepth + 1) is { } all
-            ? [.. all.EnumerateArray()]
+            ? [.. all.EnumerateArray().Select(each => new RecordIndex(each))]
             : null;
     }
 

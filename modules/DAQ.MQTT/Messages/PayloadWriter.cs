@@ -51,9 +51,21 @@ internal static class PayloadWriter
     }
 
     /// <summary>Whether a message can be built from a path: each filter has to spell out the members of its record.</summary>
-    public static bool CanWrite(FieldPath path) => path.Steps.Index().All(each => each.Item.Filter is not { } filter
-        || (path.Steps.ElementAtOrDefault(each.Index + 1) is { Filter: null } next
-            && Array.TrueForAll(filter, condition => condition is { Member: [var name], Literal: not null } && name != next.Name)));
+    public static bool CanWrite(FieldPath path)
+    {
+        foreach (var (index, step) in path.Steps.Index())
+        {
+            if (step.Filter is { } filter && !SpellsOutRecord(filter, path.Steps.ElementAtOrDefault(index + 1)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private static bool SpellsOutRecord(Condition[] filter, PathStep? next) => next is { Filter: null }
+        && Array.TrueForAll(filter, condition => condition is { Member: [var name], Literal: not null } && name != next.Name);
 
     private static Stack<Action> OpenPath(Utf8JsonWriter json, FieldPath path)
     {

@@ -93,7 +93,7 @@ internal sealed class BrokerProbe : IDisposable
         {
             if (payload.Text().TrimStart() is ['{', ..])
             {
-                AddFields(topic, "", payload.Documents()[0]);
+                AddFields(topic, "", payload.Documents()[0].Root);
             }
             else
             {

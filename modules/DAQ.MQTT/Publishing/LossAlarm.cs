@@ -31,7 +31,8 @@ internal sealed class LossAlarm(Controller controller)
 
             if (causes.Count == 1)
             {
-                controller.SetAlarm($"{controller.Title}: values are not being published. {cause}", -(int)Severity.Error, AlarmId);
+                controller.SetAlarm(
+                    $"{controller.Title}: values are not being published. {cause}", -(int)Severity.Error, AlarmId);
             }
             else
             {

@@ -35,7 +35,7 @@ internal sealed class Publication : Parameter, IReportsFaults
             lines.ErrorText);
     }
 
-    /// <summary>The tags' present samples that have changed. A late sample goes only to history, so it is never among them.</summary>
+    /// <summary>The present values that have changed. A late sample goes only to history, so it is never among them.</summary>
     public IEnumerable<OutgoingMessage> TakeChanges()
     {
         var watched = watch!;

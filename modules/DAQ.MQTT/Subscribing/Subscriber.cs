@@ -14,6 +14,9 @@ internal sealed class Subscriber(Controller controller, LinkSession session, Mqt
 
     public long Received { get; private set; }
 
+    /// <summary>The parameters whose topics are subscribed to.</summary>
+    public IReadOnlyList<Parameter> Parameters => subscribed.Parameters ?? [];
+
     /// <summary>Where the filters are noted, if the broker keeps the session.</summary>
     public KeptFilters? Kept { get; init; }
 
@@ -104,13 +107,19 @@ internal sealed class Subscriber(Controller controller, LinkSession session, Mqt
     {
         var request = new MqttClientSubscribeOptionsBuilder();
         filters.ForEach(filter => request.WithTopicFilter(filter, MqttQualityOfServiceLevel.AtLeastOnce));
+        if (limits.IsSuspect(filters[0]))
+        {
+            // A link that was dead already is not the filter's fault.
+            await sender.PingAsync(cancellation);
+        }
+
         MqttClientSubscribeResult reply;
         try
         {
             using var deadline = sender.Deadline(cancellation);
             reply = await client.SubscribeAsync(request.Build(), deadline.Token);
         }
-        catch (Exception)
+        catch (Exception error) when (sender.IsHangUp(error))
         {
             filters.ForEach(limits.NoteSubscribeFailed);
             throw;

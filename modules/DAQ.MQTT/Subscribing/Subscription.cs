@@ -61,7 +61,8 @@ internal sealed class Subscription : Parameter, IReportsFaults
     {
         var lines = ParseLines();
         listError = lines.ErrorText;
-        Readers = [.. lines.Items.Select(line => new TagReader(this, line, AddTag(line.Id, line.Name, line.Type, line.IsWritable)))];
+        Readers =
+            [.. lines.Items.Select(line => new TagReader(this, line, AddTag(line.Id, line.Name, line.Type, line.IsWritable)))];
         linesByTag = Readers.ToDictionary(reader => reader.Tag, reader => reader.Line);
     }
 

@@ -49,7 +49,11 @@ internal sealed class TagReader(Subscription parameter, AttributeLine line, Tag 
         // Many devices send only what has changed, so a message about other fields leaves the tag as it is.
         if (readings.Count == 0)
         {
-            ReportWaiting(batch, $"No message on {line.Topic} has had the field {line.Path.Text} yet.");
+            if (!hasHeard)
+            {
+                ReportWaiting(batch, $"No message on {line.Topic} has had the field {line.Path.Text} yet.");
+            }
+
             return;
         }
 
@@ -86,9 +90,13 @@ internal sealed class TagReader(Subscription parameter, AttributeLine line, Tag 
                 return [Bad(arrival.Time, Quality.Bad, "The message is empty.")];
             }
 
-            return line.Path.IsEmpty
-                ? [ReadValue(payload.Text(), arrival.Time, arrival.Quality)]
-                : [.. payload.Documents().SelectMany(line.Path.Find).Select(match => ReadRecord(match, arrival))];
+            if (line.Path.IsEmpty)
+            {
+                return [ReadValue(payload.Text(), arrival.Time, arrival.Quality)];
+            }
+
+            var matches = payload.Documents().SelectMany(document => line.Path.Find(document.Root, document));
+            return [.. matches.Select(match => ReadRecord(match, arrival))];
         }
         catch (Exception error) when (error is FerruleException or InvalidOperationException)
         {
@@ -182,5 +190,6 @@ internal sealed class TagReader(Subscription parameter, AttributeLine line, Tag 
     private readonly record struct Arrival(long Time, Quality Quality);
 
     /// <summary>A sample, and the cause to name if it leaves the tag with a bad quality.</summary>
-    private readonly record struct Reading(Sample Sample, (Quality Quality, string Cause)? Fault = null, string? TimeFault = null);
+    private readonly record struct Reading(
+        Sample Sample, (Quality Quality, string Cause)? Fault = null, string? TimeFault = null);
 }
