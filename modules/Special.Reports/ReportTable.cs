@@ -100,8 +100,10 @@ internal sealed class ReportTable
     private static string UsualHeading(ReportColumn column, TagEntry entry)
     {
         // A total, a count or a duration is not in the tag's unit.
-        string[] inUnit = ["Average", "TimeAverage", "Min", "Max", "Range", "Delta", "Start", "End", "Interpolative"];
+        string[] inUnit =
+            ["Average", "TimeAverage", "Min", "Max", "Range", "Delta", "Start", "End", "Interpolative", "Consumption"];
         var hasUnit = entry.Unit.Length > 0 && column.Factor == 1
+            && !column.Aggregate.Equals("Starts", StringComparison.OrdinalIgnoreCase)
             && inUnit.Any(name => column.Aggregate.StartsWith(name, StringComparison.OrdinalIgnoreCase));
         return $"{(entry.Description.Length > 0 ? entry.Description : column.Tag)}, {column.Aggregate}"
             + (hasUnit ? $" ({entry.Unit})" : "");

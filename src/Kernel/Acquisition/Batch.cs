@@ -134,7 +134,7 @@ public readonly ref struct Batch
     /// <summary>Gives a conditioned sample to history alone.</summary>
     internal void StorePast(Tag tag, in Sample sample)
     {
-        tag.Record(sample, stage);
+        tag.RecordPast(sample, stage);
         foreach (var follower in followers)
         {
             follower.AddPast(tag, sample);

@@ -289,7 +289,16 @@ public sealed class Tag
         Limits?.See(recorded);
     }
 
-    internal void Record(in Sample recorded, SampleStage? stage)
+    /// <summary>Gives a sample to history alone.</summary>
+    internal void RecordPast(in Sample past, SampleStage stage)
+    {
+        for (var recording = Recordings; recording is not null; recording = recording.NextOnTag)
+        {
+            recording.AddPast(past, stage);
+        }
+    }
+
+    private void Record(in Sample recorded, SampleStage? stage)
     {
         for (var recording = Recordings; recording is not null; recording = recording.NextOnTag)
         {

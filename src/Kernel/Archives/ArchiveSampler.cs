@@ -4,14 +4,16 @@ namespace Ferrule.Kernel;
 internal sealed class ArchiveSampler(ArchiveSubsystem archives)
 {
     private readonly Dictionary<ValueArchive, TagLink> sampled = [];
+    private readonly Lock gate = new();
     private Job? job;
 
     public void Add(ValueArchive archive)
     {
         if (archive.Mode == SourceMode.SamplesAttribute)
         {
-            lock (sampled)
+            lock (gate)
             {
+                archive.UseFeedLock(gate);
                 sampled[archive] = new TagLink(archives.Station, archive.Source);
             }
 
@@ -24,7 +26,7 @@ internal sealed class ArchiveSampler(ArchiveSubsystem archives)
 
     public void Remove(ValueArchive archive)
     {
-        lock (sampled)
+        lock (gate)
         {
             if (!sampled.Remove(archive))
             {
@@ -39,21 +41,6 @@ internal sealed class ArchiveSampler(ArchiveSubsystem archives)
         if (sampled.Count == 0)
         {
             Reschedule();
-        }
-    }
-
-    /// <summary>Ends recordings that their archive has just given up.</summary>
-    public void Suspend(ValueArchive archive, IEnumerable<Recording> dropped)
-    {
-        lock (sampled)
-        {
-            var stage = SampleStage.OfThisThread;
-            foreach (var recording in sampled.ContainsKey(archive) ? dropped : [])
-            {
-                recording.Suspend(archives.Station.Clock.Now(), stage);
-            }
-
-            stage.Deliver();
         }
     }
 
@@ -77,7 +64,7 @@ internal sealed class ArchiveSampler(ArchiveSubsystem archives)
     private ValueTask Run(Tick tick)
     {
         var stage = SampleStage.OfThisThread;
-        lock (sampled)
+        lock (gate)
         {
             foreach (var (archive, link) in sampled)
             {

@@ -22,21 +22,23 @@ public sealed partial class ArchiveSubsystem
     }
 
     /// <summary>
-    /// Puts samples from a device's buffer into history, and the alarms that they cause into the alarm history, at their own times.
-    /// The tag's value and its present alarms stay as they are. It returns once all is on disk, and may safely be repeated.
+    /// Puts samples from a device's buffer into history, and the alarms that they cause into the alarm history, at their own
+    /// times. The tag's value and its present alarms stay as they are. It returns once all is on disk, and may safely be
+    /// repeated.
     /// </summary>
     /// <param name="tag">The tag, which need not be archived.</param>
     /// <param name="samples">Raw samples in any order. Those dated more than a minute ahead are left out, with a warning.</param>
     /// <param name="gap">
-    /// The stretch of which the samples tell all; the station's marks of a gap in it are removed. Samples outside it are not stored,
-    /// but the last one before it is the value at its start. Fill a long gap in parts, each with the last sample of the one before.
+    /// The stretch of which the samples tell all; the station's marks of a gap in it are removed. Samples outside it are not
+    /// stored, but the last one before it is the value at its start. Fill a long gap in parts, each with the last sample of the
+    /// one before.
     /// </param>
     /// <param name="cancellation">Has an effect only before the writing begins.</param>
     /// <exception cref="FerruleException">They cannot be stored.</exception>
     public Task FillGapAsync(
         Tag tag, IReadOnlyList<Sample> samples, TimeRange? gap = null, CancellationToken cancellation = default)
     {
-        var buffered = new DeviceBuffer(tag, samples, gap);
+        var buffered = new DeviceBuffer(Station, tag, samples, gap);
         return Workers.RunAsync(() =>
         {
             cancellation.ThrowIfCancellationRequested();

@@ -12,6 +12,7 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
         Messages = new MessageArchive(this);
         Feeds = new TagFeeds(this);
         Sampler = new ArchiveSampler(this);
+        Mender = new Mender(this);
     }
 
     /// <summary>The value archives.</summary>
@@ -29,6 +30,11 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
     internal TagFeeds Feeds { get; }
 
     internal ArchiveSampler Sampler { get; }
+
+    internal Mender Mender { get; }
+
+    /// <summary>Finds what the catalogue says of the tag at an address, which need not exist.</summary>
+    internal Func<string, ConditioningRule?> FindConditioning { get; set; } = _ => null;
 
     internal TimeZoneInfo Zone => namedZone ?? Station.Clock.LocalTimeZone;
 

@@ -4,16 +4,19 @@ namespace Ferrule.Kernel;
 /// Lets a sample through only if its quality differs from the last one let through, or its value by more than a deadband.
 /// </summary>
 /// <param name="deadband">In the value's own unit. Booleans and text pass at every change.</param>
-/// <param name="patience">For how long the source may be silent before that is a gap.</param>
-internal sealed class ChangeFilter(double deadband, long patience)
+internal sealed class ChangeFilter(double deadband)
 {
     private Sample? kept;
     private long lastHeard;
 
-    public void Reset() => kept = null;
+    public void Reset()
+    {
+        kept = null;
+        lastHeard = 0;
+    }
 
-    /// <summary>The bad sample that marks where the source fell silent, if it was silent for too long before a time.</summary>
-    public Sample? SilenceBefore(long time) =>
+    /// <summary>The bad sample that marks where the source fell silent, if that was too long before a time.</summary>
+    public Sample? SilenceBefore(long time, long patience) =>
         kept is { HasValue: true } && time - lastHeard > patience ? Sample.Bad(lastHeard + (patience / 2), Quality.Stale) : null;
 
     public bool Passes(in Sample sample)

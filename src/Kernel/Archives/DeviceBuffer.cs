@@ -1,18 +1,16 @@
 namespace Ferrule.Kernel;
 
 /// <summary>Samples that a device has kept while the station did not hear it.</summary>
-internal sealed class DeviceBuffer(Tag tag, IReadOnlyList<Sample> raw, TimeRange? gap)
+internal sealed class DeviceBuffer(Station station, Tag tag, IReadOnlyList<Sample> raw, TimeRange? gap)
 {
     private const long MostAhead = 60 * UnixTime.Second;
 
     private readonly Sample[] given = [.. raw];
 
-    private Station Station => tag.Parameter.Station;
-
     /// <summary>It blocks.</summary>
     public void Store()
     {
-        var believable = new TimeRange(0, Station.Clock.Now() + MostAhead);
+        var believable = new TimeRange(0, station.Clock.Now() + MostAhead);
         var samples = PastWriter.InOrder(given.Where(each => believable.Contains(each.Time)).Select(each => tag.Condition(each)));
         if (Array.Exists(given, each => !believable.Contains(each.Time)))
         {
@@ -27,10 +25,17 @@ internal sealed class DeviceBuffer(Tag tag, IReadOnlyList<Sample> raw, TimeRange
             samples.RemoveAll(each => !range.Contains(each.Time));
         }
 
-        if (Station.Archives.FindArchive(tag) is { } archive)
+        if (station.Archives.FindArchive(tag) is { } archive)
         {
             var recordings = archive.ForFilling();
-            new PastWriter(recordings).Fill(samples, gap, before);
+            lock (archive.Mending.Lock)
+            {
+                foreach (var recording in recordings.Where(each => !each.IsDerived))
+                {
+                    PastWriter.Fill(recording, samples, gap, before);
+                }
+            }
+
             if (before is null && samples.Count > 0 && tag.Limits is not null)
             {
                 // A buffer may come a sample at a time, and an alarm goes on from one to the next.
@@ -40,7 +45,7 @@ internal sealed class DeviceBuffer(Tag tag, IReadOnlyList<Sample> raw, TimeRange
 
         if (samples.Count > 0)
         {
-            var end = Math.Max(samples[^1].Time, Math.Min(gap?.To ?? 0, Station.Clock.Now()));
+            var end = Math.Max(samples[^1].Time, Math.Min(gap?.To ?? 0, station.Clock.Now()));
             tag.Limits?.Replay(before is { HasValue: true } standing ? [standing, .. samples] : samples, end);
         }
     }

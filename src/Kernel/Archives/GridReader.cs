@@ -9,7 +9,7 @@ internal interface IGridWriter
 /// <summary>
 /// Reads a recording as OpenSCADA's clients see one: for each point of an even grid, the sample that stands there.
 /// </summary>
-internal sealed class GridReader(long first, long step, long count, long hold, IGridWriter writer) : ISampleReader
+internal sealed class GridReader(long first, long step, long count, Holding holding, IGridWriter writer) : ISampleReader
 {
     private Sample? standing;
     private long position;
@@ -17,12 +17,14 @@ internal sealed class GridReader(long first, long step, long count, long hold, I
 
     public bool TakesSummaries => step >= 60 * UnixTime.Second;
 
-    public static Sample? LastUpTo(Series series, long time)
-    {
-        var finder = new FirstSample();
-        series.Scan(new TimeRange(0, time), newestFirst: true, finder);
-        return finder.Found;
-    }
+    public static Sample? LastUpTo(Series series, long time) => Newest(series, time, 1) is [var last] ? last : null;
+
+    public static Sample? FirstFrom(Series series, long time) =>
+        Take(series, new TimeRange(time, UnixTime.Max), newestFirst: false, 1) is [var found] ? found : null;
+
+    /// <summary>The last few samples up to a time, newest first.</summary>
+    public static List<Sample> Newest(Series series, long time, int most) =>
+        Take(series, new TimeRange(0, time), newestFirst: true, most);
 
     public void Run(Series series)
     {
@@ -46,7 +48,7 @@ internal sealed class GridReader(long first, long step, long count, long hold, I
     /// <summary>A run that is short beside the step is not decoded: a point inside it shows the run's first sample.</summary>
     public bool TrySummary(in Summary summary)
     {
-        if (summary.Last.Time - summary.First.Time >= step || summary.Step > hold)
+        if (summary.Last.Time - summary.First.Time >= step || summary.Step > holding.For(summary.First.Time))
         {
             return false;
         }
@@ -61,11 +63,22 @@ internal sealed class GridReader(long first, long step, long count, long hold, I
         return true;
     }
 
+    private static List<Sample> Take(Series series, TimeRange range, bool newestFirst, int most)
+    {
+        var finder = new FirstSamples(most);
+        if (range.From <= range.To)
+        {
+            series.Scan(range, newestFirst, finder);
+        }
+
+        return finder.Found;
+    }
+
     private void WriteUpTo(long time)
     {
         while (nextPoint < time && position < count)
         {
-            Emit(standing is { } last && nextPoint - last.Time < hold ? last : Sample.Bad(nextPoint));
+            Emit(standing is { } last && holding.Reaches(last, nextPoint) ? last : Sample.Bad(nextPoint));
         }
     }
 
@@ -75,14 +88,14 @@ internal sealed class GridReader(long first, long step, long count, long hold, I
         nextPoint += step;
     }
 
-    private sealed class FirstSample : ISampleReader
+    private sealed class FirstSamples(int most) : ISampleReader
     {
-        public Sample? Found { get; private set; }
+        public List<Sample> Found { get; } = new(most);
 
         public bool Read(ReadOnlySpan<Sample> samples)
         {
-            Found = samples.IsEmpty ? null : samples[0];
-            return samples.IsEmpty;
+            Found.AddRange(samples[..Math.Min(samples.Length, most - Found.Count)]);
+            return Found.Count < most;
         }
     }
 }

@@ -138,8 +138,9 @@ public abstract class MessageArchiver : Archiver
             Flush();
             return [];
         }
-        catch (Exception)
+        catch (Exception error)
         {
+            LogIfUnexpected(error);
             lock (queue)
             {
                 return [.. queue];

@@ -9,23 +9,78 @@ namespace Ferrule.Kernel;
 internal sealed class Outages(ValueArchiver archiver) : IDisposable
 {
     private const string PulseId = "#pulse";
+    private const string HeldSinceId = "#heldSince";
+
+    /// <summary>The time from which samples are held is stored again this often, so that it never expires.</summary>
+    private const int BeatsToRenewal = 120;
+
     private static readonly TimeSpan PulsePeriod = TimeSpan.FromSeconds(5);
 
     private readonly long startedAt = archiver.Station.Clock.Now();
-    private readonly ConcurrentQueue<(Recording Recording, long OpenedAt)> unexamined = [];
+    private readonly ConcurrentQueue<Recording> unexamined = [];
+
+    /// <summary>An archive that starts again while the archiver runs has marked its own stop.</summary>
+    private readonly HashSet<string> watched = [];
+    private readonly Lock starting = new();
+    private readonly Lock recalling = new();
     private Series? pulses;
     private Job? job;
     private long? lastPulse;
+    private long? heldSince;
+    private long beats;
+    private bool isDisposed;
 
-    /// <summary>Called under the change lock for each such recording, before it takes samples.</summary>
-    public void Watch(Recording recording)
+    /// <summary>
+    /// When the archiver first ran with a release that holds the values of sources that report on change. It blocks.
+    /// </summary>
+    public long HeldSince
     {
-        unexamined.Enqueue((recording, archiver.Station.Clock.Now()));
-        pulses ??= archiver.Open(PulseId, DataType.Boolean);
-        job ??= archiver.Station.Scheduler.Start($"{archiver.Path}/pulse", Schedule.Every(PulsePeriod), JobKind.Blocking, Beat);
+        get
+        {
+            lock (recalling)
+            {
+                if (heldSince is null)
+                {
+                    var stored = GridReader.LastUpTo(archiver.Open(HeldSinceId, DataType.Integer), UnixTime.Max);
+                    heldSince = stored is { HasValue: true } known ? known.Value.AsInteger() : startedAt;
+                    StoreHeldSince(heldSince.Value);
+                }
+
+                return heldSince.Value;
+            }
+        }
     }
 
-    public void Dispose() => job?.Dispose();
+    /// <summary>Called for each such recording, before it takes samples.</summary>
+    public void Watch(Recording recording)
+    {
+        lock (starting)
+        {
+            if (isDisposed || !watched.Add(recording.Archive.Id))
+            {
+                return;
+            }
+
+            pulses ??= archiver.Open(PulseId, DataType.Boolean);
+            unexamined.Enqueue(recording);
+            job ??= archiver.Station.Scheduler.Start(
+                $"{archiver.Path}/pulse", Schedule.Every(PulsePeriod), JobKind.Blocking, Beat, runNow: true);
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (starting)
+        {
+            isDisposed = true;
+        }
+
+        if (job is not null)
+        {
+            job.Dispose();
+            archiver.Deliver([new(pulses!, new(archiver.Station.Clock.Now(), true))]);
+        }
+    }
 
     /// <summary>
     /// Ends the values that a crash left standing. Reads call it too, so that none sees them in the first seconds.
@@ -42,21 +97,40 @@ internal sealed class Outages(ValueArchiver archiver) : IDisposable
             lastPulse ??= GridReader.LastUpTo(pulses!, startedAt - 1)?.Time ?? 0;
             while (unexamined.TryPeek(out var next))
             {
-                var resumed = next.Recording.Slot(next.OpenedAt);
-                if (GridReader.LastUpTo(next.Recording.Series, resumed - 1) is { HasValue: true } last
-                    && next.Recording.SlotAfter(Math.Max(last.Time, lastPulse.Value)) is var end && end < resumed)
-                {
-                    archiver.Deliver([new(next.Recording.Series, Sample.Bad(end, Quality.OutOfService))]);
-                }
-
+                EndValue(next, lastPulse.Value);
                 unexamined.TryDequeue(out _);
             }
         }
     }
 
+    private void EndValue(Recording recording, long pulse)
+    {
+        var resumed = recording.Slot(recording.CreatedAt);
+        if (GridReader.LastUpTo(recording.Stored, resumed - 1) is { HasValue: true } last
+            && recording.SlotAfter(Math.Max(last.Time, pulse)) is var end && end < resumed)
+        {
+            archiver.Deliver([new(recording.Stored, Sample.Bad(end, Quality.OutOfService))]);
+        }
+        else if (!recording.HasBegun && GridReader.LastUpTo(recording.Stored, UnixTime.Max) is { HasValue: true } standing)
+        {
+            // The station was back within a period, but the source has not been heard since.
+            using var feed = recording.Archive.Feed();
+            recording.EndLeftover(standing, feed.Stage);
+        }
+    }
+
+    private void StoreHeldSince(long time) =>
+        archiver.Deliver([new(archiver.Open(HeldSinceId, DataType.Integer), new(archiver.Station.Clock.Now(), time))]);
+
     private ValueTask Beat(Tick tick)
     {
         archiver.Deliver([new(pulses!, new(tick.Time, true))]);
+        var since = HeldSince;
+        if (++beats % BeatsToRenewal == 0)
+        {
+            StoreHeldSince(since);
+        }
+
         Settle();
         return default;
     }

@@ -1,199 +1,429 @@
 namespace Ferrule.Kernel;
 
-/// <summary>How the samples of one period become one.</summary>
-internal enum Combination
-{
-    Mean,
-    Last,
-    Minimum,
-    Maximum,
-}
-
 /// <summary>
-/// One archive in one archiver, or in memory: puts live samples on the time grid. One thread at a time adds to it.
+/// One archive in one archiver, or in memory: puts live samples on the time grid. What changes it holds the archive's feed lock,
+/// and never blocks. Whatever needs a look at stored samples goes to the <see cref="Backlog"/>.
 /// </summary>
 internal sealed class Recording
 {
-    private readonly ValueArchive archive;
-    private readonly DataType type;
-    private readonly Combination combination;
+    /// <summary>If the latest sample is further than this ahead of the clock, the clock has been set back.</summary>
+    private const long LargestStepBack = 2 * UnixTime.Second;
+
+    private readonly RecordingRule rule;
 
     /// <summary>Null unless only changes are stored.</summary>
     private readonly ChangeFilter? changes;
+    private Recording[] fed = [];
+    private Backlog? backlog;
+    private bool ignoresTag;
+    private long latest;
 
-    /// <summary>Null when the source is no faster than the grid, so that a second sample in a period is a newer one.</summary>
-    private readonly Combiner? combiner;
+    // The grid of a recording that does not combine.
     private long slot = long.MinValue;
     private bool slotHasValue;
-    private bool gapIsMarked;
-    private bool isConfirmed;
 
-    public Recording(ValueArchive archive, ValueArchiver? archiver, Series series, long period)
+    /// <summary>The sample that is stored in the next slot, if a gap has been marked from there.</summary>
+    private Sample? ahead;
+
+    public Recording(ValueArchive archive, ValueArchiver? archiver, Series stored, long period)
     {
+        Archive = archive;
         Archiver = archiver;
-        Series = series;
+        Stored = stored;
         Period = period;
-        type = archive.Type;
-
-        this.archive = archive;
-        var rule = archive.RuleOf(archiver);
-        combination = type is not (DataType.Integer or DataType.Real) ? Combination.Last : rule.Keeping switch
-        {
-            Keeping.Default => archive.Combination,
-            Keeping.Mean => Combination.Mean,
-            Keeping.Minimum => Combination.Minimum,
-            Keeping.Maximum => Combination.Maximum,
-            _ => Combination.Last,
-        };
+        Type = archive.Type;
+        CreatedAt = archive.Station.Clock.Now();
+        latest = Slot(CreatedAt);
+        rule = archive.RuleOf(archiver);
+        Combination = Combination.Last;
         if (rule.Keeping == Keeping.Changes)
         {
-            changes = new ChangeFilter(rule.Deadband, archive.FillsGaps ? UnixTime.Max : 2 * archive.Period);
+            changes = new ChangeFilter(rule.Deadband);
         }
         else if (period > archive.Period || (period > 0 && rule.Keeping != Keeping.Default))
         {
-            combiner = new Combiner(combination, period);
+            Open = new OpenPeriod(this, CreatedAt);
+            Combination = rule.CombinationFor(archive);
         }
 
-        // Off the grid, readings come a little early or late, and that is no gap.
-        Hold = archive.FillsGaps || changes is not null ? UnixTime.Max
-            : period == 0 ? 2 * archive.Period
-            : Math.Max(period, archive.Period);
+        HoldsLast = archive.FillsGaps || changes is not null || archive.ReportsOnChange;
     }
+
+    public ValueArchive Archive { get; }
 
     /// <summary>Null for the buffer in memory.</summary>
     public ValueArchiver? Archiver { get; }
 
-    public Series Series { get; }
+    /// <summary>The samples as the archiver has them.</summary>
+    public Series Stored { get; private set; }
+
+    /// <summary>The samples as they are read, with provisional ones worked out.</summary>
+    public Series Series => Open is null && Source is null ? Stored : new CoarseSeries(this);
 
     /// <summary>The grid in microseconds; 0 if samples keep their own times.</summary>
     public long Period { get; }
 
-    /// <summary>For how long a stored sample stands. Past that, with no later sample, there is a gap.</summary>
-    public long Hold { get; }
+    public DataType Type { get; private set; }
 
-    public Holding Holding => new(Hold);
+    public long CreatedAt { get; }
 
-    /// <summary>Whether a sample stands until the next, so that each gap has to be marked with a bad one.</summary>
-    public bool HoldsLast => Hold == UnixTime.Max;
+    public Combination Combination { get; }
+
+    /// <summary>A counter keeps its last value, since the mean across a wrap is a reading that it never had.</summary>
+    public Combination StoredCombination => Combination == Combination.Mean && Archive.IsCounter ? Combination.Last : Combination;
+
+    /// <summary>Null when the source is no faster than the grid, so that a second sample in a period is a newer one.</summary>
+    public OpenPeriod? Open { get; }
+
+    public bool KeepsChangesOnly => changes is not null;
+
+    /// <summary>The finest recording of the archive, if this one's periods can be worked out from it.</summary>
+    public Recording? Source { get; private set; }
+
+    /// <summary>Whether the source alone says what a period holds. It does not if it may have smoothed a peak away.</summary>
+    public bool IsDerived { get; private set; }
+
+    /// <summary>Whether it takes what the source stores, in place of the tag's samples.</summary>
+    public bool IsFedBySource => IsDerived && Open is not null && !Source!.KeepsChangesOnly;
+
+    /// <summary>The recordings that are derived from this one.</summary>
+    public Recording[] Derived { get; private set; } = [];
+
+    /// <summary>Whether a new sample stands until the next, so that each gap has to be marked with a bad one.</summary>
+    public bool HoldsLast { get; private set; }
+
+    /// <summary>For how long a new sample stands. Past that, with no later sample, there is a gap.</summary>
+    public long Hold => HoldsLast ? UnixTime.Max : PeriodicHold;
+
+    /// <summary>
+    /// Whether samples are held only because the source reports on change, which older history did not count on.
+    /// </summary>
+    public bool HoldsForSource => HoldsLast && !Archive.FillsGaps && changes is null;
+
+    /// <summary>For how long each stored sample stands. It may block.</summary>
+    public Holding Holding => HoldsForSource ? new(PeriodicHold, HeldHistory.StartOf(this)) : new(Hold);
 
     /// <summary>
     /// Whether a value stays until the next sample. One that stands for its whole period, such as a mean, does.
     /// </summary>
-    public bool IsStepped => type is not (DataType.Integer or DataType.Real) || archive.Interpolation switch
+    public bool IsStepped => Type is not (DataType.Integer or DataType.Real) || Archive.Interpolation switch
     {
-        Interpolation.Automatic =>
-            type == DataType.Integer || HoldsLast || (combiner is not null && combination != Combination.Last),
-        _ => archive.Interpolation == Interpolation.Stepped,
+        Interpolation.Automatic => Type == DataType.Integer || HoldsLast || StoredCombination != Combination.Last,
+        _ => Archive.Interpolation == Interpolation.Stepped,
     };
 
+    /// <summary>Whether it has had a live sample.</summary>
+    public bool HasBegun { get; private set; }
+
+    public bool IsEnded { get; private set; }
+
+    /// <summary>Whether each sample stands by itself, so that a late one can just be stored.</summary>
+    public bool IsSimple => Open is null && Source is null && !HoldsLast && Derived.Length == 0;
+
+    public Backlog Backlog => backlog ?? LazyInitializer.EnsureInitialized(ref backlog, () => new Backlog(this));
+
+    public Backlog? BacklogIfAny => backlog;
+
+    /// <summary>Whether the periods around the end of the previous run have yet to be compared with the source.</summary>
+    public bool NeedsRecheck { get; set; }
+
+    /// <summary>Kept by <see cref="HeldHistory"/>.</summary>
+    public long? HeldSince { get; set; }
+
     public Recording? NextOnTag { get; set; }
+
+    // Off the grid, readings come a little early or late, and that is no gap.
+    private long PeriodicHold => Period == 0 ? 2 * Archive.Period : Math.Max(Period, Archive.Period);
+
+    /// <summary>Has each of an archive's recordings follow the finest, if it can.</summary>
+    public static void Link(Recording[] recordings)
+    {
+        var finest = ValueArchive.FinestOf(recordings);
+        foreach (var recording in recordings)
+        {
+            recording.Follow(finest);
+        }
+
+        foreach (var recording in recordings)
+        {
+            recording.Derived = Array.FindAll(recordings, each => each.IsDerived && each.Source == recording);
+            recording.fed = Array.FindAll(recording.Derived, each => each.IsFedBySource);
+        }
+    }
 
     /// <summary>The time at which a sample of a given time is stored.</summary>
     public long Slot(long time) => Period == 0 ? time : UnixTime.Floor(time, Period);
 
     public long SlotAfter(long time) => Slot(time) + Math.Max(Period, 1);
 
-    /// <summary>What the samples of one period would have been stored as, or null if there are none.</summary>
-    public Sample? Combine(long time, IEnumerable<Sample> samples)
+    /// <summary>Takes up a change of the archive's type, or of whether its source reports on change.</summary>
+    public void Refresh()
     {
-        var whole = new Combiner(combination, Period);
-        Sample? found = null;
-        foreach (var sample in samples.Where(each => each.HasValue || found is null))
+        HoldsLast |= Archive.ReportsOnChange;
+        if (Type != Archive.Type)
         {
-            if (found is { HasValue: true })
-            {
-                whole.Add(sample);
-            }
-            else
-            {
-                whole.Begin(sample);
-                found = sample with { Time = time };
-            }
+            Type = Archive.Type;
+            Stored = Archiver?.Open(Archive.Id, Type) ?? Stored;
         }
-
-        return found is { HasValue: true } ? whole.Take(time, type) : found;
     }
 
-    /// <summary>Begins with the tag's present value, since a source that reports only changes may be silent for long.</summary>
+    /// <summary>Begins with the tag's present value, since the next may be long in coming.</summary>
     public void Resume(Tag tag, in Batch batch)
     {
-        if (HoldsLast && slot == long.MinValue && tag.Read() is { HasValue: true } present)
+        if (!HasBegun && tag.Read() is { HasValue: true } present)
         {
-            Add(present with { Time = batch.Time }, batch.Stage);
+            Add(present with { Time = Math.Max(batch.Time, latest) }, batch.Stage);
         }
     }
 
-    /// <summary>Stores what is pending, and ends the last value if it would go on standing.</summary>
-    public void Suspend(long time, SampleStage stage)
+    /// <summary>
+    /// Stores what is pending, and ends the last value if it would go on standing. It takes no samples after this.
+    /// </summary>
+    public void End(long time, SampleStage stage)
     {
-        Flush(stage);
-        if (HoldsLast && slot != long.MinValue)
+        if (HoldsLast && (HasBegun || Source is { HasBegun: true }) && !(IsFedBySource && Source!.IsEnded))
         {
-            Add(Sample.Bad(Math.Max(time, slot), Quality.OutOfService), stage);
+            Take(Sample.Bad(Math.Max(time, latest), Quality.OutOfService), stage);
         }
+
+        PassOnAhead(long.MaxValue, stage);
+        Open?.Close(hasAllSamples: !IsDerived || Source!.IsEnded, stage);
+        IsEnded = true;
+        ignoresTag = true;
     }
 
+    /// <summary>Leaves the recordings that are derived from it, which go on without it.</summary>
+    public void LeaveDerived() => fed = [];
+
+    /// <summary>Takes the tag's present sample.</summary>
     public void Add(in Sample given, SampleStage stage)
     {
-        var sample = given.Value.Type == type ? given : given.ConvertTo(type);
-        if (changes is null || IsChange(sample, stage))
+        if (ignoresTag)
+        {
+            return;
+        }
+
+        var sample = given.Value.Type == Type ? given : given.ConvertTo(Type);
+        if (sample.Time >= latest)
+        {
+            Take(sample, stage);
+        }
+        else
+        {
+            AddBehind(sample, stage);
+        }
+    }
+
+    /// <summary>Takes a sample that is for history alone.</summary>
+    public void AddPast(in Sample given, SampleStage stage)
+    {
+        if (IsEnded || IsDerived)
+        {
+            return;
+        }
+
+        var sample = given.ConvertTo(Type);
+        var time = Slot(sample.Time);
+        if (time == Open?.Slot)
+        {
+            Open.AddEarlier(sample, stage);
+        }
+        else if (time == slot && slotHasValue && sample.Time < latest)
+        {
+            // The slot has a later value.
+            return;
+        }
+        else if (IsSimple || !Backlog.TryAddLate(sample))
+        {
+            StoreUnchecked(sample, stage);
+        }
+    }
+
+    /// <summary>
+    /// Stores a late sample with no look at what is there. A period that is combined from others cannot take it so.
+    /// </summary>
+    public void StoreUnchecked(in Sample sample, SampleStage stage)
+    {
+        if (Open is not null)
+        {
+            Archive.Station.Archives.Mender.CountDropped();
+            return;
+        }
+
+        Emit(sample with { Time = Slot(sample.Time) }, stage);
+        foreach (var derived in Derived)
+        {
+            var range = new TimeRange(sample.Time, sample.Time);
+            derived.Open?.Disturb(range, sample.Time, stage);
+            derived.MarkStale(range);
+        }
+    }
+
+    /// <summary>Makes history end with what the tag shows, after past samples have been stored.</summary>
+    /// <param name="last">The last sample that is stored.</param>
+    /// <param name="present">The tag's sample.</param>
+    /// <param name="time">From when on the past samples tell nothing.</param>
+    /// <param name="stage">Takes what is stored.</param>
+    public void Restate(in Sample last, in Sample present, long time, SampleStage stage)
+    {
+        var sample = present.ConvertTo(Type);
+        var agrees = last.HasValue && sample.HasValue
+            ? Open is not null || last.Value == sample.Value
+            : last.HasValue == sample.HasValue;
+        if (ignoresTag || agrees)
+        {
+            return;
+        }
+
+        time = sample.HasValue && latest > last.Time ? latest : Math.Max(Math.Max(time, latest), last.Time);
+        if (Open is null && Slot(time) == last.Time && last.Time != slot)
+        {
+            Place(last, stage);
+        }
+
+        changes?.Reset();
+        Take(sample with { Time = time }, stage);
+    }
+
+    /// <summary>Ends a value that a crash has left standing, unless the source has been heard since.</summary>
+    public void EndLeftover(in Sample last, SampleStage stage)
+    {
+        if (!HasBegun && last.Time <= CreatedAt)
+        {
+            Restate(last, Sample.Bad(CreatedAt, Quality.OutOfService), CreatedAt, stage);
+            HasBegun = false;
+        }
+    }
+
+    /// <summary>
+    /// Undoes the mark of a stop that came so shortly before this start that it lies in the slot after the first.
+    /// </summary>
+    public void UndoStopMark(in Sample value, SampleStage stage)
+    {
+        if (slot == value.Time)
+        {
+            ahead = value with { Time = SlotAfter(slot) };
+        }
+
+        Emit(value with { Time = SlotAfter(value.Time) }, stage);
+    }
+
+    /// <summary>Has the periods of a range worked out anew from the source, in a while or before they are read.</summary>
+    public void MarkStale(TimeRange range)
+    {
+        if (Source is not null)
+        {
+            Backlog.AddStale(range);
+        }
+    }
+
+    /// <summary>Gives a stored sample to the recordings that combine them.</summary>
+    public void PassOn(in Sample sample, SampleStage stage)
+    {
+        foreach (var derived in fed)
+        {
+            derived.HasBegun = true;
+            derived.latest = sample.Time;
+            derived.Open!.Add(sample, stage);
+        }
+    }
+
+    public void Emit(in Sample sample, SampleStage stage)
+    {
+        if (Archiver is null)
+        {
+            Stored.Write(new ReadOnlySpan<Sample>(in sample));
+        }
+        else
+        {
+            stage.Add(Archiver, Stored, sample);
+        }
+    }
+
+    private void Follow(Recording finest)
+    {
+        var isCoarser = Archiver is not null && Period > finest.Period && changes is null;
+        var isAlike = finest.Open is null ? finest.rule.Deadband == 0 : finest.Combination == Combination;
+        var keepsPeaks = Combination is Combination.Minimum or Combination.Maximum && !isAlike;
+        var source = isCoarser && (finest.Open is null || isAlike || keepsPeaks) ? finest : null;
+        if (source == Source)
+        {
+            return;
+        }
+
+        Source = source;
+        IsDerived = source is not null && !keepsPeaks;
+        ignoresTag = IsFedBySource;
+        NeedsRecheck = source is not null && Open is not null && Archive.Mode != SourceMode.None;
+        Open?.NoteNewSource();
+    }
+
+    private void Take(in Sample sample, SampleStage stage)
+    {
+        HasBegun = true;
+        latest = sample.Time;
+        if (Open is not null)
+        {
+            Open.Add(sample, stage);
+        }
+        else if (changes is null || IsChange(sample, stage))
         {
             Place(sample, stage);
         }
     }
 
-    /// <summary>Stores what has been combined so far in the open period.</summary>
-    public void Flush(SampleStage stage)
+    /// <summary>Takes a present sample whose time history has gone past.</summary>
+    private void AddBehind(in Sample sample, SampleStage stage)
     {
-        if (combiner is { IsPending: true })
+        var now = Archive.Station.Clock.Now();
+        if (latest > now + LargestStepBack && sample.Time >= now - LargestStepBack)
         {
-            Emit(combiner.Take(slot, type), stage);
+            Rewind(sample, stage);
+            return;
+        }
+
+        var isInLatestSlot = Open is null && Period > 0 && Slot(sample.Time) == Slot(latest);
+        var hasToBeLast = HoldsLast || (Open is not null && Combination == Combination.Last && Slot(sample.Time) == Open.Slot);
+        if (!isInLatestSlot)
+        {
+            AddPast(sample, stage);
+        }
+
+        if (isInLatestSlot || (HasBegun && hasToBeLast))
+        {
+            Take(sample with { Time = latest }, stage);
         }
     }
 
-    /// <summary>Stores past samples, given in ascending order. Those of one period are combined as live ones are.</summary>
-    public void Write(ReadOnlySpan<Sample> samples)
+    private void Rewind(in Sample sample, SampleStage stage)
     {
-        var fitted = new List<Sample>(samples.Length);
-        var period = new Combiner(combiner is null ? Combination.Last : combination, Period);
-        foreach (var given in samples)
+        if (HoldsLast && !sample.HasValue && Open is null)
         {
-            var sample = given.ConvertTo(type) with { Time = Slot(given.Time) };
-            if (fitted.Count == 0 || fitted[^1].Time != sample.Time)
-            {
-                period.Begin(sample);
-                fitted.Add(sample);
-            }
-            else if (!fitted[^1].HasValue)
-            {
-                period.Begin(sample);
-                fitted[^1] = sample;
-            }
-            else if (sample.HasValue)
-            {
-                period.Add(sample);
-                fitted[^1] = period.Take(sample.Time, type);
-            }
+            // Or the value that is dated ahead would end the gap.
+            Take(sample with { Time = latest }, stage);
         }
 
-        Series.Write(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(fitted));
+        PassOnAhead(long.MaxValue, stage);
+        Open?.Rewind(sample.Time, stage);
+        foreach (var derived in fed)
+        {
+            derived.Open!.Rewind(sample.Time, stage);
+        }
+
+        changes?.Reset();
+        slot = long.MinValue;
+        Take(sample, stage);
     }
 
     private bool IsChange(in Sample sample, SampleStage stage)
     {
-        if (changes!.SilenceBefore(sample.Time) is { } silence && changes.Passes(silence))
+        var isPeriodic = !Archive.FillsGaps && !Archive.ReportsOnChange;
+        if (isPeriodic && changes!.SilenceBefore(sample.Time, 2 * Archive.Period) is { } silence && changes.Passes(silence))
         {
             Place(silence, stage);
         }
 
-        // A stop just before this start may have marked a gap from the next period on, which a sample there has to undo.
-        if (Period > 0 && !isConfirmed && slot != long.MinValue && Slot(sample.Time) != slot)
-        {
-            isConfirmed = true;
-            changes.Reset();
-        }
-
-        return changes.Passes(sample);
+        return changes!.Passes(sample);
     }
 
     private void Place(in Sample sample, SampleStage stage)
@@ -201,108 +431,59 @@ internal sealed class Recording
         var time = Slot(sample.Time);
         if (time != slot)
         {
-            Flush(stage);
+            PassOnAhead(time, stage);
             slot = time;
-            gapIsMarked = false;
+            slotHasValue = false;
+        }
+        else if (!sample.HasValue && !slotHasValue)
+        {
+            return;
+        }
+
+        if (sample.HasValue || !slotHasValue)
+        {
+            var placed = sample with { Time = time };
             slotHasValue = sample.HasValue;
-            combiner?.Begin(sample);
-            Emit(sample with { Time = time }, stage);
+            Emit(placed, stage);
+            PassOn(placed, stage);
         }
-        else if (sample.HasValue)
+
+        // A slot keeps its value. If that would stand for longer, a gap is marked from the next slot on.
+        // A value that is back within the slot undoes that.
+        if (sample.HasValue ? ahead is not null : slotHasValue && Hold > Period)
         {
-            AddToSlot(sample, stage);
+            ahead = sample with { Time = SlotAfter(slot) };
+            Emit(ahead.Value, stage);
         }
-        else if (slotHasValue)
+
+        if (HoldsLast && Period > 0 && time <= CreatedAt + Period && Archiver is not null)
         {
-            // The period keeps its value. If that would stand for longer, the gap has to be marked from the next one.
-            Flush(stage);
-            if (Hold > Period)
-            {
-                Emit(sample with { Time = SlotAfter(slot) }, stage);
-                gapIsMarked = true;
-            }
+            NoteStart(sample with { Time = time });
         }
     }
 
-    private void AddToSlot(in Sample sample, SampleStage stage)
+    private void NoteStart(in Sample placed)
     {
-        if (combiner is null || !slotHasValue)
+        if (placed.Time <= CreatedAt && placed.HasValue)
         {
-            combiner?.Begin(sample);
-            Emit(sample with { Time = slot }, stage);
-        }
-        else if (combiner.Add(sample))
-        {
-            Flush(stage);
-        }
-
-        slotHasValue = true;
-        if (gapIsMarked)
-        {
-            // The value is back within the period, so the next one does not begin with a gap after all.
-            Emit(sample with { Time = SlotAfter(slot) }, stage);
-        }
-    }
-
-    private void Emit(in Sample sample, SampleStage stage)
-    {
-        if (Archiver is null)
-        {
-            Series.Write(new ReadOnlySpan<Sample>(in sample));
+            Backlog.SetFirstValue(placed);
         }
         else
         {
-            stage.Add(Archiver, Series, sample);
+            backlog?.SetFirstValue(null);
         }
     }
 
-    /// <summary>
-    /// Combines a period's samples. The result so far is stored now and then, so that a crash loses little of it.
-    /// </summary>
-    private sealed class Combiner(Combination combination, long period)
+    /// <summary>Once time has gone past the next slot, what was stored there stays.</summary>
+    private void PassOnAhead(long time, SampleStage stage)
     {
-        private readonly long refresh = Math.Clamp(period / 10, UnixTime.Second, 60 * UnixTime.Second);
-        private Sample chosen;
-        private double sum;
-        private int count;
-        private long storedAt;
-
-        public bool IsPending { get; private set; }
-
-        public void Begin(in Sample sample)
+        if (ahead is { } stored)
         {
-            chosen = sample;
-            sum = combination == Combination.Mean ? sample.Value.AsReal() : 0;
-            count = 1;
-            storedAt = sample.Time;
-            IsPending = false;
-        }
-
-        /// <summary>Returns whether the result is due to be stored.</summary>
-        public bool Add(in Sample sample)
-        {
-            IsPending = true;
-            count++;
-            sum += combination == Combination.Mean ? sample.Value.AsReal() : 0;
-            var replaces = combination switch
+            ahead = null;
+            if (stored.Time < time)
             {
-                Combination.Minimum => sample.Value.AsReal() < chosen.Value.AsReal(),
-                Combination.Maximum => sample.Value.AsReal() > chosen.Value.AsReal(),
-                Combination.Mean => sample.Quality < chosen.Quality,
-                _ => true,
-            };
-            chosen = replaces ? sample : chosen;
-            var isDue = sample.Time - storedAt >= refresh;
-            storedAt = isDue ? sample.Time : storedAt;
-            return isDue;
-        }
-
-        public Sample Take(long time, DataType type)
-        {
-            IsPending = false;
-            return combination == Combination.Mean
-                ? new Sample(time, sum / count, chosen.Quality).ConvertTo(type)
-                : chosen with { Time = time };
+                PassOn(stored, stage);
+            }
         }
     }
 }

@@ -39,6 +39,16 @@ internal readonly record struct RecordingRule(Keeping Keeping, double Deadband =
     public static string FormatList(Dictionary<string, RecordingRule> rules) =>
         string.Join(';', rules.Where(each => each.Value != default).Select(each => $"{each.Key}={each.Value}"));
 
+    public Combination CombinationFor(ValueArchive archive) => Keeping switch
+    {
+        _ when archive.Type is not (DataType.Integer or DataType.Real) => Combination.Last,
+        Keeping.Default => archive.Combination,
+        Keeping.Mean => Combination.Mean,
+        Keeping.Minimum => Combination.Minimum,
+        Keeping.Maximum => Combination.Maximum,
+        _ => Combination.Last,
+    };
+
     public override string ToString() =>
         Deadband == 0 ? $"{Keeping}" : string.Create(CultureInfo.InvariantCulture, $"{Keeping}:{Deadband}");
 }

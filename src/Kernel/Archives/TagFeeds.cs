@@ -58,37 +58,29 @@ internal sealed class TagFeeds(ArchiveSubsystem archives)
     public void Connect(Parameter parameter)
     {
         using var batch = parameter.Controller.Publish();
-        var archived = ArchivesOf(parameter);
-        HashSet<Recording>? staying = null;
         foreach (var tag in parameter.Tags)
         {
-            for (var recording = tag.Recordings; recording is not null; recording = recording.NextOnTag)
-            {
-                recording.Flush(batch.Stage);
-                if (recording.HoldsLast && !(staying ??= [.. archived.SelectMany(each => each.Recordings)]).Contains(recording))
-                {
-                    recording.Suspend(batch.Time, batch.Stage);
-                }
-            }
-
             tag.Recordings = null;
         }
 
-        foreach (var archive in archived)
+        foreach (var archive in ArchivesOf(parameter))
         {
-            if (archive.Mode == SourceMode.FedByAttribute && parameter.FindTag(TagOf(archive)) is { } tag)
+            if (parameter.FindTag(TagOf(archive)) is not { } tag)
             {
-                foreach (var recording in archive.Recordings)
-                {
-                    recording.NextOnTag = tag.Recordings;
-                    tag.Recordings = recording;
-                    recording.Resume(tag, batch);
-                }
+                continue;
+            }
+
+            archive.Attach(tag);
+            foreach (var recording in archive.Mode == SourceMode.FedByAttribute ? archive.Recordings : [])
+            {
+                recording.NextOnTag = tag.Recordings;
+                tag.Recordings = recording;
+                recording.Resume(tag, batch);
             }
         }
     }
 
-    private static ReadOnlySpan<char> ParameterOf(ValueArchive archive)
+    public static ReadOnlySpan<char> ParameterOf(ValueArchive archive)
     {
         var address = AcquisitionSubsystem.Normalise(archive.Source);
         return address[..Math.Max(0, address.LastIndexOf('.'))];

@@ -25,6 +25,11 @@ public sealed partial class ValueArchive : NamedNode
     internal const string BufferName = "<buffer>";
     internal static readonly RowSource Rows = new(new StoredTable("Archive_val", "/sub_Archive"));
 
+    private static readonly Lock Unfed = new();
+
+    private ArchiveMending? mending;
+    private bool isListedAsCounter;
+
     internal ValueArchive()
     {
     }
@@ -49,6 +54,23 @@ public sealed partial class ValueArchive : NamedNode
 
     /// <summary>The buffer, if there is one, then the running archivers. Replaced whole.</summary>
     internal Recording[] Recordings { get; private set; } = [];
+
+    /// <summary>The tag that is recorded, once it has been connected.</summary>
+    internal Tag? Tag { get; private set; }
+
+    /// <summary>Whether the tag's source sends only changes, so that each value stands until the next.</summary>
+    internal bool ReportsOnChange { get; private set; }
+
+    /// <summary>Whether the catalogue gives the tag a modulus.</summary>
+    internal bool IsCounter => Tag is { } tag ? tag.Conditioner?.Rule.Wrap is not null : isListedAsCounter;
+
+    /// <summary>The lock under which the recordings get their live samples: the controller's or the sampler's.</summary>
+    internal Lock FeedLock { get; private set; } = Unfed;
+
+    internal ArchiveMending Mending => mending ?? LazyInitializer.EnsureInitialized(ref mending, () => new ArchiveMending(this));
+
+    /// <summary>The count at which the tag begins again, if the catalogue gives one.</summary>
+    internal double? Wrap => Station.Archives.FindConditioning(Source)?.Wrap;
 
     [Setting("START", "Start with the station", Live = true)]
     internal bool WantsStarting { get; set; }
@@ -110,19 +132,25 @@ public sealed partial class ValueArchive : NamedNode
     public Sample ReadAt(long time, string archiver = "")
     {
         var recording = Choose(new TimeRange(time, time), 0, archiver);
-        return GridReader.LastUpTo(recording.Series, time) is { } last && time - last.Time < recording.Hold
+        return GridReader.LastUpTo(recording.Series, time) is { } last && recording.Holding.Reaches(last, time)
             ? last
             : Sample.Bad(time);
     }
 
     /// <summary>
     /// Stores past samples, in ascending order, in the named archiver or in all. They are on disk when this returns.
+    /// Coarser archivers follow the finest.
     /// </summary>
     public void Write(ReadOnlySpan<Sample> samples, string archiver = "")
     {
-        foreach (var recording in Select(archiver))
+        var chosen = Select(archiver);
+        var given = samples.ToArray();
+        lock (Mending.Lock)
         {
-            recording.Write(samples);
+            foreach (var recording in chosen.Where(each => archiver.Length > 0 || !each.IsDerived))
+            {
+                PastWriter.Write(recording, given, replacesPeriods: archiver.Length > 0);
+            }
         }
     }
 
@@ -162,6 +190,8 @@ public sealed partial class ValueArchive : NamedNode
     /// <inheritdoc/>
     protected override void OnEnable()
     {
+        Tag = null;
+        ReportsOnChange = false;
         OpenRecordings();
         Station.Archives.Feeds.Add(this);
     }
@@ -170,8 +200,48 @@ public sealed partial class ValueArchive : NamedNode
     protected override void OnDisable()
     {
         Station.Archives.Feeds.Remove(this);
-        Recordings = [];
+        Replace([]);
     }
+
+    /// <summary>Takes the feed lock. What is put on the stage is delivered before the lock is left.</summary>
+    internal FeedScope Feed()
+    {
+        while (true)
+        {
+            var held = FeedLock;
+            held.Enter();
+            if (held == FeedLock)
+            {
+                return new FeedScope(held);
+            }
+
+            held.Exit();
+        }
+    }
+
+    /// <summary>Called with the new lock held.</summary>
+    internal void UseFeedLock(Lock feeding)
+    {
+        if (FeedLock != feeding)
+        {
+            using var feed = Feed();
+            FeedLock = feeding;
+        }
+    }
+
+    /// <summary>Takes up a tag, and what it needs of the recordings. Called with its controller's publish lock held.</summary>
+    internal void Attach(Tag tag)
+    {
+        Tag = tag;
+        if (Mode == SourceMode.FedByAttribute)
+        {
+            UseFeedLock(tag.Parameter.Controller.PublishLock);
+        }
+
+        Adapt(tag.Parameter.ReportsOnChange, tag is { IsScaled: true, Type: DataType.Real });
+    }
+
+    internal void RequestMending(bool isUrgent) => Station.Archives.Mender.Request(this, isUrgent);
 
     internal static string NameOf(Recording recording) => recording.Archiver?.ArchiverId ?? BufferName;
 
@@ -213,12 +283,7 @@ public sealed partial class ValueArchive : NamedNode
                 ?? new Recording(this, null, new MemorySeries(Math.Max(BufferSize, 10)), BufferHasGrid ? Period : 0));
         }
 
-        var before = Recordings;
-        Recordings = [.. opened];
-        if (Mode == SourceMode.SamplesAttribute)
-        {
-            Station.Archives.Sampler.Suspend(this, before.Except(opened));
-        }
+        Replace([.. opened]);
     }
 
     /// <summary>
@@ -229,11 +294,7 @@ public sealed partial class ValueArchive : NamedNode
     /// <summary>The recordings that history is read from. A stopped archive's are still there in its running archivers.</summary>
     internal Recording[] ForHistory(string archiver)
     {
-        var all = Recordings is { Length: > 0 } running ? running :
-        [
-            .. ArchiverIds.Distinct().Select(id => Station.Archives.FindValueArchiver(id)).Where(each => each is { IsOpen: true })
-                .Select(each => new Recording(this, each, each!.Open(Id, Type), each.Period)),
-        ];
+        var all = Recordings is { Length: > 0 } running ? running : OpenStopped();
 
         // The buffer's last few values must not pass for the history of an archiver that is down.
         return archiver.Length == 0 && ArchiverIds.Length > 0 && Array.TrueForAll(all, each => each.Archiver is null)
@@ -245,7 +306,8 @@ public sealed partial class ValueArchive : NamedNode
     internal Recording[] ForFilling()
     {
         var running = ForHistory("");
-        if (ArchiverIds.Select(id => Station.Archives.FindValueArchiver(id)).FirstOrDefault(each => each?.Fault is not null) is { } down)
+        var archivers = ArchiverIds.Select(id => Station.Archives.FindValueArchiver(id));
+        if (archivers.FirstOrDefault(each => each is { IsOpen: false, Fault: not null }) is { } down)
         {
             throw new FerruleException($"The archiver {down.ArchiverId} of '{Id}' is not running: {down.Fault}");
         }
@@ -255,7 +317,7 @@ public sealed partial class ValueArchive : NamedNode
 
     /// <summary>The archiver with the shortest period, or the buffer if there is none.</summary>
     internal static Recording FinestOf(Recording[] recordings) =>
-        recordings.OrderBy(each => each.Archiver is null).ThenBy(each => each.Period).First();
+        recordings.MinBy(each => (each.Archiver is null, each.Period))!;
 
     internal Recording Choose(TimeRange range, long period, Recording[] candidates)
     {
@@ -300,6 +362,108 @@ public sealed partial class ValueArchive : NamedNode
         return failure is null || answers.Exists(each => each.Recording.Archiver is not null) ? answers : throw failure;
     }
 
+    /// <summary>Puts other recordings in the place of the present ones. Those that go store all that they have.</summary>
+    private void Replace(Recording[] recordings)
+    {
+        var before = Recordings;
+        var dropped = before.Except(recordings).OrderBy(each => each.Period).ToArray();
+        StoreBacklogs(before);
+        using (var feed = Feed())
+        {
+            Recordings = recordings;
+            if (recordings.Length > 0)
+            {
+                Array.ForEach(dropped, each => each.LeaveDerived());
+                Recording.Link(recordings);
+            }
+
+            foreach (var recording in dropped)
+            {
+                recording.End(Station.Clock.Now(), feed.Stage);
+            }
+        }
+
+        StoreBacklogs(dropped);
+        if (Array.Exists(recordings, each => each.NeedsRecheck))
+        {
+            RequestMending(isUrgent: false);
+        }
+    }
+
+    private void StoreBacklogs(Recording[] recordings)
+    {
+        if (Array.Exists(recordings, each => each.BacklogIfAny is not null))
+        {
+            Mending.Run(recordings, MendingScope.Samples);
+        }
+    }
+
+    private Recording[] OpenStopped()
+    {
+        Tag = null;
+        LookAtSource();
+        Recording[] all =
+        [
+            .. ArchiverIds.Distinct().Select(id => Station.Archives.FindValueArchiver(id)).Where(each => each is { IsOpen: true })
+                .Select(each => new Recording(this, each, each!.Open(Id, Type), each.Period)),
+        ];
+        if (all.Length > 0)
+        {
+            Recording.Link(all);
+        }
+
+        foreach (var recording in all)
+        {
+            recording.NeedsRecheck = false;
+            recording.End(0, SampleStage.OfThisThread);
+        }
+
+        return all;
+    }
+
+    /// <summary>History is read in the same way while its parameter is disabled and has no tags.</summary>
+    private void LookAtSource()
+    {
+        if (Tag is not null || Source.Length == 0)
+        {
+            return;
+        }
+
+        var conditioning = Station.Archives.FindConditioning(Source);
+        isListedAsCounter = conditioning?.Wrap is not null;
+        var parameter = Station.Acquisition.FindParameter(TagFeeds.ParameterOf(this));
+        Adapt(parameter is { ReportsOnChange: true }, Mode != SourceMode.None && conditioning?.Scaling is not null);
+    }
+
+    private void Adapt(bool reportsOnChange, bool isScaled)
+    {
+        var beginsToHold = reportsOnChange && !ReportsOnChange && Mode == SourceMode.FedByAttribute;
+        var widens = isScaled && Type == DataType.Integer;
+        if (!beginsToHold && !widens)
+        {
+            return;
+        }
+
+        using var feed = Feed();
+        ReportsOnChange |= beginsToHold;
+        if (widens)
+        {
+            // Archivers convert the samples that they have as they are read.
+            StoredType = (int)DataType.Real;
+            MarkModified();
+        }
+
+        foreach (var recording in Recordings)
+        {
+            var held = recording.HoldsLast;
+            recording.Refresh();
+            if (recording.HoldsLast && !held)
+            {
+                recording.Archiver?.Outages.Watch(recording);
+            }
+        }
+    }
+
     private Recording StartRecording(ValueArchiver archiver)
     {
         var recording = new Recording(this, archiver, archiver.Open(Id, Type), archiver.Period);
@@ -333,6 +497,7 @@ public sealed partial class ValueArchive : NamedNode
             throw new FerruleException($"Archive '{Id}' is stopped.");
         }
 
+        LookAtSource();
         foreach (var recording in all.Where(each => each.HoldsLast))
         {
             try
@@ -343,6 +508,11 @@ public sealed partial class ValueArchive : NamedNode
             {
                 // Its server is away, so another archiver will answer, or the read fails on this one by itself.
             }
+        }
+
+        if (!Array.TrueForAll(all, each => each.IsSimple))
+        {
+            Mending.Run(all, MendingScope.All);
         }
 
         return archiver switch

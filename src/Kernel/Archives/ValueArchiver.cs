@@ -34,6 +34,9 @@ public abstract class ValueArchiver : Archiver
 
     internal Outages Outages { get; private set; } = null!;
 
+    /// <summary>The timestamp of the last failure to mend one of its recordings.</summary>
+    internal long? MendingFailedAt { get; set; }
+
     private bool TakesSamples { get; set; }
 
     /// <summary>
@@ -67,6 +70,7 @@ public abstract class ValueArchiver : Archiver
             if (Interlocked.Exchange(ref lastFailure, error.Message) != error.Message)
             {
                 Log(Severity.Critical, $"Samples are being lost: {error.Message}");
+                LogIfUnexpected(error);
             }
         }
     }

@@ -14,6 +14,11 @@ internal static class ValueServices
     {
         var archiver = request["arch"];
         var range = archive.GetRange(archiver) ?? default;
+        if (range != default && archive.Recordings.Any(each => each.HoldsLast))
+        {
+            range = WithHeld(archive.Choose(range, 0, archiver), range);
+        }
+
         var period = archiver.Length == 0 ? 0 : archive.Choose(range, 0, archiver).Period;
         request.Xml.SetAttributeValue("vtp", (int)archive.Type);
         request.Xml.SetAttributeValue("beg", range.From);
@@ -49,13 +54,14 @@ internal static class ValueServices
         var range = new TimeRange(Math.Clamp(Request.Number(asked, "tm"), 0, UnixTime.Max), UnixTime.Max);
         var recording = archive.Choose(range, 0, "");
         var period = recording.Period == 0 ? archive.Period : recording.Period;
-        var (first, step, count) = Grid(archive, recording, range with { From = range.From + period }, 0);
+        var (first, step, count) =
+            Grid(archive, recording, recording.Series.GetRange(), range with { From = range.From + period }, 0);
         asked.RemoveNodes();
         asked.SetAttributeValue("tm", count == 0 ? range.From : first);
         asked.SetAttributeValue("per", step);
         if (count > 0)
         {
-            new GridReader(first, step, Math.Min(count, MaxPointsWithAttributes), recording.Hold, new ElementWriter(asked))
+            new GridReader(first, step, Math.Min(count, MaxPointsWithAttributes), recording.Holding, new ElementWriter(asked))
                 .Run(recording.Series);
         }
     }
@@ -71,7 +77,8 @@ internal static class ValueServices
 
         var wantedStep = Math.Clamp(request.Number("per"), 0, UnixTime.Max);
         var recording = archive.Choose(range, wantedStep, request["arch"]);
-        var (first, step, count) = Grid(archive, recording, range, wantedStep);
+        TimeRange? stored = recording.Series.GetRange() is { } some ? WithHeld(recording, some) : null;
+        var (first, step, count) = Grid(archive, recording, stored, range, wantedStep);
         if (count > MaxPoints)
         {
             throw new FerruleException(
@@ -85,7 +92,7 @@ internal static class ValueServices
             : new LineWriter(onlyChanges: mode == 1, digits, rounding);
         if (count > 0)
         {
-            new GridReader(first, step, count, recording.Hold, writer).Run(recording.Series);
+            new GridReader(first, step, count, recording.Holding, writer).Run(recording.Series);
         }
 
         request["arch"] = ValueArchive.NameOf(recording);
@@ -96,12 +103,21 @@ internal static class ValueServices
         request.Text = writer.ToString()!;
     }
 
+    /// <summary>A stretch of stored samples, up to the present if the last value still stands.</summary>
+    private static TimeRange WithHeld(Recording recording, TimeRange stored)
+    {
+        var now = recording.Slot(recording.Archive.Station.Clock.Now());
+        var stands = recording is { HoldsLast: true, Archive.Mode: not SourceMode.None } && stored.To < now
+            && GridReader.LastUpTo(recording.Series, now) is { HasValue: true } last && recording.Holding.Reaches(last, now);
+        return stands ? stored with { To = now } : stored;
+    }
+
     /// <summary>The points of a request, cut to the stretch that the recording holds.</summary>
     private static (long First, long Step, long Count) Grid(
-        ValueArchive archive, Recording recording, TimeRange range, long wantedStep)
+        ValueArchive archive, Recording recording, TimeRange? stored, TimeRange range, long wantedStep)
     {
         var step = Math.Max(wantedStep, recording.Period == 0 ? archive.Period : recording.Period);
-        if (recording.Series.GetRange() is not { } held)
+        if (stored is not { } held)
         {
             return (0, step, 0);
         }

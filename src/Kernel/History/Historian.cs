@@ -13,6 +13,7 @@ public sealed class Historian
         var archives = station.Archives;
         UserAggregates = archives.AddBranch(new Branch<UserAggregate>(archives, "agg_", "Aggregate") { HasOwnStorage = true });
         UserAggregates.Kinds.Add(new ChildKind("", "Aggregate", () => new UserAggregate(), () => UserAggregate.Rows));
+        archives.FindConditioning = address => station.Catalogue.Find(address)?.Entry.Conditioning;
         archives.Extend(new HistoryServices(this));
     }
 
@@ -24,7 +25,7 @@ public sealed class Historian
     [
         .. Processor.BuiltIn(IntervalRule.Standard).Select(each => each.Name).Distinct(),
         "AnnotationCount",
-        .. UserAggregates.Select(each => each.Id),
+        .. PlantAggregates.Names.Union(UserAggregates.Select(each => each.Id), StringComparer.OrdinalIgnoreCase),
     ];
 
     internal Branch<UserAggregate> UserAggregates { get; }

@@ -32,6 +32,7 @@ internal sealed class HistoryEditor
         var done = new ChangeKind[given.Count];
         lock (archive.Station.History.Editing)
         {
+            using var mending = archive.Mending.Lock.EnterScope();
             List<(Sample? Old, Sample New)> changes = [];
             var lastTime = -1L;
             foreach (
@@ -55,11 +56,13 @@ internal sealed class HistoryEditor
                 }
             }
 
-            var since = finest.Series.GetRange()?.From ?? UnixTime.Max;
+            Sample[] written = [.. changes.Select(change => change.New)];
+            var coarser = Prepare(PastWriter.TimesOf(others.Where(IsCoarser), finest, written));
             Put(finest, changes);
-            foreach (var other in others)
+            coarser.ForEach(Recombine);
+            foreach (var other in others.Where(each => !IsCoarser(each)))
             {
-                Follow(other, [.. changes.Select(change => change.New)], since);
+                Follow(other, written);
             }
         }
 
@@ -70,18 +73,21 @@ internal sealed class HistoryEditor
     {
         lock (archive.Station.History.Editing)
         {
-            var since = finest.Series.GetRange()?.From ?? UnixTime.Max;
+            using var mending = archive.Mending.Lock.EnterScope();
+            var stored = ValueArchive.RangeOf(others.Append(finest)) ?? range;
+            var touched = new TimeRange(Math.Max(range.From, stored.From), Math.Min(range.To, stored.To));
+            var coarser = Prepare(touched.From <= touched.To ? [touched] : []);
             var count = Remove(finest, range);
             foreach (var other in others.Where(each => !IsCoarser(each)))
             {
                 Remove(other, range);
             }
 
-            foreach (var coarse in others.Where(IsCoarser))
+            foreach (var coarse in coarser)
             {
                 // Periods that lie wholly in the range go, and the two at its ends are worked out again from what is left.
-                Remove(coarse, new(range.From, range.To - coarse.Period + 1));
-                Recombine(coarse, [range.From, range.To], since);
+                Remove(coarse.Recording, new(range.From, range.To - coarse.Recording.Period + 1), coarse.Before);
+                Recombine(coarse);
             }
 
             return count;
@@ -104,13 +110,9 @@ internal sealed class HistoryEditor
             : throw fail("History lies within the years 1970 to 9999.");
     }
 
-    private void Follow(Recording other, Sample[] written, long since)
+    private void Follow(Recording other, Sample[] written)
     {
-        if (IsCoarser(other))
-        {
-            Recombine(other, written.Select(sample => sample.Time), since);
-        }
-        else if (other.Archiver is not null)
+        if (other.Archiver is not null)
         {
             Put(other, [.. SampleCursor.Lookup(other.Series, written.Select(sample => sample.Time)).Zip(written)]);
         }
@@ -121,32 +123,80 @@ internal sealed class HistoryEditor
         }
     }
 
-    /// <summary>Works out again the periods of a coarser archiver that hold some times, which ascend.</summary>
-    private void Recombine(Recording coarse, IEnumerable<long> times, long finestSince)
+    /// <summary>Readies the recordings for a change of the finest in some ascending ranges.</summary>
+    private List<Coarser> Prepare(List<TimeRange> ranges)
     {
-        List<long> slots = [.. times.Select(coarse.Slot).Distinct()];
-        List<(Sample? Old, Sample New)> changes = [];
-        foreach (var (slot, old) in slots.Zip([.. SampleCursor.Lookup(coarse.Series, slots)]))
+        if (ranges.Count == 0)
         {
-            // From before the finest archiver's history, the coarse value is the only record of its whole period.
-            if (old is not null && slot + coarse.Period <= finestSince)
+            return [];
+        }
+
+        var all = new TimeRange(ranges[0].From, ranges[^1].To);
+        foreach (var recording in others.Append(finest).Concat(finest.Derived).Distinct())
+        {
+            PastWriter.Disturb(recording, all);
+        }
+
+        var since = finest.Stored.GetRange()?.From ?? UnixTime.Max;
+        List<Coarser> coarser = [];
+        foreach (var recording in others.Where(IsCoarser))
+        {
+            var periods = new Rollup(recording, finest).Affected(ranges);
+            PastWriter.Disturb(recording, new TimeRange(periods[0].From, periods[^1].To));
+            var before = periods.SelectMany(range => new SampleCursor(recording.Series, range).TakeAll()).ToList();
+
+            // Marked on disk first, so that a crash halfway leaves no period that is good and wrong.
+            var marked = before.Where(old => old.HasValue && !IsOnlyRecord(recording, old, since))
+                .Select(old => old with { Quality = CoarseSeries.Provisional }).ToArray();
+            if (marked.Length > 0)
+            {
+                recording.Stored.Write(marked);
+            }
+
+            coarser.Add(new Coarser(recording, periods, before.ToDictionary(old => old.Time), since));
+        }
+
+        return coarser;
+    }
+
+    /// <summary>From before the finest archiver's history, the coarse value is the only record of its whole period.</summary>
+    private static bool IsOnlyRecord(Recording coarse, in Sample old, long finestSince) =>
+        old.Time + coarse.Period <= finestSince;
+
+    /// <summary>Works out again the periods of a coarser archiver that the change has touched.</summary>
+    private void Recombine(Coarser coarser)
+    {
+        var (coarse, periods, before, since) = coarser;
+        var rollup = new Rollup(coarse, finest);
+        List<(Sample? Old, Sample New)> changes = [];
+        List<Sample> unchanged = [];
+        foreach (var (stored, worked) in periods.SelectMany(rollup.Compare).ToList())
+        {
+            Sample? old = stored is not null && before.TryGetValue(worked.Time, out var known) ? known : stored;
+            if (old is { } kept && IsOnlyRecord(coarse, kept, since))
             {
                 continue;
             }
 
-            var period = new TimeRange(slot, slot + coarse.Period - 1);
-            if (coarse.Combine(slot, new SampleCursor(finest.Series, period).TakeAll()) is not { } combined)
+            if (worked.Quality == Quality.NoData && !coarse.HoldsLast)
             {
-                // An archiver that stores changes only has nothing in a period during which the value stood.
-                _ = finest.HoldsLast ? 0 : Remove(coarse, period);
+                Remove(coarse, new(worked.Time, worked.Time), before);
             }
-            else if (combined != old)
+            else if (old is { } same && Rollup.IsSame(same, worked))
             {
-                changes.Add((old, combined));
+                unchanged.Add(rollup.AsStored(same));
+            }
+            else
+            {
+                changes.Add((old, rollup.AsStored(worked)));
             }
         }
 
         Put(coarse, changes);
+        if (unchanged.Count > 0)
+        {
+            coarse.Stored.Write([.. unchanged]);
+        }
     }
 
     private void Put(Recording recording, List<(Sample? Old, Sample New)> changes)
@@ -161,12 +211,16 @@ internal sealed class HistoryEditor
         }
     }
 
-    private long Remove(Recording recording, TimeRange range)
+    /// <summary>
+    /// The logbook gets the samples as they were <paramref name="before"/> they were marked, where that has them.
+    /// </summary>
+    private long Remove(Recording recording, TimeRange range, Dictionary<long, Sample>? before = null)
     {
         var count = 0L;
-        foreach (var batch in new SampleCursor(recording.Series, range).TakeAll().Chunk(Batch))
+        foreach (var batch in new SampleCursor(recording.Stored, range).TakeAll().Chunk(Batch))
         {
-            Log(recording, batch.Select(sample => (sample, ChangeKind.Deleted)));
+            var removed = batch.Select(sample => before?.GetValueOrDefault(sample.Time, sample) ?? sample);
+            Log(recording, removed.Select(sample => (sample, ChangeKind.Deleted)));
             recording.Series.Delete(new(batch[0].Time, batch[^1].Time));
             count += batch.Length;
         }
@@ -183,4 +237,11 @@ internal sealed class HistoryEditor
                 [.. changes.Select(each => new Modification(each.Sample, each.Kind, caller.User, now))]);
         }
     }
+
+    /// <param name="Recording">A coarser recording.</param>
+    /// <param name="Periods">Those that the change touches.</param>
+    /// <param name="Before">What they held.</param>
+    /// <param name="FinestSince">Where the finest archiver's history began.</param>
+    private sealed record Coarser(
+        Recording Recording, List<TimeRange> Periods, Dictionary<long, Sample> Before, long FinestSince);
 }

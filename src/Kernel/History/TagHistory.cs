@@ -67,8 +67,9 @@ public sealed class TagHistory
         }
 
         var from = read.Options.Rule == IntervalRule.Askom ? read.Length.AddTo(read.From, read.Zone, -1) : read.From;
-        var track = TrackFor(new(Math.Max(from, 0), read.To));
-        var aggregate = FindAggregate(read, cancellation);
+        var recording = BestFor(new(Math.Max(from, 0), read.To));
+        var track = TrackOf(recording);
+        var aggregate = FindAggregate(read, recording, track, cancellation);
         return track.IsNumeric || !aggregate.Needs.HasFlag(Needs.Numbers)
             ? Processor.Process(track, aggregate, read, cancellation)
             : throw new FerruleException($"{aggregate.Name} needs numbers, and '{Archive.Id}' holds text.");
@@ -154,19 +155,25 @@ public sealed class TagHistory
     private static string Describe(TimeRange range) =>
         $"from {TimeText.Format(range.From, TimeZoneInfo.Utc)} to {TimeText.Format(range.To, TimeZoneInfo.Utc)}";
 
-    private Track TrackFor(TimeRange range)
+    private Recording BestFor(TimeRange range) => Archive.Choose(Checked(range), 0, Recordings);
+
+    private Track TrackFor(TimeRange range) => TrackOf(BestFor(range));
+
+    private Track TrackOf(Recording best)
     {
-        var best = Archive.Choose(Checked(range), 0, Recordings);
         var isCurrent = Archive.IsEnabled || Archive.Mode == SourceMode.None || !best.HoldsLast;
-        return new(best.Series, Archive.Type, best.IsStepped, best.Hold, isCurrent ? Station.Clock.Now() : 0);
+        var (limit, heldFrom) = best.Holding;
+        return new(best.Series, Archive.Type, best.IsStepped, limit, isCurrent ? Station.Clock.Now() : 0) { HeldFrom = heldFrom };
     }
 
-    private Aggregate FindAggregate(ProcessedRead read, CancellationToken cancellation) =>
+    // A user's aggregate may be older than the plant aggregate of its name, and so comes first.
+    private Aggregate FindAggregate(ProcessedRead read, Recording recording, Track track, CancellationToken cancellation) =>
         Processor.BuiltIn(read.Options.Rule).Append(Processor.AnnotationCount(range => ReadAnnotations(range).LongCount()))
             .FirstOrDefault(each => each.Is(read.Aggregate))
         ?? Station.History.UserAggregates
             .FirstOrDefault(each => each.Id.Equals(read.Aggregate, StringComparison.OrdinalIgnoreCase))
             ?.For(caller, cancellation)
+        ?? PlantAggregates.Find(read.Aggregate, recording, track, cancellation)
         ?? throw new FerruleException(
             $"There is no aggregate '{FieldText.Shorten(read.Aggregate)}'. "
             + $"There are {string.Join(", ", Station.History.Aggregates)}.");

@@ -201,9 +201,10 @@ internal sealed class Timeline
         var more = cursor.TryTake(out stored);
         stored = more ? stored : Never;
         next = stored;
-        if (previous.Quality != Quality.NoData && (!more || stored.Time - previous.Time > track.Hold))
+        var limit = track.HoldOf(previous.Time);
+        if (previous.Quality != Quality.NoData && (!more || stored.Time - previous.Time > limit))
         {
-            var hold = more ? track.Hold : Math.Min(track.Hold, Math.Max(track.Until - previous.Time, Track.Tick));
+            var hold = more ? limit : Math.Min(limit, Math.Max(track.Until - previous.Time, Track.Tick));
             next = Sample.Bad(previous.Time + hold, Quality.NoData);
         }
     }

@@ -13,7 +13,12 @@ internal sealed record Track(Series Series, DataType Type, bool Stepped, long Ho
     /// </summary>
     public const long Tick = 1000;
 
+    /// <summary>Samples from this time on stand until the next, whatever <see cref="Hold"/> says.</summary>
+    public long HeldFrom { get; init; } = long.MaxValue;
+
     public bool IsNumeric => Type is not (DataType.String or DataType.Object);
+
+    public long HoldOf(long sampleTime) => new Holding(Hold, HeldFrom).For(sampleTime);
 
     public IEnumerable<Sample> Read(RawRead read, CancellationToken cancellation)
     {

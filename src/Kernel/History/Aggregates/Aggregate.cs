@@ -49,6 +49,9 @@ internal sealed record Aggregate(string Name, Needs Needs, Func<IntervalFacts, H
     /// <summary>Whether samples are joined by slopes even if the tag is stepped.</summary>
     public bool AlwaysSlopes { get; init; }
 
+    /// <summary>Whether each value stays until the next even if the tag is sloped.</summary>
+    public bool AlwaysSteps { get; init; }
+
     /// <summary>Whether the result carries the time of the sample it came from.</summary>
     public bool HasOwnTime { get; init; }
 

@@ -104,6 +104,15 @@ internal sealed class IntervalFacts(Track track, AggregateOptions options, Needs
     /// <summary>The time during which the latest sample was usable. <see cref="Area"/> covers it.</summary>
     public long HeldUsable { get; private set; }
 
+    /// <summary>The part of <see cref="HeldUsable"/> during which that sample was not zero.</summary>
+    public long HeldNonZero { get; private set; }
+
+    /// <summary>How often a usable value other than zero followed a zero.</summary>
+    public long Starts { get; private set; }
+
+    /// <summary>Whether one of the <see cref="Starts"/> came out of a gap, and so may have been before the interval.</summary>
+    public bool HasUnseenStart { get; private set; }
+
     /// <summary>The time that began with a good sample or a good start bound.</summary>
     public long StateGood { get; private set; }
 
@@ -161,6 +170,11 @@ internal sealed class IntervalFacts(Track track, AggregateOptions options, Needs
             {
                 FirstBreak ??= line.Next;
                 LastBreak = line.Next;
+            }
+
+            if (needs.HasFlag(Needs.States) && line.IsUsable(line.Next))
+            {
+                CountStart(line);
             }
 
             if (line.AtRun)
@@ -221,6 +235,7 @@ internal sealed class IntervalFacts(Track track, AggregateOptions options, Needs
         else if (line.IsUsable(held))
         {
             HeldUsable += length;
+            HeldNonZero += track.IsNumeric && held.Value.AsReal() != 0 ? length : 0;
             Area += track.IsNumeric ? (line.Simple(from) + line.Simple(to)) / 2 * length : 0;
         }
 
@@ -299,6 +314,7 @@ internal sealed class IntervalFacts(Track track, AggregateOptions options, Needs
         var area = (run.Sum - (track.Stepped ? last : (first + last) / 2)) * run.Step;
         HeldGood += length;
         HeldUsable += length;
+        HeldNonZero += first == 0 ? 0 : length;
         StateGood += length;
         StateZero += first == 0 ? length : 0;
         SimpleGood += length;
@@ -320,6 +336,15 @@ internal sealed class IntervalFacts(Track track, AggregateOptions options, Needs
             var distance = first.Value.AsReal() - mean;
             mean += distance * count / GoodCount;
             Spread += distance * (first.Value.AsReal() - mean) * count;
+        }
+    }
+
+    private void CountStart(Timeline line)
+    {
+        if (line.Usable.HasValue && line.Usable.Value.AsReal() == 0 && line.Next.Value.AsReal() != 0)
+        {
+            Starts++;
+            HasUnseenStart |= !line.Previous.HasValue;
         }
     }
 

@@ -23,7 +23,11 @@ internal static class Processor
             intervals = new(read.From, read.Length, read.Zone, intervals.Boundary(count - 1));
         }
 
-        track = aggregate.AlwaysSlopes ? track with { Stepped = false } : track;
+        if (aggregate.AlwaysSlopes || aggregate.AlwaysSteps)
+        {
+            track = track with { Stepped = aggregate.AlwaysSteps };
+        }
+
         var shift = looksBack ? -1 : 0;
         return read.NewestFirst ? Backwards(count - read.Skip) : Forwards(Math.Min(read.Skip, count), count);
 
@@ -128,7 +132,7 @@ internal static class Processor
         var cursor = new SampleCursor(
             track.Series,
             new(Math.Max(start, 0), UnixTime.Max),
-            accepts: (in run) => run.Step <= track.Hold && run.Last.Time < finish
+            accepts: (in run) => run.Step <= track.HoldOf(run.First.Time) && run.Last.Time < finish
                 && intervals.InOne(run.First.Time, run.Last.Time) && IntervalFacts.CanUse(run, needs),
             enough: finish,
             cancellation: cancellation);
