@@ -75,7 +75,7 @@ internal sealed partial class Block
     {
         var value = ScriptValue.Parse(text, port.Type);
         terminals = terminals.SetItem(port.Id, TerminalOf(port.Id) with { Value = text });
-        Calculation?.Write(port.Id, value);
+        Calculation?.TakeEdit(port.Id, value);
         MarkModified();
         return null;
     }

@@ -15,7 +15,7 @@ internal enum LinkKind
 }
 
 /// <summary>One instance of a library function in a scheme.</summary>
-internal sealed partial class Block : NamedNode
+internal sealed partial class Block : NamedNode, IStateOwner
 {
     private static readonly Terminal Unset = new(LinkKind.None, "", null);
 
@@ -36,7 +36,7 @@ internal sealed partial class Block : NamedNode
     public IEnumerable<string> PriorIds =>
         Prior.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
-    public IReadOnlyList<Port> Ports => Function.Find(Station, FunctionPath)?.Ports ?? [];
+    public IReadOnlyList<Port> Ports => (function?.Node ?? Function.Find(Station, FunctionPath))?.Ports ?? [];
 
     public override string Status => Calculation is { } running
         ? running.Fault ?? running.LinkTrouble
@@ -45,7 +45,7 @@ internal sealed partial class Block : NamedNode
 
     protected override bool EnablesAtStart => WantsEnabling;
 
-    protected override bool HasRunningState => Calculation is not null;
+    protected override bool HasRunningState => Station.State.HasSettingsToSave(this);
 
     protected override string? SwitchId => "en";
 
@@ -85,6 +85,20 @@ internal sealed partial class Block : NamedNode
 
     public void NoteOldInput() => heldInThisRun = true;
 
+    // An input gets its value from its link before each run, so there is nothing to keep.
+    public string? DefaultOf(string name)
+    {
+        var terminal = TerminalOf(name);
+        if (terminal is { Kind: >= LinkKind.FromBlock and <= LinkKind.FromAttribute, Address.Length: > 0 })
+        {
+            return null;
+        }
+
+        return terminal.Value ?? Ports.FirstOrDefault(port => port.Id == name)?.Default;
+    }
+
+    public void OnSettingSaved(string name, string text) => terminals = WithValue(terminals, new(name, text));
+
     protected override void OnEnable()
     {
         function = FindFunction().Lease(Path);
@@ -95,6 +109,7 @@ internal sealed partial class Block : NamedNode
         catch
         {
             function.Dispose();
+            function = null;
             throw;
         }
 
@@ -106,9 +121,9 @@ internal sealed partial class Block : NamedNode
     {
         isProcessed = false;
         Calculation?.End(Scheme.Frequency);
-        terminals = CurrentTerminals();
         Calculation = null;
         function?.Dispose();
+        function = null;
         Scheme.Reorder();
     }
 
@@ -137,24 +152,25 @@ internal sealed partial class Block : NamedNode
     protected override void OnSave(StorageChanges changes) => changes.Replace(
         TerminalRows,
         [TerminalOwner],
-        from each in CurrentTerminals()
+        from each in Station.State.SettingsToSave(this, changes).Aggregate(terminals, WithValue)
         orderby each.Key
         let terminal = each.Value
         let kind = Cell.Integer("TLNK", (int)terminal.Kind)
-        select new[] { Cell.Key("ID", each.Key), kind, new("LNK", terminal.Address), new("VAL", terminal.Value ?? "") });
+        let value = terminal.Value ?? Ports.FirstOrDefault(port => port.Id == each.Key)?.Default ?? ""
+        select new[] { Cell.Key("ID", each.Key), kind, new("LNK", terminal.Address), new("VAL", value) });
 
     protected override void OnDelete(StorageChanges changes) => changes.Delete(TerminalRows, TerminalOwner);
 
-    protected override void OnCopy(Node source) => terminals = ((Block)source).CurrentTerminals();
+    protected override void OnCopy(Node source) => terminals = ((Block)source).terminals;
+
+    private static ImmutableDictionary<string, Terminal> WithValue(
+        ImmutableDictionary<string, Terminal> all, KeyValuePair<string, string> value) =>
+        all.SetItem(value.Key, all.GetValueOrDefault(value.Key, Unset) with { Value = value.Value });
 
     private Function FindFunction() =>
         Function.Find(Station, FunctionPath) ?? throw new FerruleException($"FUNC: There is no function '{FunctionPath}'.");
 
     private Terminal TerminalOf(string port) => terminals.GetValueOrDefault(port, Unset);
-
-    private ImmutableDictionary<string, Terminal> CurrentTerminals() => terminals.SetItems(
-        (Calculation?.StoredValues(_ => true) ?? [])
-            .Select(each => KeyValuePair.Create(each.Key, TerminalOf(each.Key) with { Value = each.Value })));
 
     private void SetProcessed(bool wanted)
     {
@@ -188,6 +204,8 @@ internal sealed partial class Block : NamedNode
         : Calculation(block, function.Current, port => block.TerminalOf(port.Id).Value)
     {
         protected override Procedure Latest => function.Current;
+
+        protected override bool IsCommand(Port port) => block.Scheme.TagsOf(block.Id, port.Id).Any(tag => tag.IsCommand);
 
         protected override (PortLink? Link, LinkFlow Flow) Connect(Port port) => block.LinkOf(port.Id) is { } link
             ? (link, block.TerminalOf(port.Id).Kind < LinkKind.ToAttribute

@@ -5,7 +5,6 @@ internal class BlockLink : PortLink
 {
     private readonly Scheme scheme;
     private readonly string? controllerId;
-    private readonly string blockId;
     private Block? known;
     private int index;
 
@@ -15,13 +14,15 @@ internal class BlockLink : PortLink
         var parts = address.Split('.', isFar ? 3 : 2);
         this.scheme = scheme;
         controllerId = isFar ? parts[0] : null;
-        blockId = parts.ElementAtOrDefault(isFar ? 1 : 0) ?? "";
+        BlockId = parts.ElementAtOrDefault(isFar ? 1 : 0) ?? "";
         PortId = parts.ElementAtOrDefault(isFar ? 2 : 1) ?? "";
     }
 
+    public string BlockId { get; }
+
     public string PortId { get; }
 
-    public Block? Block => known is { IsRemoved: false } found ? found : known = FindScheme()?.Blocks.Find(blockId);
+    public Block? Block => known is { IsRemoved: false } found ? found : known = FindScheme()?.Blocks.Find(BlockId);
 
     public override bool IsConnected => Block?.Calculation?.Procedure.IndexOf(PortId) >= 0;
 
@@ -34,9 +35,8 @@ internal class BlockLink : PortLink
     public override ValueTask WriteAsync(Sample sample, CancellationToken cancellation)
     {
         var target = IsConnected ? Block?.Calculation : null;
-        (target ?? throw new FerruleException($"There is no enabled block with the IO {Address}."))
-            .Write(PortId, ScriptValue.FromSample(sample));
-        return default;
+        return target?.WriteAsync(PortId, ScriptValue.FromSample(sample))
+            ?? throw new FerruleException($"There is no enabled block with the IO {Address}.");
     }
 
     private Scheme? FindScheme() =>

@@ -8,6 +8,9 @@ internal sealed class BlockParameter : Parameter
 
     private (Tag Tag, BlockLink? Link, Sample Constant)[] shown = [];
 
+    public IEnumerable<(Tag Tag, BlockLink Link)> LinkedTags =>
+        shown.Where(each => each.Link is not null).Select(each => (each.Tag, each.Link!));
+
     protected override bool IsInMemory => true;
 
     [Setting(
@@ -44,14 +47,13 @@ internal sealed class BlockParameter : Parameter
             each => (AddTag(each.Id, each.Name, each.Type, each.Link is not null), each.Link, each.Constant))];
     }
 
-    protected override ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
+    protected override async ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
         var link = Array.Find(shown, each => each.Tag == tag).Link
             ?? throw new FerruleException($"{tag.Address} has just been disabled.");
+        await link.WriteAsync(sample, cancellation);
         using var batch = Controller.Publish();
-        link.WriteAsync(sample, cancellation).Wait();
         batch.Set(tag, link.Read() with { Time = sample.Time });
-        return default;
     }
 
     private (List<Entry> Entries, List<string> Errors) Parse()

@@ -13,6 +13,7 @@ internal sealed class BlockDriver() : Driver("BlockCalc", "Block calculator")
 internal sealed class Scheme : Controller
 {
     private volatile Block[]? order;
+    private volatile TagIndex? tags;
     private string table = "";
 
     public Scheme()
@@ -46,6 +47,20 @@ internal sealed class Scheme : Controller
     }
 
     public StoredTable Table(string suffix) => new(TableName + suffix, Parent!.Path);
+
+    /// <summary>The tags that show a block's IO.</summary>
+    public IEnumerable<Tag> TagsOf(string block, string port)
+    {
+        var parameters = EnabledParameters;
+        var index = tags;
+        if (index?.Parameters != parameters)
+        {
+            var shown = parameters.Cast<BlockParameter>().SelectMany(parameter => parameter.LinkedTags);
+            tags = index = new TagIndex(parameters, shown.ToLookup(each => (each.Link.BlockId, each.Link.PortId), each => each.Tag));
+        }
+
+        return index.Tags[(block, port)];
+    }
 
     public void Reorder()
     {
@@ -108,4 +123,6 @@ internal sealed class Scheme : Controller
             return order = [.. sorted];
         }
     }
+
+    private sealed record TagIndex(IReadOnlyList<Parameter> Parameters, ILookup<(string Block, string Port), Tag> Tags);
 }

@@ -31,11 +31,14 @@ internal static class ShippedTemplates
     {
         var modes = (string?)io.Attribute("is") switch
         {
+            "input" when io.Attribute("default") is null => TemplateModes.Link | TemplateModes.Required,
             "input" => TemplateModes.Link,
             "output" => TemplateModes.Link | PortModes.Output,
             "constant" => TemplateModes.Constant,
             "setting" => TemplateModes.WritableAttribute,
-            _ => TemplateModes.ReadOnlyAttribute | PortModes.Output,
+            "command" => TemplateModes.WritableAttribute | TemplateModes.Command,
+            "total" => TemplateModes.ReadOnlyAttribute | PortModes.Output,
+            _ => TemplateModes.ReadOnlyAttribute | PortModes.Output | TemplateModes.NotKept,
         };
         var type = Enum.Parse<DataType>((string?)io.Attribute("type") ?? nameof(DataType.Real));
         return new Port(io.Attribute("id")!.Value, type, modes, (string?)io.Attribute("default") ?? "") { Name = io.Value };

@@ -38,7 +38,7 @@ internal enum Shape
 }
 
 /// <summary>A parameter is a group of tags. Each setting becomes a stored column and a field on its page.</summary>
-internal sealed class Signal : Parameter
+internal sealed class Signal : Parameter, IStateOwner
 {
     private double written;
 
@@ -69,21 +69,32 @@ internal sealed class Signal : Parameter
         return Shape == Shape.Manual ? written : Low + (share * (High - Low));
     }
 
+    // What is written to a manual signal is state: it outlasts a restart, until the project gives another default.
+    public string? DefaultOf(string name) => Low.ToString(CultureInfo.InvariantCulture);
+
+    public void OnStateChanged(string name) => written = StoredValue();
+
     protected override void OnEnable()
     {
-        written = Low;
+        written = StoredValue();
         Output = AddTag("value", "Value", DataType.Real, writable: Shape == Shape.Manual);
     }
 
     // The kernel has checked the user's rights and the value's type, and writes the audit message.
-    protected override ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
+    protected override async ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
         var value = sample.Value.AsReal();
-        written = value >= Low && value <= High
-            ? value
-            : throw new FerruleException($"The value has to be from {Low} to {High}.");
+        if (value < Low || value > High)
+        {
+            throw new FerruleException($"The value has to be from {Low} to {High}.");
+        }
+
+        await Station.State.WriteTagAsync(tag, value.ToString(CultureInfo.InvariantCulture));
+        written = tag.IsCommand ? value : StoredValue();
         using var batch = Controller.Publish();
         batch.Set(tag, written);
-        return default;
     }
+
+    private double StoredValue() =>
+        Station.State.Read(this, "value") is { } text ? double.Parse(text, CultureInfo.InvariantCulture) : Low;
 }

@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.Json;
 using System.Text.Json.Serialization;
 
 namespace Ferrule.Modules.Http;
@@ -11,23 +13,28 @@ internal sealed record Token(string Id, string Name, string User, DateTimeOffset
     public string Hash { get; init; } = "";
 }
 
-/// <summary>The API tokens, in the working database. A change is on disk before it is answered.</summary>
+/// <summary>
+/// The API tokens. They are part of their users' state, so a change is on disk before it is answered and none outlives its user.
+/// </summary>
 internal sealed class Tokens(HttpModule module)
 {
     private const string Prefix = "ferrule_";
     private const string HashScheme = "sha256:";
+    private const string NamePrefix = "token:";
     private const int IdLength = 12;
     private const int SecretLength = 64;
     private const int MaxPerUser = 100;
 
-    private volatile Token[]? known;
+    private readonly ProjectTokens project = new(module);
 
-    /// <summary>Reads them from storage the first time, so it may block.</summary>
-    public IReadOnlyList<Token> All => known ?? Change(null);
+    /// <summary>The tokens that have been used, by id, which spares each request a search of the users.</summary>
+    private readonly ConcurrentDictionary<string, Token> used = [];
+
+    /// <summary>It may block, to read the project's the first time.</summary>
+    public IReadOnlyList<Token> All =>
+        [.. Station.Security.Users.SelectMany(TokensOf).Concat(project.All).OrderBy(token => token.Created)];
 
     private Station Station => module.Station;
-
-    private StoredTable Table => new("HTTP_tokens", module.Path);
 
     public static bool IsToken(string text) =>
         text.Length == Prefix.Length + IdLength + SecretLength && text.StartsWith(Prefix, StringComparison.Ordinal);
@@ -36,19 +43,27 @@ internal sealed class Tokens(HttpModule module)
     {
         // Comparing hashes tells a guesser nothing about the text, however long it takes.
         var hash = HashOf(text);
-        var all = known ?? await Workers.RunAsync(() => All);
-        return all.FirstOrDefault(token => token.Hash == hash && IsValid(token));
+        var token = IsToken(text) ? FindInState(text.Substring(Prefix.Length, IdLength)) : null;
+        token ??= await project.FindAsync(hash);
+        return token?.Hash == hash && IsValid(token) ? token : null;
     }
 
-    public bool IsValid(Token token) =>
-        known?.Contains(token) == true && !(token.Expires <= Station.Clock.GetUtcNow())
-            && Station.Security.Users.Find(token.User) is not null;
+    public bool IsValid(Token token)
+    {
+        if (token.Expires <= Station.Clock.GetUtcNow() || Station.Security.Users.Find(token.User) is not { } user)
+        {
+            return false;
+        }
+
+        return Station.State.Read(user, NamePrefix + token.Id) is not null || project.Has(token);
+    }
 
     /// <summary>Makes a token. Its text is returned this once.</summary>
-    public (Token Token, string Text) Issue(string user, string name, int? days)
+    public (Token Token, string Text) Issue(string userName, string name, int? days)
     {
         using var changing = Station.LockChanges();
-        if (All.Count(each => each.User == user) >= MaxPerUser)
+        var user = Station.Security.Users.Find(userName) ?? throw new FerruleException($"There is no user '{userName}'.");
+        if (All.Count(each => each.User == userName) >= MaxPerUser)
         {
             throw new FerruleException($"A user has at most {MaxPerUser} tokens. Revoke one first.");
         }
@@ -56,47 +71,60 @@ internal sealed class Tokens(HttpModule module)
         var id = RandomNumberGenerator.GetHexString(IdLength, lowercase: true);
         var text = Prefix + id + RandomNumberGenerator.GetHexString(SecretLength, lowercase: true);
         var now = Station.Clock.GetUtcNow();
-        var all = Change(changes => changes.Put(
-            Table,
-            Cell.Key("ID", id),
-            new Cell("NAME", name),
-            new Cell("USER", user),
-            new Cell("HASH", HashOf(text)),
-            Cell.Integer("CREATED", now.ToUnixTimeSeconds()),
-            Cell.Integer("EXPIRES", days is { } life ? now.AddDays(life).ToUnixTimeSeconds() : 0)));
-        return (all.First(token => token.Id == id), text);
+        var stored = JsonSerializer.Serialize(new StoredToken(name, HashOf(text), now, days is { } life ? now.AddDays(life) : null));
+        Station.State.WriteAsync(user, NamePrefix + id, stored).GetAwaiter().GetResult();
+        return (Parse(user, id, stored), text);
     }
 
-    public void Revoke(Token token) => Change(changes => changes.Delete(Table, Cell.Key("ID", token.Id)));
+    public void Revoke(Token token)
+    {
+        if (project.Has(token))
+        {
+            project.Revoke(token);
+        }
+        else if (Station.Security.Users.Find(token.User) is { } user)
+        {
+            Station.State.WriteAsync(user, NamePrefix + token.Id, null).GetAwaiter().GetResult();
+        }
+
+        used.TryRemove(token.Id, out _);
+    }
 
     private static string HashOf(string text) =>
         HashScheme + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
 
-    private static Token FromRow(Row row)
+    private static Token Parse(User user, string id, string text)
     {
-        var expires = row.Integer("EXPIRES") == 0 ? (DateTimeOffset?)null : Moment("EXPIRES");
-        return new Token(row["ID"] ?? "", row["NAME"] ?? "", row["USER"] ?? "", Moment("CREATED"), expires)
+        var stored = JsonSerializer.Deserialize<StoredToken>(text)!;
+        return new Token(id, stored.Name, user.Id, ToSecond(stored.Created), stored.Expires is { } end ? ToSecond(end) : null)
         {
-            Hash = row["HASH"] ?? ""
+            Hash = stored.Hash,
         };
 
-        DateTimeOffset Moment(string column) =>
-            DateTimeOffset.FromUnixTimeSeconds(Math.Clamp(row.Integer(column), 0, UnixTime.Max / UnixTime.Second));
+        static DateTimeOffset ToSecond(DateTimeOffset time) => DateTimeOffset.FromUnixTimeSeconds(time.ToUnixTimeSeconds());
     }
 
-    private Token[] Change(Action<StorageChanges>? write)
+    private IEnumerable<Token> TokensOf(User user) => Station.State.ReadAll(user)
+        .Where(each => each.Key.StartsWith(NamePrefix, StringComparison.Ordinal))
+        .Select(each => Parse(user, each.Key[NamePrefix.Length..], each.Value));
+
+    private Token? FindInState(string id)
     {
-        if (write is not null)
+        if (used.TryGetValue(id, out var known))
         {
-            Station.Storage.Write(StorageSubsystem.Generic, write);
+            return known;
         }
 
-        using var changing = Station.LockChanges();
-        Token[] stored =
-            [.. Station.Storage.Read(StorageSubsystem.Generic, Table).Select(FromRow).OrderBy(token => token.Created)];
+        foreach (var user in Station.Security.Users)
+        {
+            if (Station.State.Read(user, NamePrefix + id) is { } text)
+            {
+                return used[id] = Parse(user, id, text);
+            }
+        }
 
-        // A database that is away reads as empty, and is asked again next time.
-        known = Station.Storage.FindDatabase(StorageSubsystem.Generic) is { IsEnabled: false } ? null : stored;
-        return stored;
+        return null;
     }
+
+    private sealed record StoredToken(string Name, string Hash, DateTimeOffset Created, DateTimeOffset? Expires);
 }

@@ -33,14 +33,14 @@ internal sealed class DataUnit(ServerNode node, StoredProgram program) : Calcula
     public async ValueTask<int> AnswerAsync(ReadOnlyMemory<byte> request, Memory<byte> reply)
     {
         var function = request.Span[0];
-        List<(PortLink Link, Sample Sample)> linked = [];
-        var refusal = Answer(request.Span, reply.Span, linked, out var length);
+        List<RegisterWrite> writes = [];
+        var refusal = Answer(request.Span, reply.Span, writes, out var length);
         try
         {
-            // The master hears of success only when every attribute has taken its value.
-            foreach (var (link, sample) in linked)
+            // The master hears of success only when the node's own values are on disk, and every attribute has taken its value.
+            if (writes.Count > 0)
             {
-                await WriteThroughAsync(link, sample, CancellationToken.None);
+                await CarryOutAsync(writes);
                 WriteTrouble = null;
             }
         }
@@ -116,7 +116,7 @@ internal sealed class DataUnit(ServerNode node, StoredProgram program) : Calcula
         _ => Word(request, HeadLength + 1 + (2 * offset)),
     };
 
-    private byte Answer(ReadOnlySpan<byte> request, Span<byte> reply, List<(PortLink, Sample)> linked, out int length)
+    private byte Answer(ReadOnlySpan<byte> request, Span<byte> reply, List<RegisterWrite> writes, out int length)
     {
         length = 0;
         if (Understand(request) is not var (space, count))
@@ -141,11 +141,11 @@ internal sealed class DataUnit(ServerNode node, StoredProgram program) : Calcula
             length = isRead ? 2 + Pdu.DataLength(space, count) : HeadLength;
             request[..HeadLength].CopyTo(reply);
             reply[1] = isRead ? (byte)(length - 2) : reply[1];
-            return isRead ? Read(space, places, reply[2..length]) : Write(request, places, linked);
+            return isRead ? Read(space, places, reply[2..length]) : Write(request, places, writes);
         }
     }
 
-    private byte Write(ReadOnlySpan<byte> request, (MappedValue Value, int Word)[] places, List<(PortLink, Sample)> linked)
+    private byte Write(ReadOnlySpan<byte> request, (MappedValue Value, int Word)[] places, List<RegisterWrite> writes)
     {
         var changed = new OrderedDictionary<MappedValue, ushort[]>();
         foreach (var (offset, (value, word)) in places.Index())
@@ -168,20 +168,25 @@ internal sealed class DataUnit(ServerNode node, StoredProgram program) : Calcula
             return Refusal.DeviceFailure;
         }
 
-        foreach (var ((value, registers), sample) in changed.Zip(samples))
-        {
-            value.Remember(registers);
-            if (value.Link is { } link)
-            {
-                linked.Add((link, sample));
-            }
-            else
-            {
-                Write(value.Port.Id, ScriptValue.FromSample(sample));
-                value.Refresh(this);
-            }
-        }
-
+        writes.AddRange(changed.Zip(samples, (each, sample) => new RegisterWrite(each.Key, each.Value, sample)));
         return 0;
     }
+
+    private async ValueTask CarryOutAsync(List<RegisterWrite> writes)
+    {
+        var own = writes.FindAll(write => write.Value.Link is null);
+        await WriteAsync(own.Select(write => KeyValuePair.Create(write.Value.Port.Id, ScriptValue.FromSample(write.Sample))));
+        lock (gate)
+        {
+            writes.ForEach(write => write.Value.Remember(write.Registers));
+            own.ForEach(write => write.Value.Refresh(this));
+        }
+
+        foreach (var write in writes.Except(own))
+        {
+            await WriteThroughAsync(write.Value.Link!, write.Sample, CancellationToken.None);
+        }
+    }
+
+    private sealed record RegisterWrite(MappedValue Value, ushort[] Registers, Sample Sample);
 }

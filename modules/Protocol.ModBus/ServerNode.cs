@@ -8,7 +8,7 @@ internal enum NodeMode
 }
 
 /// <summary>One unit of the server: data of its own, or a gateway to a unit or to all the units of a line.</summary>
-internal sealed class ServerNode : NamedNode
+internal sealed class ServerNode : NamedNode, IStateOwner
 {
     private const PortModes LinkMode = (PortModes)16;
     private const PortModes LockedMode = (PortModes)32;
@@ -41,7 +41,7 @@ internal sealed class ServerNode : NamedNode
 
     protected override bool EnablesAtStart => WantsEnabling;
 
-    protected override bool HasRunningState => data is not null;
+    protected override bool HasRunningState => Station.State.HasSettingsToSave(this);
 
     protected override string? SwitchId => "en_st";
 
@@ -96,6 +96,10 @@ internal sealed class ServerNode : NamedNode
             ?? new(Refusal.Write(request.Span[0], Refusal.Busy, reply.Span));
     }
 
+    public string? DefaultOf(string name) => table.Ports.FirstOrDefault(port => port.Id == name && !IsLink(port))?.Default;
+
+    public void OnSettingSaved(string name, string text) => SetDefault(name, text);
+
     protected override void OnEnable()
     {
         if (Mode != NodeMode.Data)
@@ -124,7 +128,6 @@ internal sealed class ServerNode : NamedNode
         gateway?.Dispose();
         job?.Dispose();
         data?.End(TemplateRunner.FrequencyOf(job!.Schedule));
-        table.Ports = CurrentPorts();
         gateway = null;
         data = null;
     }
@@ -179,24 +182,24 @@ internal sealed class ServerNode : NamedNode
         AddServicePorts();
     }
 
-    protected override void OnSave(StorageChanges changes) =>
-        new PortTable("FLAGS", "VALUE", () => { }) { Ports = CurrentPorts() }.Save(changes, PortRows, PortOwner);
+    protected override void OnSave(StorageChanges changes)
+    {
+        var settings = Station.State.SettingsToSave(this, changes);
+        var ports = table.Ports.Select(port => port with { Default = settings.GetValueOrDefault(port.Id, port.Default) });
+        new PortTable("FLAGS", "VALUE", () => { }) { Ports = [.. ports] }.Save(changes, PortRows, PortOwner);
+    }
 
     protected override void OnDelete(StorageChanges changes) => changes.Delete(PortRows, PortOwner);
 
-    protected override void OnCopy(Node source) => table.Ports = ((ServerNode)source).CurrentPorts();
+    protected override void OnCopy(Node source) => table.Ports = ((ServerNode)source).table.Ports;
 
     private void AddServicePorts() => table.AddMissing(Calculation.ServicePorts.Select(port => port with { Modes = LockedMode }));
 
     private List<string> MapErrors() => new RegisterMap(table.Ports, _ => null).Errors;
 
-    /// <summary>The IO table with the values that it has come to, which are those that it is to begin with next time.</summary>
-    private Port[] CurrentPorts()
-    {
-        var values = data?.StoredValues(port => !IsLink(port)).ToDictionary() ?? [];
-        return [.. table.Ports.Select(
-            port => !IsLink(port) && values.TryGetValue(port.Id, out var value) ? port with { Default = value } : port)];
-    }
+    /// <summary>This is not an edit of the table, which would have the program begin anew.</summary>
+    private void SetDefault(string id, string text) =>
+        table.Ports = [.. table.Ports.Select(port => port.Id == id ? port with { Default = text } : port)];
 
     private string Show(Port port) => IsLink(port) ? LinkOf(port)?.Shown ?? "" : data?.Read(port).ToString() ?? port.Default;
 
@@ -211,10 +214,9 @@ internal sealed class ServerNode : NamedNode
             return;
         }
 
-        // Not an edit of the table, which would have the program begin anew.
         var value = ScriptValue.Parse(text, port.Type);
-        table.Ports = [.. table.Ports.Select(each => each == port ? port with { Default = text } : each)];
-        data?.Write(port.Id, value);
+        SetDefault(port.Id, text);
+        data?.TakeEdit(port.Id, value);
         MarkModified();
     }
 

@@ -28,13 +28,18 @@ internal static class ProjectCheck
             texts.Add(error.Message);
         }
 
-        if (texts.Count == 0)
+        var warnings = node.Warnings().ToList();
+        if (texts.Count == 0 && warnings.Count == 0)
         {
             return [];
         }
 
         var locator = new MistakeLocator(node);
-        return texts.ConvertAll(text => Problem.At(isWanted ? Severity.Error : Severity.Warning, node, locator.Find(text), text));
+        return
+        [
+            .. texts.Select(text => Problem.At(isWanted ? Severity.Error : Severity.Warning, node, locator.Find(text), text)),
+            .. warnings.Select(text => Problem.At(Severity.Warning, node, locator.Find(text), text)),
+        ];
     }
 
     private static IEnumerable<Problem> AbsentModules(Station station)

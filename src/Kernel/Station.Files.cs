@@ -24,7 +24,13 @@ public sealed partial class Station : IKeepsFiles
 
         backup.AddAbsent(folder.JournalPath);
         backup.AddFile(folder.Describe(ReleaseRecord.CurrentName(Storage.Config)));
-        backup.AddFile(Alarms.FilePath);
+        Array.ForEach(Alarms.FilePaths, backup.AddFile);
+        if (IsEnabled && !State.File.CollectAndFlush())
+        {
+            backup.Warn("The latest values that logic keeps are left out, as the state cannot be stored.");
+        }
+
+        backup.AddFile(State.File.Path);
         if (IsEnabled && Subtree().FirstOrDefault(node => node.IsModified) is { } unsaved)
         {
             backup.Warn($"Changes that are not saved, as in {unsaved.Path}/, are left out.");

@@ -26,6 +26,7 @@ public sealed partial class Station : ActiveNode, IDisposable
         Scheduler = new Scheduler(options.Clock, Messages, Messages.Unexpected);
         Control = new ControlInterface(this);
         Extend(new ReleaseServices(this));
+        State = new StateStore(this);
 
         // In the order of starting.
         Subsystems = AddBranch(new Branch<Subsystem>(this, "sub_", "Subsystem") { KeepsOrder = true });
@@ -63,6 +64,9 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     /// <summary>What runs control requests.</summary>
     public ControlInterface Control { get; }
+
+    /// <summary>What operators and running logic change, kept apart from the project.</summary>
+    public StateStore State { get; }
 
     /// <summary>The nine subsystems.</summary>
     public Branch<Subsystem> Subsystems { get; }
@@ -123,6 +127,8 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     internal ITagEntries TagEntries => Catalogue;
 
+    internal IPasswordStore Passwords => State.Passwords;
+
     internal PeerGroup Peers { get; }
 
     internal Leases Leases { get; } = new();
@@ -168,6 +174,9 @@ public sealed partial class Station : ActiveNode, IDisposable
         using (LockChanges())
         {
             Contain(() => ReleaseRecord.KeepFirst(Storage.Config), "Changes on site cannot be told from the project");
+            var faulty = problems.Where(each => each.Severity >= Severity.Error).Select(each => each.Path);
+            State.Lifetime.ForgetMissing(faulty.ToHashSet());
+            State.File.Start();
             Stage = StartStage.Services;
             Enable();
             Peers.Start();
@@ -203,7 +212,7 @@ public sealed partial class Station : ActiveNode, IDisposable
             Contain(Peers.Stop, "Redundancy did not stop cleanly");
             if (IsEnabled && SavesAtExit)
             {
-                Contain(() => Save(), "The project could not be saved");
+                Contain(SaveEdits, "The project could not be saved");
             }
 
             Contain(() => NodesOf(StartStage.Controllers).ForEach(DisableTree), "The controllers did not stop cleanly");
@@ -211,6 +220,7 @@ public sealed partial class Station : ActiveNode, IDisposable
             Contain(Disable, "The subsystems did not stop cleanly");
         }
 
+        Contain(State.File.Close, "The state did not close cleanly");
         Scheduler.Stop();
         projectLock?.Dispose();
     }
@@ -260,6 +270,19 @@ public sealed partial class Station : ActiveNode, IDisposable
         node.Log(severity, line.IsKnown ? $"{line}: {text}" : text);
     }
 
+    /// <summary>Called when nodes have left the project, and when a new one takes a place that another may have had.</summary>
+    internal void ForgetState(IEnumerable<Node> nodes) => State.Lifetime.Forget(nodes);
+
+    /// <summary>Discards the unsaved changes at and below a node, and the settings that clients have written there.</summary>
+    internal void Revert(Node node, bool force)
+    {
+        using var changing = LockChanges();
+        node.Load(force);
+        State.Lifetime.DropSettings(node);
+    }
+
+    internal bool HasActiveAlarm(string source) => Alarms.Find(source) is { IsActive: true };
+
     internal string? Override(Node node, Setting setting) =>
         node == this ? options.Overrides.GetValueOrDefault(setting.Column) : null;
 
@@ -286,6 +309,7 @@ public sealed partial class Station : ActiveNode, IDisposable
         {
             Contain(Storage.Config.Folder.Recover, "An interrupted save is in force, but its files are not in place");
         }
+        State.File.Open(options.IsReadOnly);
 
         // The databases come first, because the other modules' settings, and which of them are allowed, may be in one.
         Modules.LoadLooseSettings();
@@ -339,7 +363,10 @@ public sealed partial class Station : ActiveNode, IDisposable
 
         if (saves && !isDisposed)
         {
-            Save();
+            SaveEdits();
         }
     }
+
+    /// <summary>A save that nobody has asked for leaves the operators' settings out.</summary>
+    private void SaveEdits() => State.WithoutSettings(() => Save());
 }

@@ -14,6 +14,9 @@ public abstract class Bench : IDisposable
     protected const int Writable = 32;
     protected const int Constant = 64;
     protected const int Link = 128;
+    protected const int Command = 1024;
+    protected const int NotKept = 2048;
+    protected const int Required = 4096;
     protected const string NoValue = Value.NoValueText;
     protected const string Controller = "/DAQ/LogicLev/c";
 
@@ -64,10 +67,35 @@ public abstract class Bench : IDisposable
         AwaitRuns(_ => 0);
     }
 
-    protected void Restart()
+    protected void Restart(Action? meanwhile = null)
     {
-        Station.Restart();
+        Station.Restart(meanwhile);
         AwaitRuns(_ => 0);
+    }
+
+    /// <summary>Starts again with the state as it is on disk just now, as after a kill.</summary>
+    protected void Crash()
+    {
+        var path = Path.Combine(Station.Folder, StateStore.Folder, "St.log");
+        var onDisk = File.Exists(path) ? File.ReadAllBytes(path) : null;
+        Restart(() =>
+        {
+            if (onDisk is not null)
+            {
+                File.WriteAllBytes(path, onDisk);
+            }
+            else if (File.Exists(path))
+            {
+                File.Delete(path);
+            }
+        });
+    }
+
+    protected void EditProject(string before, string after)
+    {
+        var text = File.ReadAllText(Station.ConfigPath);
+        Assert.Contains(before, text, StringComparison.Ordinal);
+        File.WriteAllText(Station.ConfigPath, text.Replace(before, after, StringComparison.Ordinal));
     }
 
     /// <summary>Lets seconds pass, with one whole run of every controller in each.</summary>

@@ -93,7 +93,9 @@ public sealed class TemplateTests : Bench
         Step(4);
         Station.Station.Save();
         Restart();
-        Assert.Equal(0.1 + 0.1 + 0.1, Station.Tag("LogicLev.c.p.y").Read().Value.AsReal());
+
+        // Three runs after the first, and the last one at the stop.
+        Assert.Equal(0.1 + 0.1 + 0.1 + 0.1, Station.Tag("LogicLev.c.p.y").Read().Value.AsReal());
         Assert.Equal($"{Field("a")} (+)", Station.Get($"{Controller}/prm_p:/cfg/prm/el_0"));
 
         // With nothing changed, a periodic save has nothing to write.
@@ -157,7 +159,8 @@ public sealed class TemplateTests : Bench
     [Fact]
     public void CheckingFindsMistakes()
     {
-        Start(Scale, Template("bad", "y = ;"), Parameter("p", "own.scale", new { k = "two" }), Parameter("q", "own.absent"));
+        Start(Scale, Template("bad", "y = ;"), Parameter("p", "own.scale", new { x = "val:1", k = "two" }),
+            Parameter("q", "own.absent"));
         Assert.Equal(["prm_p", "prm_q", "tmpl_bad"], Station.Station.FindProblems().Select(
             problem => problem.Path.Split('/')[^1]).Order());
         Assert.Equal(NoValue, Text("p.y"));

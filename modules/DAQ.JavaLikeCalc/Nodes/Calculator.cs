@@ -1,7 +1,9 @@
+using System.Collections.Immutable;
+
 namespace Ferrule.Modules.JavaLikeCalc;
 
 /// <summary>A controller that runs one library function on its schedule. Its parameters show the function's IO as tags.</summary>
-internal sealed class Calculator : Controller
+internal sealed class Calculator : Controller, IStateOwner
 {
     private static readonly Port[] ServicePorts =
     [
@@ -11,27 +13,25 @@ internal sealed class Calculator : Controller
         new("this", DataType.Object) { Name = "The controller" },
     ];
 
-    private readonly Lock gate = new();
-
-    // What was written during a run, which the run must not overwrite unseen.
-    private readonly Dictionary<string, ScriptValue> pending = [];
-    private Dictionary<string, string> stored = [];
+    /// <summary>What the project sets on this controller, by IO.</summary>
+    private volatile ImmutableDictionary<string, string> stored = [];
     private Lease<UserFunction>? function;
-    private volatile Frame? frame;
-    private Thread? runner;
-    private volatile string? failure;
-    private bool isFirstRun;
+    private volatile Instance? calculation;
+    private volatile TagIndex? tags;
 
     public Calculator() => AddParameterType<CalculatorParameter>("std", "Standard", tablePrefix: "JavaLikePrm_");
 
-    /// <summary>The function's IO, while the controller is enabled.</summary>
-    public IReadOnlyList<Port> Ports => function!.Node.Ports;
+    /// <summary>The function's IO; none if there is no such function.</summary>
+    public IReadOnlyList<Port> Ports => (function?.Node ?? FindFunction())?.Ports ?? [];
 
-    public override string Status => IsRunning && failure is not null ? $"3:{failure}" : base.Status;
+    /// <summary>The function at work, while the controller is enabled.</summary>
+    public Calculation Calculation => calculation ?? throw new FerruleException($"Controller {Address} is disabled.");
+
+    public override string Status => IsRunning && !IsStandby && calculation?.Fault is { } fault ? $"3:{fault}" : base.Status;
 
     protected override JobKind PollKind => JobKind.Blocking;
 
-    private Frame Frame => frame ?? throw new FerruleException($"Controller {Address} is disabled.");
+    protected override bool HasRunningState => Station.State.HasSettingsToSave(this);
 
     private Branch<Library> Libraries => ((JavaLikeCalcModule)Parent!).Libraries;
 
@@ -47,24 +47,10 @@ internal sealed class Calculator : Controller
     [Setting("ITER", "Runs in each period", Max = 99, Live = true)]
     private int Iterations { get; set => field = Math.Max(value, 1); } = 1;
 
-    /// <summary>Sets an IO from outside the procedure: at once, or as soon as the run that is under way has ended.</summary>
-    public void Write(string id, ScriptValue value)
-    {
-        lock (gate)
-        {
-            var index = IndexOf(id);
-            if (runner is null || runner == Thread.CurrentThread)
-            {
-                Frame[index] = value;
-            }
-            else
-            {
-                pending[id] = value;
-            }
-        }
+    public string? DefaultOf(string name) =>
+        stored.GetValueOrDefault(name) ?? Ports.FirstOrDefault(port => port.Id == name)?.Default;
 
-        MarkModified();
-    }
+    public void OnSettingSaved(string name, string text) => stored = stored.SetItem(name, text);
 
     protected override void OnEnable()
     {
@@ -72,45 +58,31 @@ internal sealed class Calculator : Controller
         var target = library.Functions.Find(id) ?? library.Functions.Add(id);
         target.Require(ServicePorts);
         target.Enable();
-        frame = target.Current.CreateFrame();
-        foreach (var own in OwnPorts(frame).Where(stored.ContainsKey))
-        {
-            Set(frame, own, ScriptValue.FromText(stored[own]));
-        }
-
+        calculation = new Instance(this, target);
         function = target.Lease(Path);
     }
 
     protected override void OnDisable()
     {
-        stored = CurrentValues();
-        frame = null;
+        calculation?.End(FrequencyAfter(0));
+        calculation = null;
         function?.Dispose();
+        function = null;
     }
-
-    protected override void OnStart() => (isFirstRun, failure) = (true, null);
 
     protected override ValueTask PollAsync(Tick tick)
     {
-        Calculate(tick, isLast: false);
+        Calculation.Run(FrequencyAfter(tick.Elapsed), tick.Cancellation);
+        ShowResults(tick.Time);
         return default;
     }
 
     protected override void OnStop()
     {
+        Calculation.Stop([Calculation], FrequencyAfter(0));
         if (!IsStandby)
         {
-            Calculate(new Tick(Station.Clock.Now(), 0, default), isLast: true);
-        }
-    }
-
-    protected override IEnumerable<KeyValuePair<string, string>> ShareState() => CurrentValues();
-
-    protected override void TakeSharedState(string id, string text)
-    {
-        if (frame?.Procedure.IndexOf(id) >= 0)
-        {
-            Write(id, ScriptValue.FromText(text));
+            ShowResults(Station.Clock.Now());
         }
     }
 
@@ -118,41 +90,30 @@ internal sealed class Calculator : Controller
 
     protected override void OnLoad() =>
         stored = ReadRows(ValueRows).DistinctBy(row => row["ID"] ?? "")
-            .ToDictionary(row => row["ID"] ?? "", row => row["VAL"] ?? "");
+            .ToImmutableDictionary(row => row["ID"] ?? "", row => row["VAL"] ?? "");
 
-    protected override void OnSave(StorageChanges changes) =>
-        changes.Replace(
-            ValueRows, [], CurrentValues().Select(value => new Cell[] { Cell.Key("ID", value.Key), new("VAL", value.Value) }));
+    protected override void OnSave(StorageChanges changes)
+    {
+        var values = stored.SetItems(Station.State.SettingsToSave(this, changes)).OrderBy(each => each.Key, StringComparer.Ordinal);
+        changes.Replace(ValueRows, [], values.Select(value => new Cell[] { Cell.Key("ID", value.Key), new("VAL", value.Value) }));
+    }
 
     protected override void OnDelete(StorageChanges changes) => changes.Replace(ValueRows, [], []);
 
-    protected override void OnCopy(Node source) => stored = ((Calculator)source).CurrentValues();
+    protected override void OnCopy(Node source) => stored = ((Calculator)source).stored;
 
     protected override void Describe(Page page)
     {
         base.Describe(page);
-        if (frame is not null && function?.Node is { } shown)
+        if (calculation is { } running && function?.Node is { } shown)
         {
             page.Area("/fnc", "Calculation");
-            page.Add(shown.DescribePorts("/fnc/io")
-                .Column("4", "Value", port => Show(port.Id), (port, text) => Write(port.Id, Parse(port.Id, text))));
+            page.Add(shown.DescribePorts("/fnc/io").Column("4", "Value", port => running.Read(port).ToString(), SetValue));
             page.Add(shown.DescribeProgram("/fnc/prog"));
         }
     }
 
-    private static IEnumerable<string> OwnPorts(Frame of) =>
-        of.Procedure.Ports.Select(port => port.Id).Except(ServicePorts.Select(port => port.Id));
-
-    private static void Set(Frame target, string id, ScriptValue value)
-    {
-        if (target.Procedure.IndexOf(id) is >= 0 and var index)
-        {
-            target[index] = value;
-        }
-    }
-
-    private Dictionary<string, string> CurrentValues() =>
-        frame is { } live ? OwnPorts(live).ToDictionary(id => id, Show) : stored;
+    private UserFunction? FindFunction() => FindLibrary() is var (library, id) ? library.Functions.Find(id) : null;
 
     private (Library Library, string Id)? FindLibrary() =>
         FunctionName.Trim().Split('.') is [var library, var id] && Libraries.Find(library) is { } found ? (found, id) : null;
@@ -162,104 +123,61 @@ internal sealed class Calculator : Controller
     private IEnumerable<Choice> FunctionChoices() =>
         Libraries.SelectMany(library => library.Functions.Select(each => new Choice($"{library.Id}.{each.Id}")));
 
-    /// <summary>The index of an IO in the frame, which first catches up with the function if it can. Hold the gate.</summary>
-    private int IndexOf(string id)
+    private double FrequencyAfter(double elapsed) =>
+        Schedule.Period > 0 ? (double)Iterations * UnixTime.Second / Schedule.Period : -elapsed;
+
+    private void SetValue(Port port, string text)
     {
-        if (runner is null && function?.Node is { IsEnabled: true } edited)
-        {
-            frame = edited.Current.Adopt(Frame);
-        }
-
-        var index = Frame.Procedure.IndexOf(id);
-        return index >= 0 ? index : throw new FerruleException($"{Address} has no IO '{id}'.");
-    }
-
-    private string Show(string id)
-    {
-        lock (gate)
-        {
-            var live = Frame;
-            return live.Procedure.IndexOf(id) is >= 0 and var index ? pending.GetValueOrDefault(id, live[index]).ToString() : "";
-        }
-    }
-
-    private ScriptValue Parse(string id, string text)
-    {
-        lock (gate)
-        {
-            var index = IndexOf(id);
-            return ScriptValue.Parse(text, Frame.Procedure.Ports[index].Type);
-        }
-    }
-
-    private void Calculate(Tick tick, bool isLast)
-    {
-        string? error = null;
-        try
-        {
-            Run(tick, isLast);
-        }
-        catch (FerruleException failed)
-        {
-            error = failed.Message;
-        }
-
-        if (error is not null && error != failure && !tick.Cancellation.IsCancellationRequested)
-        {
-            Log(Severity.Error, $"{FunctionName} failed: {error}");
-        }
-
-        failure = error;
+        var value = ScriptValue.Parse(text, port.Type);
+        stored = stored.SetItem(port.Id, text);
+        Calculation.TakeEdit(port.Id, value);
         MarkModified();
-        using var batch = Publish(tick.Time);
-        lock (gate)
-        {
-            runner = null;
-            foreach (var (id, value) in pending)
-            {
-                Set(Frame, id, value);
-            }
+    }
 
-            pending.Clear();
-        }
-
+    private void ShowResults(long time)
+    {
+        using var batch = Publish(time);
         foreach (var parameter in EnabledParameters.Cast<CalculatorParameter>())
         {
-            parameter.Show(batch, Frame, error);
+            parameter.Show(batch, Calculation);
         }
     }
 
-    private void Run(Tick tick, bool isLast)
+    /// <summary>The tags that show an IO.</summary>
+    private IEnumerable<Tag> TagsOf(string port)
     {
-        Frame live;
-        lock (gate)
+        var parameters = EnabledParameters;
+        var index = tags;
+        if (index?.Parameters != parameters)
         {
-            runner = Thread.CurrentThread;
-            live = frame = function!.Node.Current.Adopt(frame);
+            var shown = parameters.Cast<CalculatorParameter>().SelectMany(parameter => parameter.Ports);
+            tags = index = new TagIndex(parameters, shown.ToLookup(each => each.Value, each => each.Key));
         }
 
-        live.Cancellation = tick.Cancellation;
-        Set(live, "f_frq", Schedule.Period > 0 ? (double)Iterations * UnixTime.Second / Schedule.Period : -tick.Elapsed);
-        Set(live, "f_start", isFirstRun);
-        Set(live, "f_stop", isLast);
-        Set(live, "this", Station.Procedures.ObjectOf(this));
-        isFirstRun = false;
-        for (var iteration = 0; iteration < Iterations; iteration++)
-        {
-            live.Run();
-        }
+        return index.Tags[port];
     }
 
     [Service("get", "/serv/fncAttr")]
-    private void GetValues(Request request) =>
-        request.Xml.ReplaceNodes(
-            Frame.Procedure.Ports.Select(port => new XElement("a", new XAttribute("id", port.Id), Show(port.Id))));
+    private void GetValues(Request request) => Calculation.GetValues(request, "a");
 
     [Service("set", "/serv/fncAttr", Writes = true)]
-    private void SetValues(Request request)
+    private void SetValues(Request request) => Calculation.SetValues(request, "a");
+
+    private sealed record TagIndex(IReadOnlyList<Parameter> Parameters, ILookup<string, Tag> Tags);
+
+    private sealed class Instance(Calculator controller, UserFunction function)
+        : Calculation(controller, function.Current, port => controller.stored.GetValueOrDefault(port.Id))
     {
-        // All are checked first, so that a misspelt one leaves the others alone.
-        var given = request.Xml.Elements("a").Select(item => (Id: (string?)item.Attribute("id") ?? "", item.Value));
-        given.Select(item => (item.Id, Value: Parse(item.Id, item.Value))).ToList().ForEach(item => Write(item.Id, item.Value));
+        protected override Procedure Latest => function.Current;
+
+        protected override int Iterations => controller.Iterations;
+
+        protected override string Title => controller.FunctionName;
+
+        protected override bool RestartsOnEdit => false;
+
+        protected override bool IsCommand(Port port) => controller.TagsOf(port.Id).Any(tag => tag.IsCommand);
+
+        protected override (PortLink? Link, LinkFlow Flow) Connect(Port port) => default;
     }
 }

@@ -3,7 +3,8 @@ namespace Ferrule.Modules.JavaLikeCalc;
 /// <summary>Shows chosen IO of its controller's function as tags. Outputs can be written.</summary>
 internal sealed class CalculatorParameter : Parameter
 {
-    private Dictionary<Tag, string> ports = [];
+    /// <summary>The id of the IO that each tag shows.</summary>
+    public Dictionary<Tag, string> Ports { get; private set; } = [];
 
     protected override bool IsInMemory => true;
 
@@ -14,17 +15,28 @@ internal sealed class CalculatorParameter : Parameter
     private string Lines { get; set; } = "";
 
     /// <summary>Publishes the values. After a run that failed, the outputs cannot be trusted.</summary>
-    public void Show(in Batch batch, Frame frame, string? failure)
+    public void Show(in Batch batch, Calculation calculation)
     {
-        foreach (var (tag, id) in ports)
+        var fault = calculation.Fault;
+        var procedure = calculation.Procedure;
+        foreach (var (tag, id) in Ports)
         {
-            var index = frame.Procedure.IndexOf(id);
-            batch.Set(tag, index < 0 ? Sample.Bad(batch.Time, Quality.ConfigurationError)
-                : failure is not null && tag.IsWritable ? Sample.Bad(batch.Time, Quality.DeviceFailure)
-                : frame.GetSample(index, batch.Time));
+            var index = procedure.IndexOf(id);
+            if (index < 0)
+            {
+                batch.SetBad(tag, Quality.ConfigurationError);
+            }
+            else if (fault is not null && tag.IsWritable)
+            {
+                batch.SetBad(tag, Quality.DeviceFailure);
+            }
+            else
+            {
+                batch.Set(tag, calculation.Read(procedure.Ports[index]).ToSample(batch.Time));
+            }
         }
 
-        ReportError(batch, failure is null ? "0" : $"3:{failure}");
+        ReportError(batch, fault is null ? "0" : $"3:{fault}");
     }
 
     protected override void OnEnable()
@@ -46,14 +58,13 @@ internal sealed class CalculatorParameter : Parameter
             added[tag] = port.Id;
         }
 
-        ports = added;
+        Ports = added;
     }
 
-    protected override ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
+    protected override async ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
-        Calculator.Write(ports[tag], ScriptValue.FromSample(sample));
+        await Calculator.Calculation.WriteAsync(Ports[tag], ScriptValue.FromSample(sample));
         using var batch = Controller.Publish();
         batch.SetCurrent(tag, sample);
-        return default;
     }
 }

@@ -5,19 +5,23 @@
   <io id="isOn" is="input" type="Integer" default="val:-1">Feedback: running or open (-1: there is none)</io>
   <io id="isOff" is="input" type="Integer" default="val:-1">Feedback: stopped or closed (-1: there is none)</io>
   <io id="permit" is="input" type="Boolean" default="val:1">Interlock: the drive may be on</io>
-  <io id="com" is="setting" type="Boolean" default="0">Command: run or open</io>
-  <io id="reset" is="setting" type="Boolean" default="0">Reset the fault</io>
+  <io id="com" is="command" type="Boolean" default="0">Command: run or open</io>
+  <io id="reset" is="command" type="Boolean" default="0">Reset the fault</io>
   <io id="travel" is="setting" default="10">Time to follow a command, s</io>
   <io id="status" is="result" type="Integer">0 off, 1 going on, 2 on, 3 going off</io>
   <io id="fault" is="result" type="Boolean" default="0">Fault</io>
   <program><![CDATA[
-var isAdopted, last, lost, lostPermit, late, tripped;
-if(com.isEVal()) com = last.isEVal() ? false : last;
-if(f_start) { isAdopted = false; last = com; tripped = 0; }
+var isAdopted, isUnknown, last, lost, lostPermit, late, tripped;
+wasBlank = com.isEVal();
+if(wasBlank) com = last.isEVal() ? false : last;
+if(f_start) { isAdopted = false; isUnknown = false; last = com; tripped = 0; }
 
 // A start of the station must not switch anything, so the drive is taken over as it is found, unless a command comes first.
-if(!isAdopted && com == last && isOn >= 0) { com = isOn; last = com; }
-if(com != last || !isOn.isEVal()) isAdopted = true;
+// Without feedback, the output as it is read back tells how that is. While that cannot be read, the command has no value.
+found = (isOn == -1) ? out : isOn;
+isCommanded = com != last || (isUnknown == 1 && !wasBlank);
+if(!isAdopted && !isCommanded && !found.isEVal()) { com = found; last = com; }
+if(isCommanded || !found.isEVal()) isAdopted = true;
 
 if(com != last) late = -1;
 if((com && !last) || reset == 1) { tripped = 0; reset = false; }
@@ -41,6 +45,8 @@ else status = EVAL;
 // While the interlock has no value yet, the drive may stay on but is not switched on.
 if(isAdopted && (permit == 1 || !com)) out = com;
 last = com;
+isUnknown = !isAdopted && isOn == -1 && !f_start;
+if(isUnknown) com = EVAL;
 
 fault = true;
 if(lost >= lostDelay) report(21, "no feedback", 4);

@@ -5,9 +5,9 @@
   <io id="per" is="constant" default="3600">Seconds in the rate's unit of time</io>
   <io id="cutoff" is="constant" default="0">A rate nearer to zero than this counts as zero</io>
   <io id="var" is="setting" default="0">Total</io>
-  <io id="previous" is="result" default="0">Total at the last reset</io>
-  <io id="missed" is="result" default="0">Time without a rate since the last reset, s</io>
-  <io id="reset" is="setting" type="Boolean" default="0">Begin again from zero</io>
+  <io id="previous" is="total" default="0">Total at the last reset</io>
+  <io id="missed" is="total" default="0">Time without a rate since the last reset, s</io>
+  <io id="reset" is="command" type="Boolean" default="0">Begin again from zero</io>
   <program><![CDATA[
 var lost, before;
 if(reset == 1) { previous = var; var = 0; missed = 0; reset = false; }

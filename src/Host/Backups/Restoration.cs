@@ -19,7 +19,7 @@ internal sealed class Restoration : IDisposable
     public Restoration(BackupFile backup, string folder, bool withHistory, bool mayGoOutside)
     {
         (this.backup, this.folder) = (backup, folder);
-        var wanted = backup.Manifest.Parts.Where(part => withHistory || !part.IsHistory)
+        var wanted = PartsOf(backup.Manifest).Where(part => withHistory || !part.IsHistory)
             .Select(part => (Part: part, Target: Path.GetFullPath(part.Path, folder)))
             .Where(each => each.Part.Kind != PartKind.Absent || Path.Exists(each.Target)).ToList();
         var outside = wanted.Select(each => each.Target).Where(target => !Copying.IsInside(target, folder)).ToList();
@@ -133,6 +133,12 @@ internal sealed class Restoration : IDisposable
         parts.ForEach(each => Remove(Staged(each.Target)));
         turn.Dispose();
     }
+
+    /// <summary>A backup of release 1.0 has no state. The present state is then set aside, as it would override that project.</summary>
+    private static IEnumerable<Part> PartsOf(Manifest manifest) =>
+        manifest.Parts.Any(part => part.Path.StartsWith(StateStore.Folder, StringComparison.Ordinal))
+            ? manifest.Parts
+            : manifest.Parts.Append(new Part(PartKind.Absent, StateStore.Folder, IsHistory: false, []));
 
     private static string Staged(string target) => $"{target}.restoring";
 

@@ -177,8 +177,16 @@ public abstract partial class Parameter : NamedNode
     /// <summary>Whether <see cref="MaxAge"/> applies to a tag. It should not to one that is only written.</summary>
     protected internal virtual bool Ages(Tag tag) => true;
 
-    internal ValueTask WriteTagAsync(Tag tag, Sample sample, CancellationToken cancellation) =>
-        tag.Column is null ? WriteAsync(tag, tag.ToRaw(sample), cancellation) : WriteIdentityAsync(tag.Column, sample.ToText());
+    internal ValueTask WriteTagAsync(Tag tag, Sample sample, bool isClient, CancellationToken cancellation)
+    {
+        if (tag.Column is not null)
+        {
+            return WriteIdentityAsync(tag.Column, sample.ToText());
+        }
+
+        using var mark = new ClientWrite(isClient);
+        return WriteAsync(tag, tag.ToRaw(sample), cancellation);
+    }
 
     /// <summary>Notes why a tag has no value. <c>err</c> shows it when the batch ends.</summary>
     internal void SetCause(Tag tag, Quality quality, string cause)

@@ -151,7 +151,7 @@ public sealed class Tag
             var prepared = Prepare(written);
             var writing = Parameter.Controller.Role.ForwardWrite(this, prepared, caller, cancellation) is { } forwarded
                 ? new ValueTask(forwarded)
-                : Parameter.WriteTagAsync(this, prepared, cancellation);
+                : Parameter.WriteTagAsync(this, prepared, isClient: !caller.IsAutomatic, cancellation);
             if (writing.IsCompleted)
             {
                 await writing;

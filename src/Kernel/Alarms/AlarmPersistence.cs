@@ -27,7 +27,10 @@ internal sealed class AlarmPersistence(AlarmSystem alarms, AlarmBoard board) : N
     public AlarmStore Store => field ??= OpenStore();
 
     /// <summary>Where alarms are kept in a project that has no database.</summary>
-    public string FilePath => Station.ResolvePath($"{Uri.EscapeDataString(Station.Id)}.alarms.json");
+    /// <remarks>The file is with the state, unless release 1.0 has left one beside the project.</remarks>
+    public string[] FilePaths => [Station.ResolvePath(FileName), Station.ResolvePath($"{StateStore.Folder}/{FileName}")];
+
+    private string FileName => $"{Uri.EscapeDataString(Station.Id)}.alarms.json";
 
     private Station Station => alarms.Station;
 
@@ -101,7 +104,7 @@ internal sealed class AlarmPersistence(AlarmSystem alarms, AlarmBoard board) : N
     {
         var address = WantedStorage is "" or "*.*" ? StorageSubsystem.Generic : WantedStorage;
         var storage = Station.Storage;
-        var file = new FileAlarmTables(FilePath);
+        var file = new FileAlarmTables(Array.Find(FilePaths, File.Exists) ?? FilePaths[^1]);
         return new AlarmStore(() =>
             storage.DatabaseToWrite(address) is { } database ? new DatabaseAlarmTables(database) : file, TablePrefix);
     }

@@ -44,7 +44,7 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
 
     internal IEnumerable<Alarm> AllOpen => board.Open();
 
-    internal string FilePath => persistence.FilePath;
+    internal string[] FilePaths => persistence.FilePaths;
 
     private AlarmStore Store => persistence.Store;
 

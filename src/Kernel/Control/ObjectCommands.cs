@@ -30,7 +30,7 @@ internal sealed record ObjectCommands : PageElement
                 request.Xml.RemoveNodes();
                 break;
             case "load":
-                node.Load(request.Number("force") != 0);
+                node.Station.Revert(node, request.Number("force") != 0);
                 break;
             case "save" when request.Number("ctx") != 0:
                 var portable = Portable().Select(setting => new XAttribute(setting.Column, setting.Read(node)));

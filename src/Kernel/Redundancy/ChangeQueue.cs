@@ -9,6 +9,8 @@ internal sealed class ChangeQueue(Station station, Peer peer) : IDisposable
     private readonly CancellationTokenSource ending = new();
     private readonly BackgroundWork sending = new(error => station.LogFailure($"Changes cannot be sent to {peer.Id}", error));
 
+    public bool IsEmpty => waiting.Count == 0;
+
     public string Status => waiting.Count == 0 ? "" : $"Changes waiting: {waiting.Count}.";
 
     public void Add(XElement change)

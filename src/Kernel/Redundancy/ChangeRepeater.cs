@@ -13,7 +13,9 @@ internal sealed class ChangeRepeater(Station station, PeerGroup group) : IChange
             return null;
         }
 
-        if (IsLocal(node, field) || request.Caller.IsAutomatic || request[Repeated].Length > 0)
+        // A password travels with the state.
+        var isPassword = node is User && field == User.PasswordField;
+        if (isPassword || IsLocal(node, field) || request.Caller.IsAutomatic || request[Repeated].Length > 0)
         {
             return null;
         }

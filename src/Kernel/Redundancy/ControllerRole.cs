@@ -102,7 +102,7 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
 
         // The standby audits what its own logic writes, in summary.
         request.IsAudited = request["for"].Length == 0 && Station.Security.Allows(request.Caller, SecuritySubsystem.Root);
-        tag.Parameter.WriteTagAsync(tag, sample, default).Wait();
+        tag.Parameter.WriteTagAsync(tag, sample, isClient: request["for"].Length > 0, default).Wait();
     }
 
     private IEnumerable<Choice> PreferenceChoices() => Station.Peers.All.Select(peer => peer.Id)

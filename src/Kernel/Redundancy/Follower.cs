@@ -9,6 +9,7 @@ internal sealed class Follower(long token) : ISampleFollower
     private const int MaxWaiting = 500_000;
 
     private readonly Dictionary<(Node, string), string> sentState = [];
+    private readonly HashSet<Node> toSendAgain = [];
     private List<Entry> waiting = [];
     private (long, int)? knownShape;
 
@@ -56,6 +57,15 @@ internal sealed class Follower(long token) : ISampleFollower
             StateOf(controller));
     }
 
+    /// <summary>Has the next reply hold all of a node's state, changed or not.</summary>
+    public void SendAgain(Node node)
+    {
+        lock (sentState)
+        {
+            toSendAgain.Add(node);
+        }
+    }
+
     private static Entry PresentOf(Tag tag)
     {
         var shown = tag.Read();
@@ -87,8 +97,9 @@ internal sealed class Follower(long token) : ISampleFollower
         {
             foreach (var node in controller.Subtree())
             {
-                foreach (var (id, text) in node.ShareState()
-                    .Where(each => sentState.GetValueOrDefault((node, each.Key)) != each.Value))
+                var sendsAll = toSendAgain.Remove(node);
+                foreach (var (id, text) in ControllerState.Read(node)
+                    .Where(each => sendsAll || sentState.GetValueOrDefault((node, each.Key)) != each.Value))
                 {
                     sentState[(node, id)] = text;
                     changed.Add(

@@ -23,6 +23,7 @@ internal sealed class Peer : IDisposable
         caller = Caller.Automatic(station);
         catchup = new Catchup(station, this);
         Changes = new ChangeQueue(station, this);
+        State = new StateSender(station, this);
     }
 
     public string Id { get; }
@@ -33,6 +34,8 @@ internal sealed class Peer : IDisposable
     public bool HasBeenAsked { get; private set; }
 
     public ChangeQueue Changes { get; }
+
+    public StateSender State { get; }
 
     public string Status => $"{(report is null ? failure : catchup.Status)} {Changes.Status}".Trim();
 
@@ -148,6 +151,7 @@ internal sealed class Peer : IDisposable
         if (report is { } known)
         {
             Changes.SendSoon();
+            State.SendChangesAsync().GetAwaiter().GetResult();
             catchup.RunIfDue();
             if (known.AlarmVersion != mirroredVersion)
             {

@@ -26,6 +26,7 @@ internal sealed class PeerGroup
         Archives = station.Archives.Extend(new ArchiveRedundancy(this, station.Archives));
         station.Alarms.Extend(new SharedAlarms(station));
         station.Acquisition.CreateRole = controller => controller.Extend(new ControllerRole(controller));
+        station.State.Replicator = station.Extend(new StateExchange(station, this));
         station.Control.Observer = new ChangeRepeater(station, this);
     }
 

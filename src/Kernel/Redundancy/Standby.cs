@@ -53,7 +53,7 @@ internal sealed class Standby(Controller controller)
     {
         var runner = Runner ?? throw new FerruleException($"{tag.Address} cannot be written. {NobodyRuns}");
         var request = Make("set", new XAttribute("id", $"{tag.Parameter.DottedId}.{tag.Id}"), SampleServices.ToXml(sample));
-        request.SetAttributeValue("for", caller.IsAutomatic ? null : caller);
+        request.SetAttributeValue("for", caller.IsAutomatic && !ClientWrite.IsUnderWay ? null : caller);
         await FarRequests.ConfirmAsync(
             runner.Lane("writes"), runner.Id, request, (text, cause) => new FerruleException(text, cause), cancellation);
     }
@@ -125,7 +125,10 @@ internal sealed class Standby(Controller controller)
     {
         foreach (var item in reply.Elements("state"))
         {
-            Station.FindNode(controller.Path + (string?)item.Attribute("node"))?.TakeSharedState(IdOf(item), item.Value);
+            if (Station.FindNode(controller.Path + (string?)item.Attribute("node")) is { } node)
+            {
+                ControllerState.Write(node, IdOf(item), item.Value);
+            }
         }
 
         var news = reply.Elements().Where(item => item.Name == "v" || item.Name == "past")

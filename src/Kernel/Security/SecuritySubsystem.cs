@@ -94,7 +94,7 @@ public sealed class SecuritySubsystem : Subsystem, IRights
         return password;
     }
 
-    /// <summary>If root has no password, makes and saves a random one and returns it; it cannot be read again.</summary>
+    /// <summary>If root has no password, makes and stores a random one and returns it; it cannot be read again.</summary>
     public string? EnsureRootPassword()
     {
         var root = Users.Find(Root)!;
@@ -105,9 +105,9 @@ public sealed class SecuritySubsystem : Subsystem, IRights
             return null;
         }
 
+        // Not shared, or a new standby would replace the password of the whole group.
         var password = RandomNumberGenerator.GetString(PasswordLetters, 16);
-        root.SetPassword(password);
-        root.Save();
+        root.SetPassword(password, isReset: true, isShared: false);
         return password;
     }
 
@@ -118,15 +118,21 @@ public sealed class SecuritySubsystem : Subsystem, IRights
     /// <summary>Adds the users and groups that always exist, where storage does not have them.</summary>
     internal void AddBuiltIns()
     {
-        Ensure(Users, [Root, PlainUser]);
+        var isAnyDatabaseAway = !Station.Storage.IsAvailable(StorageSubsystem.Generic)
+            || Station.Storage.Databases.Any(database => database.Fault is not null);
+        foreach (var user in Ensure(Users, [Root, PlainUser]).Cast<User>())
+        {
+            user.IsStandIn = isAnyDatabaseAway;
+            user.FindPassword(isReset: false);
+        }
+
         Ensure(Groups, [Root, PlainGroup, .. Station.Subsystems.Select(subsystem => subsystem.Id)]);
 
-        static void Ensure(Branch branch, string[] ids)
+        static List<Node> Ensure(Branch branch, string[] ids)
         {
-            foreach (var id in ids.Where(each => branch.FindNode(each) is null))
-            {
-                branch.Insert(branch.Make(id, branch.Kinds[0]));
-            }
+            var added = ids.Where(id => branch.FindNode(id) is null).Select(id => branch.Make(id, branch.Kinds[0])).ToList();
+            added.ForEach(branch.Insert);
+            return added;
         }
     }
 

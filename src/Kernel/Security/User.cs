@@ -1,8 +1,16 @@
+using System.Security.Cryptography;
+using System.Text;
+
 namespace Ferrule.Kernel;
 
-/// <summary>Someone who can log in. A user without a password cannot.</summary>
-public sealed class User : Node
+/// <summary>
+/// Someone who can log in. A user without a password cannot. The project's password is the default, and a changed one is state.
+/// </summary>
+public sealed class User : Node, IStateOwner
 {
+    internal const string PasswordName = "password";
+    internal const string PasswordField = "/prm/PASS";
+
     private const int MaxPasswordLength = 256;
 
     // Hashing is slow on purpose; one at a time leaves the other cores to the plant.
@@ -10,7 +18,10 @@ public sealed class User : Node
 
     private readonly Lock gate = new();
 
-    /// <summary>A hash, or the plain text that a project came with until it is next saved.</summary>
+    /// <summary>The project's password: a hash, or the plain text that the project came with until it is next saved.</summary>
+    private volatile string projectPassword = "";
+
+    /// <summary>The password in force: the hash that the state has, or else the project's.</summary>
     private string stored = "";
     private byte[]? verified;
 
@@ -35,6 +46,9 @@ public sealed class User : Node
     /// <inheritdoc/>
     protected internal override string StateArea => "/prm";
 
+    /// <summary>Whether the station has made the user because her row, with its password, may be in a database that is away.</summary>
+    internal bool IsStandIn { get; set; }
+
     internal int PasswordVersion { get; private set; }
 
     /// <summary>How often someone else has changed the password, which ends the user's sessions.</summary>
@@ -55,27 +69,44 @@ public sealed class User : Node
     [Setting("PASS", "Password", Hidden = true, Secret = true, ReadOnly = true, NotCopied = true)]
     private string StoredPassword
     {
-        get => stored;
+        get => projectPassword;
         set
         {
-            if (value != stored)
-            {
-                Assign(value, Passwords.IsHash(value, Id) || value.Length == 0 ? null : Passwords.Digest(value), isReset: false);
-            }
+            projectPassword = value;
+            IsStandIn = false;
         }
     }
 
     private Branch<UserGroup> Groups => Station.Security.Groups;
 
-    /// <summary>Gives the user a new password and ends her sessions. It still has to be saved.</summary>
-    public void SetPassword(string password) => SetPassword(password, isReset: true);
+    /// <summary>Gives the user a new password and ends her sessions. It is on disk when this returns.</summary>
+    public void SetPassword(string password) => SetPassword(password, isReset: true, isShared: true);
+
+    // A fingerprint, so that the state holds no password of the project.
+    string? IStateOwner.DefaultOf(string name) => name == PasswordName && !IsStandIn
+        ? Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes($"{Id}:{projectPassword}")))
+        : null;
+
+    void IStateOwner.OnStateChanged(string name)
+    {
+        if (name == PasswordName)
+        {
+            FindPassword(isReset: true);
+        }
+    }
+
+    /// <inheritdoc/>
+    protected internal override void OnLoad() => FindPassword(isReset: false);
+
+    /// <inheritdoc/>
+    protected internal override void OnSettingChanged(string column) => FindPassword(isReset: false);
 
     /// <inheritdoc/>
     protected internal override void Describe(Page page)
     {
-        page.Add(Field.Of("/prm/PASS", "Password", () => HasPassword ? Field.Mask : "") with
+        page.Add(Field.Of(PasswordField, "Password", () => HasPassword ? Field.Mask : "") with
         {
-            SetAs = request => SetPassword(request.Text, isReset: request.Caller.User != Id),
+            SetAs = request => SetPassword(request.Text, isReset: request.Caller.User != Id, isShared: true),
             Secret = true,
             Private = true,
             Owner = Id,
@@ -104,9 +135,47 @@ public sealed class User : Node
     {
         lock (gate)
         {
-            if (HasPassword && !Passwords.IsHash(stored, Id))
+            // The project's text stays as it is while the state replaces it, as a changed default would drop that.
+            if (HasPassword && stored == projectPassword && !Passwords.IsHash(stored, Id))
             {
                 stored = Passwords.Hash(stored);
+                projectPassword = stored;
+            }
+        }
+    }
+
+    /// <summary>Puts the state's password in force, or else the project's.</summary>
+    internal void FindPassword(bool isReset)
+    {
+        lock (gate)
+        {
+            var found = Station.Passwords.Read(this) ?? projectPassword;
+            if (found != stored)
+            {
+                stored = found;
+                verified = found.Length == 0 || Passwords.IsHash(found, Id) ? null : Passwords.Digest(found);
+                PasswordVersion++;
+                PasswordResets += isReset ? 1 : 0;
+            }
+        }
+    }
+
+    internal void SetPassword(string password, bool isReset, bool isShared)
+    {
+        if (password.Length is 0 or > MaxPasswordLength || password.Any(c => char.IsWhiteSpace(c) || char.IsControl(c)))
+        {
+            throw new FerruleException($"A password has 1 to {MaxPasswordLength} characters and no spaces.");
+        }
+
+        var hash = Passwords.Hash(password);
+        using var changing = Station.LockChanges();
+        Station.Passwords.Write(this, hash, isShared);
+        lock (gate)
+        {
+            FindPassword(isReset);
+            if (stored == hash)
+            {
+                verified = Passwords.Digest(password);
             }
         }
     }
@@ -172,28 +241,6 @@ public sealed class User : Node
             }
 
             return stored == hash;
-        }
-    }
-
-    private void SetPassword(string password, bool isReset)
-    {
-        if (password.Length is 0 or > MaxPasswordLength || password.Any(c => char.IsWhiteSpace(c) || char.IsControl(c)))
-        {
-            throw new FerruleException($"A password has 1 to {MaxPasswordLength} characters and no spaces.");
-        }
-
-        Assign(Passwords.Hash(password), Passwords.Digest(password), isReset);
-        MarkModified();
-    }
-
-    private void Assign(string text, byte[]? digest, bool isReset)
-    {
-        lock (gate)
-        {
-            stored = text;
-            verified = digest;
-            PasswordVersion++;
-            PasswordResets += isReset ? 1 : 0;
         }
     }
 

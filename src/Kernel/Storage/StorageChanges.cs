@@ -10,6 +10,7 @@ public sealed class StorageChanges
     private readonly Dictionary<Database, List<RowChange>> toDatabases = [];
     private readonly List<RowChange> toFile = [];
     private readonly List<SettingChange> fileSettings = [];
+    private readonly List<Action> afterCommit = [];
 
     internal StorageChanges(StorageSubsystem storage) => this.storage = storage;
 
@@ -145,6 +146,9 @@ public sealed class StorageChanges
         }
     }
 
+    /// <summary>Has something done once all the changes are stored, and not if they fail.</summary>
+    internal void AfterCommit(Action action) => afterCommit.Add(action);
+
     internal void Commit()
     {
         // The file goes last, so that a row moving out of it is never in neither place.
@@ -158,6 +162,8 @@ public sealed class StorageChanges
         {
             storage.Config.Apply(toFile, fileSettings);
         }
+
+        afterCommit.ForEach(action => action());
     }
 
     private List<RowChange> ListFor(Database? database)

@@ -36,15 +36,22 @@ public abstract partial class Calculation
     /// <summary>Has the next run ask for the links again.</summary>
     public void Rewire() => needsBinding = true;
 
-    /// <summary>Writes to one of the links from outside, in place of any value that the procedure has waiting for it.</summary>
+    /// <summary>Writes to one of the links for a client, in place of any value that the procedure has waiting for it.</summary>
     public ValueTask WriteThroughAsync(PortLink link, Sample sample, CancellationToken cancellation)
     {
-        Array.Find(wires, wire => wire.Link == link).Outbox?.Clear();
-        return link.WriteAsync(sample, cancellation);
+        using var mark = new ClientWrite(isClient: true);
+        return PassOnAsync(link, sample, cancellation);
     }
 
     /// <summary>A port's link. Give the same object for as long as the address is the same: waiting writes go with it.</summary>
     protected abstract (PortLink? Link, LinkFlow Flow) Connect(Port port);
+
+    /// <summary>Hands a write to one of the links, in place of any value that the procedure has waiting for it.</summary>
+    private protected ValueTask PassOnAsync(PortLink link, Sample sample, CancellationToken cancellation)
+    {
+        Array.Find(wires, wire => wire.Link == link).Outbox?.Clear();
+        return link.WriteAsync(sample, cancellation);
+    }
 
     private protected void PrefetchWires() => Prefetch.Of(wires);
 

@@ -3,7 +3,8 @@ namespace Ferrule.Kernel;
 /// <summary>
 /// One running instance of a procedure, with its ports connected to links. It follows edits of the procedure, serves the
 /// ports <c>f_frq</c>, <c>f_start</c>, <c>f_stop</c> and <c>this</c>, and contains failures. One thread at a time calls
-/// <see cref="Run"/>; everything else may be called from any thread and never waits for a run.
+/// <see cref="Run"/>; everything else may be called from any thread and never waits for a run. If its owner is an
+/// <see cref="IStateOwner"/>, the ports that this gives a default for are kept in the station's state.
 /// </summary>
 public abstract partial class Calculation
 {
@@ -17,6 +18,7 @@ public abstract partial class Calculation
     private volatile bool needsBinding = true;
     private volatile bool isEnded;
     private bool hasStarted;
+    private bool hasRun;
     private int frequencyPort;
     private int startPort;
     private int stopPort;
@@ -38,6 +40,8 @@ public abstract partial class Calculation
                 Restore(index, port, text);
             }
         }
+
+        Keeper = owner is IStateOwner ? new PortKeeper(this, owner, frame) : null;
     }
 
     /// <summary>The ports that every host offers its procedures.</summary>
@@ -59,6 +63,17 @@ public abstract partial class Calculation
 
     /// <summary>The version to run next. It may throw, which fails the run.</summary>
     protected abstract Procedure Latest { get; }
+
+    /// <summary>How often the procedure is run between reading the links and writing them.</summary>
+    protected virtual int Iterations => 1;
+
+    /// <summary>Whether the first run of a new version has <c>f_start</c>.</summary>
+    protected virtual bool RestartsOnEdit => true;
+
+    /// <summary>What messages call the procedure.</summary>
+    protected virtual string Title => "The procedure";
+
+    internal PortKeeper? Keeper { get; }
 
     private protected Frame Frame => frame;
 
@@ -100,6 +115,7 @@ public abstract partial class Calculation
     {
         isEnded = true;
         Stop([this], frequency);
+        CollectLast();
     }
 
     /// <summary>
@@ -125,16 +141,25 @@ public abstract partial class Calculation
     public IEnumerable<KeyValuePair<string, string>> StoredValues(Func<Port, bool> wanted) =>
         from port in Procedure.Ports
         where !IsServed(port) && wanted(port)
-        let value = Read(port)
-        let isReal = value.Kind == ScriptKind.Real && !value.IsNoValue
-        select KeyValuePair.Create(port.Id, isReal ? value.AsReal().ToString(CultureInfo.InvariantCulture) : value.ToString());
+        select KeyValuePair.Create(port.Id, StateValue.TextOf(Read(port)));
+
+    internal bool IsCommandPort(Port port) => IsCommand(port);
+
+    /// <summary>Whether a port is shown by a tag that is a command. Its value is then neither kept nor given to a standby.</summary>
+    protected virtual bool IsCommand(Port port) => false;
 
     /// <summary>Called in a run, before its links are read, when the version or the links have changed.</summary>
     protected virtual void OnBound()
     {
     }
 
-    private protected virtual void Execute(Frame current) => current.Run();
+    private protected virtual void Execute(Frame current)
+    {
+        for (var left = Iterations; left > 0; left--)
+        {
+            current.Run();
+        }
+    }
 
     private protected Sample Show(Frame current, int index, long time) => Fault is not null
         ? Sample.Bad(time, Quality.DeviceFailure)
@@ -166,6 +191,7 @@ public abstract partial class Calculation
         }
         catch (Exception error)
         {
+            owner.LogIfUnexpected(error);
             Fail(error.Message, isWorthLogging: isLast || !cancellation.IsCancellationRequested);
         }
         finally
@@ -193,7 +219,18 @@ public abstract partial class Calculation
         }
 
         ReadLinks(current);
-        Execute(current);
+        try
+        {
+            Execute(current);
+        }
+        finally
+        {
+            if (hasUnseenWrites || needsReview)
+            {
+                Review(current);
+            }
+        }
+
         if (hasOutputs && (isLast || !isEnded))
         {
             WriteLinks(current);
@@ -212,7 +249,7 @@ public abstract partial class Calculation
     private void Bind(Procedure latest)
     {
         needsBinding = false;
-        hasStarted &= latest == frame.Procedure;
+        hasStarted &= latest == frame.Procedure || !RestartsOnEdit;
         try
         {
             frame = latest.Adopt(frame);
@@ -224,8 +261,14 @@ public abstract partial class Calculation
                 frame[self] = owner.Station.Procedures.ObjectOf(owner);
             }
 
+            Keeper?.Bind(frame);
             Wire();
             OnBound();
+            if (!hasRun)
+            {
+                Keeper?.DropCommands();
+                hasRun = true;
+            }
         }
         catch
         {
@@ -253,7 +296,7 @@ public abstract partial class Calculation
         if (isWorthLogging && reason != Fault && Math.Abs(now - loggedAt) >= LogPause)
         {
             loggedAt = now;
-            owner.Log(Severity.Error, $"The procedure failed: {reason}");
+            owner.Log(Severity.Error, $"{Title} failed: {reason}");
         }
 
         Fault = reason;

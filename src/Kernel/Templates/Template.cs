@@ -15,6 +15,16 @@ public static class TemplateModes
     /// <summary>Each parameter connects the port to an address.</summary>
     public const PortModes Link = (PortModes)128;
 
+    /// <summary>Writing to the port makes something happen, so its value is never kept, queued, repeated or handed over.</summary>
+    public const PortModes Command = (PortModes)1024;
+
+    /// <summary>The port begins with the project's value at each start, rather than with its last.</summary>
+    public const PortModes NotKept = (PortModes)2048;
+
+    /// <summary>The port is a link that each parameter has to connect, or else its <c>err</c> says so.</summary>
+    public const PortModes Required = (PortModes)4096;
+
+    internal const PortModes Stateless = Command | NotKept;
     internal const PortModes Attribute = ReadOnlyAttribute | WritableAttribute;
     internal const PortModes Configured = Constant | Link;
     internal const PortModes Locked = (PortModes)256;
@@ -100,6 +110,8 @@ internal sealed class Template : NamedNode
         table.AddModeColumn(ports, "5", "Set by the parameter", TemplateModes.Configured, "0=No;64=Constant;128=Link");
         page.Add(
             ports.Column("6", "Default", port => port.Default, (port, text) => table.Update(port, port with { Default = text })));
+        table.AddModeColumn(ports, "7", "At a restart", TemplateModes.Stateless, "0=Kept;2048=Not kept;1024=Not kept: a command");
+        table.AddModeColumn(ports, "8", "Link is required", TemplateModes.Required, "0=No;4096=Yes");
         Program.Describe(page, "/io/prog_lang", "/io/prog", IsShipped);
         if (IsShipped)
         {

@@ -6,6 +6,7 @@ internal sealed class TemplateInstance : Calculation
     private const string Good = "0";
     private const string FailedCode = "14:";
     private const string NotWrittenCode = "15:";
+    private const string NotLinkedCode = "16:";
 
     private readonly TemplateParameter parameter;
     private readonly StoredProgram program;
@@ -18,6 +19,7 @@ internal sealed class TemplateInstance : Calculation
     private ScriptValue ownErrorValue;
     private string? ownError = Good;
     private string reported = Good;
+    private string? linkError;
     private bool showsFault;
 
     public TemplateInstance(TemplateParameter parameter, StoredProgram program, Func<Port, string?> stored)
@@ -32,6 +34,9 @@ internal sealed class TemplateInstance : Calculation
     public bool ReadsSibling { get; private set; }
 
     protected override Procedure Latest => program.InForce;
+
+    /// <summary>Whether the station gives a port its value before each run.</summary>
+    public static bool IsIdentity(Port port) => Identity.Columns.Contains(port.Id);
 
     /// <summary>Fetches what the instance refers to, some runs before it is needed.</summary>
     public void PrefetchNear()
@@ -84,7 +89,7 @@ internal sealed class TemplateInstance : Calculation
         }
         else if (error is null or Good)
         {
-            error = LinkTrouble is { } trouble ? NotWrittenCode + trouble : InputError ?? Good;
+            error = LinkTrouble is { } trouble ? NotWrittenCode + trouble : linkError ?? InputError ?? Good;
         }
 
         if (error != Good || reported != Good)
@@ -93,36 +98,38 @@ internal sealed class TemplateInstance : Calculation
         }
     }
 
-    public ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
+    public async ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
         var target = Array.Find(shown, each => each.Tag == tag);
         if (target.Link is not null)
         {
-            return WriteLinkedAsync(target, sample, cancellation);
+            await WriteLinkedAsync(target, sample, cancellation);
         }
-
-        using var batch = parameter.Controller.Publish();
-        if (target.Tag is not null)
+        else if (target.Tag is null)
         {
-            Write(tag.Id, ScriptValue.FromSample(sample));
+            await WriteScriptTagAsync(tag, sample);
         }
-        else if (showsFault && scriptTags.ContainsKey(tag))
+        else if (ClientWrite.IsUnderWay)
         {
-            scriptTags[tag] = sample;
+            await WriteAsync(tag.Id, ScriptValue.FromSample(sample));
+            ShowWrite(tag, sample);
         }
-
-        if (Fault is null)
+        else
         {
-            batch.SetCurrent(tag, sample);
+            WriteForLogic(tag, sample);
         }
-
-        return default;
     }
 
+    /// <summary>Adds a tag of the procedure's, with what a client last wrote to it.</summary>
     public void AddScriptTag(Tag tag)
     {
+        var written = parameter.Station.State.Read(parameter, tag.Id);
         using var batch = parameter.Controller.Publish();
         scriptTags[tag] = null;
+        if (written is not null && tag is { IsWritable: true, IsCommand: false })
+        {
+            batch.SetCurrent(tag, ScriptValue.FromText(written).ConvertTo(tag.RawType).ToSample(batch.Time));
+        }
     }
 
     public bool RemoveScriptTag(Tag tag)
@@ -136,9 +143,24 @@ internal sealed class TemplateInstance : Calculation
             ? (link, parameter.FlowOf(port, link))
             : default;
 
+    protected override bool IsCommand(Port port)
+    {
+        foreach (ref readonly var each in shown.AsSpan())
+        {
+            if (each.Tag.IsCommand && each.Tag.Id == port.Id)
+            {
+                return true;
+            }
+        }
+
+        return port.Modes.HasFlag(TemplateModes.Command);
+    }
+
     protected override void OnBound()
     {
         var ports = Procedure.Ports;
+        var missing = parameter.UnlinkedPorts(ports).Where(port => port.Modes.HasFlag(TemplateModes.Required)).ToList();
+        linkError = missing.Count == 0 ? null : $"{NotLinkedCode}Not linked: {string.Join(", ", missing.Select(port => port.Id))}.";
         var prefix = $"{parameter.Controller.Address}.";
         parameter.OnLinksChanged();
         errorPort = Procedure.IndexOf("f_err");
@@ -170,6 +192,7 @@ internal sealed class TemplateInstance : Calculation
         ];
         foreach (var each in shown)
         {
+            each.Tag.IsCommand = ports[each.Port].Modes.HasFlag(TemplateModes.Command);
             each.Link?.ShownBy = each.Tag;
         }
     }
@@ -197,10 +220,60 @@ internal sealed class TemplateInstance : Calculation
     // A link that is only written never gives the port its value, so that is done here.
     private async ValueTask WriteLinkedAsync(Shown target, Sample sample, CancellationToken cancellation)
     {
-        await WriteThroughAsync(target.Link!, sample, cancellation);
+        await PassOnAsync(target.Link!, sample, cancellation);
         if (!Reads(target.Link!))
         {
             Write(target.Tag.Id, ScriptValue.FromSample(sample));
+        }
+    }
+
+    private void WriteForLogic(Tag tag, in Sample sample)
+    {
+        using var batch = parameter.Controller.Publish();
+        Write(tag.Id, ScriptValue.FromSample(sample));
+        if (Fault is null)
+        {
+            batch.SetCurrent(tag, sample);
+        }
+    }
+
+    /// <summary>Shows a write that has waited for the disk, unless a run or another write has replaced it meanwhile.</summary>
+    private void ShowWrite(Tag tag, in Sample sample)
+    {
+        using var batch = parameter.Controller.Publish();
+        var procedure = Procedure;
+        if (Fault is null && procedure.IndexOf(tag.Id) is >= 0 and var index
+            && StateValue.AreEqual(Read(procedure.Ports[index]), ScriptValue.FromSample(sample).ConvertTo(tag.RawType)))
+        {
+            batch.SetCurrent(tag, sample);
+        }
+    }
+
+    /// <summary>
+    /// Only a client's value is kept, and only until the procedure replaces it: such tags often stand for a device's values.
+    /// </summary>
+    private async ValueTask WriteScriptTagAsync(Tag tag, Sample sample)
+    {
+        var state = parameter.Station.State;
+        if (ClientWrite.IsUnderWay && !tag.IsCommand && tag.RawType != DataType.Object)
+        {
+            await state.WriteTagAsync(tag, StateValue.TextOf(ScriptValue.FromSample(sample)));
+        }
+        else if (Keeper!.StoredValue(tag.Id).Exists)
+        {
+            state.Keep(parameter, tag.Id, null);
+            _ = state.File.TryFlushAsync();
+        }
+
+        using var batch = parameter.Controller.Publish();
+        if (showsFault && scriptTags.ContainsKey(tag))
+        {
+            scriptTags[tag] = sample;
+        }
+
+        if (Fault is null)
+        {
+            batch.SetCurrent(tag, sample);
         }
     }
 

@@ -13,9 +13,10 @@ public abstract partial class TemplateParameter
         page.Area("/cfg/prm", "Links and constants");
         foreach (var (index, port) in ports.Index().Where(each => (each.Item.Modes & TemplateModes.Configured) != 0))
         {
-            if (LinksToAttributes && GroupOf(port) is var (group, _) && groups.Add(group))
+            if (LinksToAttributes && LinkDefaults.GroupOf(port) is var (group, _) && groups.Add(group))
             {
-                page.Add(DescribeGroup($"/cfg/prm/pr_{index}", group, [.. ports.Where(each => GroupOf(each)?.Name == group)]));
+                var members = ports.Where(each => LinkDefaults.GroupOf(each)?.Name == group);
+                page.Add(DescribeGroup($"/cfg/prm/pr_{index}", group, [.. members]));
             }
 
             var path = $"/cfg/prm/el_{index}";
@@ -30,13 +31,6 @@ public abstract partial class TemplateParameter
             });
         }
     }
-
-    /// <summary>A link whose default is <c>group|attribute</c> is set together with its group, by choosing a parameter.</summary>
-    private static (string Name, string Attribute)? GroupOf(Port port) =>
-        IsLink(port)
-        && port.Default.Split('\n')[0].Split('|', StringSplitOptions.TrimEntries) is [{ Length: > 0 } group, var attribute, ..]
-            ? (group, attribute)
-            : null;
 
     private Field DescribeGroup(string path, string name, Port[] members)
     {
@@ -54,7 +48,7 @@ public abstract partial class TemplateParameter
             var address = PortLink.Clean(text);
             var source = address.Length == 0 ? null : Station.Acquisition.FindParameter(address)
                 ?? throw new FerruleException($"There is no parameter '{FieldText.Shorten(address)}'.");
-            var tags = Array.ConvertAll(members, port => source?.FindTag(GroupOf(port)!.Value.Attribute));
+            var tags = Array.ConvertAll(members, port => source?.FindTag(LinkDefaults.GroupOf(port)!.Value.Attribute));
             foreach (var (port, tag) in members.Zip(tags))
             {
                 Configure(port, tag?.Address ?? "");
@@ -87,7 +81,7 @@ public abstract partial class TemplateParameter
                 : null;
         }
 
-        Instance?.Write(port.Id, ScriptValue.Parse(text, port.Type));
+        Instance?.TakeEdit(port.Id, ScriptValue.Parse(text, port.Type));
         return null;
     }
 

@@ -6,12 +6,12 @@ namespace Ferrule.Kernel;
 /// A parameter that is made from a template: its attributes, constants, links and stored values follow from that. A driver
 /// declares the setting that names the template, says what a link's address means, and calls a <see cref="TemplateRunner"/>.
 /// </summary>
-public abstract partial class TemplateParameter : Parameter, IScriptTags
+public abstract partial class TemplateParameter : Parameter, IScriptTags, IStateOwner
 {
     private readonly LinkSet links = new();
     private Lease<Template>? template;
 
-    /// <summary>By port id: a link's address, or else the value with which the port begins.</summary>
+    /// <summary>What the project sets on this parameter, by port id: a link's address, or else the port's default.</summary>
     private volatile ImmutableDictionary<string, string> stored = ImmutableDictionary<string, string>.Empty;
 
     /// <summary>The links of the template's ports, while the parameter is enabled.</summary>
@@ -24,9 +24,12 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
     protected virtual bool LinksToAttributes => true;
 
     /// <inheritdoc/>
-    protected internal override bool HasRunningState => Instance is not null;
+    protected internal override bool HasRunningState => Station.State.HasSettingsToSave(this);
 
     internal TemplateInstance? Instance { get; private set; }
+
+    /// <summary>The IO table of the template, whether or not the parameter is enabled.</summary>
+    private IReadOnlyList<Port> Ports => (template?.Node ?? Station.Acquisition.FindTemplate(TemplateAddress))?.Ports ?? [];
 
     private StoredTable ValueRows => Table with { Name = $"{Table.Name}_io" };
 
@@ -51,12 +54,31 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
         return isOwn;
     }
 
-    /// <summary>A port's link. Without an address it is the port's default, if that is a constant.</summary>
-    internal PortLink? LinkOf(Port port) => IsLink(port)
-        ? links.Get(
-            port.Id, stored.GetValueOrDefault(port.Id, ""), address => PortLink.ToConstant(address) ?? CreateLink(address))
-            ?? PortLink.ToConstant(port.Default)
-        : null;
+    string? IStateOwner.DefaultOf(string name)
+    {
+        var ports = Ports;
+        for (var index = 0; index < ports.Count; index++)
+        {
+            if (ports[index].Id == name)
+            {
+                return IsKept(ports[index]) ? stored.GetValueOrDefault(name, ports[index].Default) : null;
+            }
+        }
+
+        return null;
+    }
+
+    void IStateOwner.OnSettingSaved(string name, string text) => stored = stored.SetItem(name, text);
+
+    internal PortLink? LinkOf(Port port) =>
+        IsLink(port) ? links.Get(port.Id, AddressOf(port), address => PortLink.ToConstant(address) ?? CreateLink(address)) : null;
+
+    internal IEnumerable<Port> UnlinkedPorts(IEnumerable<Port> ports) => ports.Where(port => IsLink(port) && AddressOf(port).Length == 0);
+
+    /// <inheritdoc/>
+    internal override IEnumerable<string> Warnings() => UnlinkedPorts(Ports)
+        .Where(port => !port.IsOutput || port.Modes.HasFlag(TemplateModes.Required))
+        .Select(port => $"{port.Id}: The {(port.IsOutput ? "output" : "input")} is not linked.");
 
     internal Tag AddAttribute(string id, string name, DataType type, bool writable) => AddTag(id, name, type, writable);
 
@@ -97,16 +119,24 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
             throw new FerruleException($"The template {TemplateAddress} is not running. {found.Fault}".Trim());
         }
 
-        Instance = new TemplateInstance(
-            this, found.Program, port => IsLink(port) ? Value.NoValueText : stored.GetValueOrDefault(port.Id));
         template = found.Lease(Path);
+        try
+        {
+            Instance = new TemplateInstance(
+                this, found.Program, port => IsLink(port) ? Value.NoValueText : stored.GetValueOrDefault(port.Id));
+        }
+        catch
+        {
+            template.Dispose();
+            template = null;
+            throw;
+        }
     }
 
     /// <inheritdoc/>
     protected override void OnDisable()
     {
         Instance?.End(TemplateRunner.FrequencyOf(Controller.Schedule));
-        stored = CurrentValues();
         Instance = null;
         template?.Dispose();
         template = null;
@@ -123,14 +153,14 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
 
     /// <inheritdoc/>
     protected internal override void OnSave(StorageChanges changes) => changes.Replace(
-        ValueRows, [ValueOwner], CurrentValues().OrderBy(each => each.Key)
+        ValueRows, [ValueOwner], stored.SetItems(Station.State.SettingsToSave(this, changes)).OrderBy(each => each.Key)
             .Select(each => new[] { Cell.Key("ID", each.Key), new("VALUE", each.Value) }));
 
     /// <inheritdoc/>
     protected internal override void OnDelete(StorageChanges changes) => changes.Delete(ValueRows, ValueOwner);
 
     /// <inheritdoc/>
-    protected internal override void OnCopy(Node source) => stored = ((TemplateParameter)source).CurrentValues();
+    protected internal override void OnCopy(Node source) => stored = ((TemplateParameter)source).stored;
 
     /// <inheritdoc/>
     protected internal override IEnumerable<string> Check()
@@ -142,6 +172,38 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
     }
 
     private static bool IsLink(Port port) => port.Modes.HasFlag(TemplateModes.Link);
+
+    private static bool IsKept(Port port) => (port.Modes & (TemplateModes.Link | TemplateModes.Stateless)) == 0
+        && !Calculation.IsServed(port) && !TemplateInstance.IsIdentity(port);
+
+    /// <summary>A link's own address, or else that of its group or the template's default; empty if it has none.</summary>
+    private string AddressOf(Port port)
+    {
+        var own = stored.GetValueOrDefault(port.Id);
+        if (own is not null && PortLink.Clean(own) is { Length: > 0 } address)
+        {
+            return address;
+        }
+
+        if (PortLink.ToConstant(port.Default) is not null)
+        {
+            return port.Default;
+        }
+
+        var byDefault = LinkDefaults.AddressOf(port);
+        if (!LinksToAttributes)
+        {
+            return byDefault.Length > 0 && CheckLink(byDefault) is null ? byDefault : "";
+        }
+
+        if (LinkDefaults.IsAttributeAddress(byDefault))
+        {
+            return byDefault;
+        }
+
+        // An empty address of its own takes a link out of its group.
+        return own is null ? LinkDefaults.FollowGroup(port, Ports, stored) : "";
+    }
 
     private string? FindMistake(Port port, string text)
     {
@@ -162,7 +224,4 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags
             ?? throw new FerruleException($"There is no template '{FieldText.Shorten(TemplateAddress)}'.");
 
     private TemplateInstance Running() => Instance ?? throw new FerruleException($"{Address} is disabled, or has no template.");
-
-    private ImmutableDictionary<string, string> CurrentValues() =>
-        Instance is { } running ? stored.SetItems(running.StoredValues(port => !IsLink(port))) : stored;
 }

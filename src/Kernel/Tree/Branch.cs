@@ -109,6 +109,7 @@ public abstract class Branch
 
         var child = Make(id, kind ?? DefaultKind?.Invoke() ?? Kinds[0]);
         child.MarkModified();
+        Owner.Station.ForgetState([child]);
         Insert(child);
         child.OnAdded();
         return child;
@@ -160,6 +161,12 @@ public abstract class Branch
         {
             byId.Remove(child.Id);
             snapshot = null;
+        }
+
+        // A module that is unloaded finds its state again.
+        if (child.Kind is not null)
+        {
+            Owner.Station.ForgetState(subtree);
         }
 
         subtree.ForEach(node => node.OnRemoved());

@@ -164,6 +164,9 @@ public abstract partial class Node
         }
     }
 
+    /// <summary>Lists what <c>check</c> points out, though the node can work with it.</summary>
+    internal virtual IEnumerable<string> Warnings() => [];
+
     /// <summary>Called when a user has added the node.</summary>
     internal virtual void OnAdded()
     {
