@@ -154,38 +154,63 @@ public sealed class ClientTests(NodeServer server) : ClientStation(server), ICla
     }
 
     [Fact]
-    public async Task A_point_list_tests_browses_and_makes_tags_while_the_server_is_away()
+    public void A_device_is_tested_browsed_and_added_while_its_server_is_away()
     {
+        const string devices = "/DAQ:/serv/devices";
+        var driver = new { driver = "OPC_UA" };
         StartServer(new { sets = (string[])["parts"] });
-        StartStation(Nodes("Speed"));
-        Reads("Speed", "-7");
-        var driver = Station.Station.Acquisition.Modules.Find("OPC_UA")!;
-        var points = driver.PointList!;
-        Station.Do("add", "/DAQ/OPC_UA:/tctr/ctr", attributes: new { id = "draft" });
-        var draft = new DeviceDraft(driver.Controllers.Find("draft")!, null);
-        draft.Controller.SetSetting("EndPoint", Url);
-        var offer = (await points.TestAsync(draft, default)).Offer!;
-        draft.Controller.SetSetting(offer.Field, offer.Value);
-        Assert.True((await points.TestAsync(draft, default)).IsConnected);
+        StartStation("");
+        List<XElement> fields = [Entry("field", "EndPoint", Url)];
+        var offer = Station.Do("test", devices, attributes: driver, children: [.. fields]).Element("offer")!;
+        fields.Add(Entry("field", "Trusted", offer.Value));
+        Assert.True((bool)Station.Do("test", devices, attributes: driver, children: [.. fields]).Attribute("connected")!);
 
-        BrowsedItem item = new("", "", null);
+        var item = new XElement("item");
         foreach (var name in (string[])["Tank", "Motors", "Motors[1]", "Speed"])
         {
-            item = Assert.Single(await points.BrowseAsync(draft, item.Folder!, default), each => each.Name == name);
+            var asked = new { driver.driver, folder = item.Attribute("folder")?.Value ?? "" };
+            var listed = Station.Do("browse", devices, attributes: asked, children: [.. fields]).Elements("item");
+            item = Assert.Single(listed, each => each.Attribute("name")!.Value == name);
         }
 
-        var row = points.Check(new PointRow("rpm", "Speed of the spare", item.Cells!), null);
-        Assert.Equal("nsu=urn:test:plant;s=Motors[1].Speed", row["NodeId"]);
-        var wrong = row with { Cells = new Dictionary<string, string> { ["NodeId"] = "Speed" } };
-        Assert.StartsWith("NodeId", Assert.Throws<FerruleException>(() => points.Check(wrong, null)).Message);
+        Server.Run("stop");
+        Assert.Contains("NodeId", Add(Point("wrong", Entry("cell", "NodeId", "Speed"))).Value);
+        var record = new XElement("record", new XAttribute("module", "FSArch"), new XAttribute("id", "all"));
+        var added = Add(Point("rpm", item.Elements("cell")), Point("serial", Entry("cell", "NodeId", "ns=2;s=Serial")), record);
+        string[] tags = [.. added.Elements("tag").Select(tag => tag.Value)];
+        Assert.Equal(DataType.Integer, Station.Tag(tags[0]).Type);
 
+        Station.Set("/DAQ/OPC_UA/line:/cntr/cfg/TM_REST", 0);
+        Station.Station.Save();
+        StartServer(new { sets = (string[])["parts"] });
+        Station.Restart();
+        foreach (var (tag, value) in tags.Zip(["20", "A-1"]))
+        {
+            Sandbox.Until(value, () => Station.Station.Acquisition.FindTag(tag)?.Read().ToText());
+            var archive = Station.Station.Archives.FindArchive(Station.Tag(tag))!;
+            Sandbox.Until(value, () => archive.ReadAt(TimeProvider.System.Now()).ToText());
+        }
+
+        XElement Add(params XElement[] parts) =>
+            Station.Ask("add", devices, attributes: new { driver.driver, name = "line" }, children: [.. fields, .. parts]);
+
+        static XElement Entry(string kind, string id, string value) => new(kind, new XAttribute("id", id), value);
+
+        static XElement Point(string name, object cells) => new("point", new XAttribute("name", name), cells);
+    }
+
+    [Fact]
+    public void Points_replace_the_lines_that_have_their_ids_and_leave_the_others()
+    {
+        StartServer();
+        StartStation($"# a remark\n{Nodes("Speed", "Level")}");
+        Reads("Speed", "-7");
+        var points = Station.Station.Acquisition.Modules.Find("OPC_UA")!.PointList!;
         var tank = Tag("Speed").Parameter;
-        Sandbox.Until(() => points.Read(tank)!.Count == 1);
-        Station.Set($"{Plc}:/cntr/st/runSt", 0);
-        points.Write(tank, [row]).ToList().ForEach(each => tank.SetSetting(each.Setting, each.Text));
-        Assert.Equal(["Speed", "rpm"], points.Read(tank)!.Select(each => each.Id));
-        Assert.Equal(("Speed of the spare", DataType.Integer), (Tag("rpm").Name, Tag("rpm").Type));
-        Station.Set($"{Plc}:/cntr/st/runSt", 1);
-        Reads("rpm", "20");
+        Sandbox.Until(() => points.Read(tank)!.Count == 2);
+        var cells = new Dictionary<string, string> { ["DataType"] = "Real" };
+        var row = points.Check(new PointRow("Speed", "Of the pump", cells), points.Read(tank)![0]);
+        var list = points.Write(tank, [row]).Single().Text;
+        Assert.Equal("# a remark\nns=2;s=Speed\tSpeed\tOf the pump\treal\nns=2;s=Level", list);
     }
 }
