@@ -177,21 +177,11 @@ internal sealed class HistoryFiller(UaController controller, UaClient client)
             }
 
             var range = new TimeRange(Math.Max(next, held[0].Time), Math.Min(upTo, gap.Range.To));
-            if (range.From > range.To)
-            {
-                return;
-            }
-
-            next = range.To + 1;
-            if (next > gap.Range.To)
+            if (range.From <= range.To)
             {
                 await Station.Archives.FillGapAsync(tag, held, range, cancellation);
-                return;
+                next = range.To + 1;
             }
-
-            // The rest stays a gap until a further page tells of it.
-            Sample[] marked = [.. held, Sample.Bad(next, Quality.CommunicationFailure)];
-            await Station.Archives.FillGapAsync(tag, marked, range with { To = next }, cancellation);
         }
     }
 

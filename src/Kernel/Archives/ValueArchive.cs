@@ -232,13 +232,17 @@ public sealed partial class ValueArchive : NamedNode
     /// <summary>Takes up a tag, and what it needs of the recordings. Called with its controller's publish lock held.</summary>
     internal void Attach(Tag tag)
     {
+        // A tag may be made anew with a wider type, as when its driver has first reached the device.
+        var hasWidened = Tag is { } earlier && earlier.Address == tag.Address && earlier.Type == Type && tag.Type > Type
+            && tag.Type <= DataType.String;
+        var isScaledInteger = tag is { IsScaled: true, Type: DataType.Real } && Type == DataType.Integer;
         Tag = tag;
         if (Mode == SourceMode.FedByAttribute)
         {
             UseFeedLock(tag.Parameter.Controller.PublishLock);
         }
 
-        Adapt(tag.Parameter.ReportsOnChange, tag is { IsScaled: true, Type: DataType.Real });
+        Adapt(tag.Parameter.ReportsOnChange, hasWidened || isScaledInteger ? tag.Type : null);
     }
 
     internal void RequestMending(bool isUrgent) => Station.Archives.Mender.Request(this, isUrgent);
@@ -432,24 +436,24 @@ public sealed partial class ValueArchive : NamedNode
         var conditioning = Station.Archives.FindConditioning(Source);
         isListedAsCounter = conditioning?.Wrap is not null;
         var parameter = Station.Acquisition.FindParameter(TagFeeds.ParameterOf(this));
-        Adapt(parameter is { ReportsOnChange: true }, Mode != SourceMode.None && conditioning?.Scaling is not null);
+        var isScaledInteger = Mode != SourceMode.None && conditioning?.Scaling is not null && Type == DataType.Integer;
+        Adapt(parameter is { ReportsOnChange: true }, isScaledInteger ? DataType.Real : null);
     }
 
-    private void Adapt(bool reportsOnChange, bool isScaled)
+    private void Adapt(bool reportsOnChange, DataType? widerType)
     {
         var beginsToHold = reportsOnChange && !ReportsOnChange && Mode == SourceMode.FedByAttribute;
-        var widens = isScaled && Type == DataType.Integer;
-        if (!beginsToHold && !widens)
+        if (!beginsToHold && widerType is null)
         {
             return;
         }
 
         using var feed = Feed();
         ReportsOnChange |= beginsToHold;
-        if (widens)
+        if (widerType is { } wider)
         {
             // Archivers convert the samples that they have as they are read.
-            StoredType = (int)DataType.Real;
+            StoredType = (int)wider;
             MarkModified();
         }
 

@@ -1,4 +1,5 @@
 // Further sets of variables for node-opcua's server.
+import { clearInterval } from 'node:timers';
 import * as ua from 'node-opcua';
 
 const HOUR = 3_600_000;
