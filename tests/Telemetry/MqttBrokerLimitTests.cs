@@ -108,6 +108,7 @@ public sealed class MqttBrokerLimitTests : MqttSite
         Site.Set($"{Controller}/prm_out:/prm/st/en", 0);
         var lines = Enumerable.Range(0, 20).Select(number => $"{Hand};{text}{number}");
         Site.Set($"{Controller}/prm_out:/prm/cfg/TAGS", string.Join('\n', lines));
+        AwaitPoll();
         Sandbox.Until(() => Buffer.Contains("disk: 0 bytes"));
         var before = transport.BytesSent;
         Broker.WhileHanging(() =>

@@ -54,6 +54,30 @@ public sealed class MqttPointListTests : MqttSite
         Assert.Contains("NotAuthorized", refusal.Message);
     }
 
+    [Fact]
+    public void A_broker_is_tested_and_added_with_the_requests_of_the_page()
+    {
+        const string devices = "/DAQ:/serv/devices";
+        Start("");
+        using var device = new Device(Broker);
+        device.Say("plant/tank", """{"v":12.5}""", retain: true);
+        XElement[] fields =
+        [
+            Part("field", "DeviceHost", "127.0.0.1"), Part("field", "DevicePort", Broker.Port),
+            Part("field", "User", Mosquitto.User), Part("field", "Password", Mosquitto.Password),
+        ];
+        var point = new XElement(
+            "point", new XAttribute("name", "Level"), Part("cell", "Topic", "plant/tank"), Part("cell", "Field", "v"));
+
+        Assert.True((bool?)Site.Do("test", devices, "", new { driver = "MQTT" }, fields).Attribute("connected"));
+        var added = Site.Do("add", devices, "", new { driver = "MQTT", name = "Hall" }, [.. fields, point]);
+
+        Site.Reads(added.Elements().Single().Value, "12.5");
+        Assert.DoesNotContain(Site.Messages, message => message.Text.Contains(Mosquitto.Password));
+
+        static XElement Part(string kind, string id, object text) => new(kind, new XAttribute("id", id), text);
+    }
+
     private static PointRow Row(string id, params (string Column, string Text)[] cells) =>
         new(id, "A; B", cells.ToDictionary(cell => cell.Column, cell => cell.Text));
 }
