@@ -12,7 +12,7 @@ public abstract class BrowserTest(Chromium chromium) : IAsyncLifetime
     protected const string SetPoint = "Simulator.rig.set.value";
 
     private const string Modules = "UI.WebCfg;UI.WebApi;Protocol.HTTP;Transport.Sockets;Archive.FSArch;DAQ.ModBus;DAQ.Simulator;"
-        + "DAQ.JavaLikeCalc;Special.Reports;Special.Exchange;Special.Showcase;Protocol.SelfSystem";
+        + "DAQ.JavaLikeCalc;Special.Reports;Special.Exchange;Special.Showcase;Protocol.SelfSystem;DAQ.OPC_UA;Protocol.OPC_UA";
 
     private readonly ConcurrentQueue<string> faults = [];
     private readonly int port = Sandbox.FreePort();

@@ -98,7 +98,7 @@ internal sealed class DeviceForm
             throw new FerruleException($"A new device has 1 to {MaxPoints} signals. A tag list can bring more.");
         }
 
-        var taken = Ids.BuiltIn.Where(id => id == id.ToLowerInvariant()).ToHashSet();
+        var taken = Ids.BuiltIn.ToHashSet();
         var addresses = new List<string>();
         foreach (var point in points)
         {

@@ -9,7 +9,8 @@ import { Card, Page } from '../ui/Layout';
 import { Empty, ErrorText, toast } from '../ui/Notices';
 import { configHref, go, href } from '../ui/router';
 import { ConnectionFields } from './ConnectionFields';
-import { addDevice, type BrowsedItem, defaultsOf, type Driver, listDrivers, type Signal, suggestSignal } from './device';
+import { addDevice, defaultsOf, listDrivers, suggestSignal } from './device';
+import type { BrowsedItem, Cells, Driver, Signal } from './device';
 import { DeviceBrowser } from './DeviceBrowser';
 import { SignalTable } from './SignalTable';
 
@@ -45,6 +46,12 @@ function DeviceForm({ name, driver, children }: { name: string; driver: Driver; 
   const { run, isBusy, error } = useAction();
   const connection = { driver, fields };
 
+  // Browsing on would send the password to whatever a half-typed address leads to.
+  function changeFields(changed: Cells) {
+    setBrowsing(false);
+    setFields(changed);
+  }
+
   async function addSignal() {
     const next = await suggestSignal(driver, signals.at(-1));
     setSignals((latest) => [...latest, next]);
@@ -65,10 +72,10 @@ function DeviceForm({ name, driver, children }: { name: string; driver: Driver; 
   }
 
   return (
-    <form class="stack" onSubmit={submit}>
+    <form class="stack new-device" onSubmit={submit}>
       <Card title="1. Where is it?">
         <div class="row padded bottom">{children}</div>
-        <ConnectionFields connection={connection} onChange={setFields} />
+        <ConnectionFields connection={connection} onChange={changeFields} />
       </Card>
       <Card title="2. What should be read?">
         <SignalTable entries={driver.columns} signals={signals} onChange={setSignals} />

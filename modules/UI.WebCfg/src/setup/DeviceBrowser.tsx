@@ -1,7 +1,7 @@
 import { Folder, Plus } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import { Button } from '../ui/Button';
-import { useLoad, useSettled } from '../ui/hooks';
+import { useLoad } from '../ui/hooks';
 import { ErrorText } from '../ui/Notices';
 import { type Column, Table } from '../ui/Table';
 import { browse, type BrowsedItem, type Connection, type Signal } from './device';
@@ -17,16 +17,20 @@ export function DeviceBrowser({ connection, signals, onPick }: Props) {
   const top = { name: 'Device', folder: '' };
   const [trail, setTrail] = useState([top]);
   const { folder } = trail.at(-1) ?? top;
-
-  // Each attempt is a connection, which is not to be made for every key that is typed into an address.
-  const fields = useSettled(connection.fields, 1500);
-  const { data, error } = useLoad([fields, folder], (signal) => browse({ ...connection, fields }, folder, signal));
+  const { data, error } = useLoad(folder, (signal) => browse(connection, folder, signal));
   const listing = data?.folder === folder && !error ? data : undefined;
 
   const isNew = ({ cells }: BrowsedItem) =>
     cells && !signals.some((signal) => Object.entries(cells).every(([id, value]) => signal.cells[id] === value));
   const unpicked = listing?.items.filter(isNew) ?? [];
   const columns: Column<BrowsedItem>[] = [
+    {
+      title: '',
+      kind: 'tight',
+      cell: (item) =>
+        item.cells &&
+        (isNew(item) ? <Button icon={Plus} label={`Pick ${item.name}`} onClick={() => onPick([item])} /> : 'Picked'),
+    },
     {
       title: 'Item',
       kind: 'wide',
@@ -38,13 +42,6 @@ export function DeviceBrowser({ connection, signals, onPick }: Props) {
             {name}
           </Button>
         ),
-    },
-    {
-      title: '',
-      kind: 'tight',
-      cell: (item) =>
-        item.cells &&
-        (isNew(item) ? <Button icon={Plus} label={`Pick ${item.name}`} onClick={() => onPick([item])} /> : 'Picked'),
     },
   ];
   return (
