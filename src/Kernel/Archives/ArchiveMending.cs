@@ -35,7 +35,8 @@ internal sealed class ArchiveMending(ValueArchive archive)
             // A source comes before what is derived from it.
             foreach (var recording in recordings.OrderBy(each => each.Period))
             {
-                if ((scope == MendingScope.All && !recording.IsSimple) || recording.BacklogIfAny is { HasSamples: true })
+                var hasSamples = recording.BacklogIfAny is { HasSamples: true } || recording.Open is { AwaitsEarlier: true };
+                if (hasSamples || (scope == MendingScope.All && !recording.IsSimple))
                 {
                     TryMend(recording, scope);
                 }
@@ -56,6 +57,7 @@ internal sealed class ArchiveMending(ValueArchive archive)
         try
         {
             MergeParts(recording);
+            TakeEarlier(recording);
             using (archive.Feed())
             {
                 late = recording.BacklogIfAny?.TakeLate() ?? late;
@@ -63,14 +65,12 @@ internal sealed class ArchiveMending(ValueArchive archive)
 
             if (late.Count > 0)
             {
-                TakeEarlier(recording);
                 PastWriter.WriteLate(recording, PastWriter.InOrder(late));
                 late = [];
             }
 
             if (scope == MendingScope.All)
             {
-                TakeEarlier(recording);
                 UndoStopMark(recording);
                 CatchUp(recording);
             }

@@ -12,16 +12,20 @@ internal sealed class Mender(ArchiveSubsystem archives)
     private const int MostSpareLists = 1000;
     private const int LongestSpareList = 256;
 
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan RoutineTurn = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan RoutinePause = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan RoutineTurn = TimeSpan.FromMilliseconds(3);
 
     private readonly Lock gate = new();
     private readonly Queue<ValueArchive> urgent = [];
     private readonly Queue<ValueArchive> routine = [];
     private readonly Stack<List<Sample>> spareLists = [];
     private bool isRunning;
+    private long routineDoneAt;
     private int waitingSamples;
     private long dropped;
+
+    private bool IsRoutineDue => Stopwatch.GetElapsedTime(routineDoneAt) >= RoutinePause;
 
     public void Request(ValueArchive archive, bool isUrgent)
     {
@@ -92,10 +96,13 @@ internal sealed class Mender(ArchiveSubsystem archives)
     {
         do
         {
-            await Task.Delay(Pause);
+            await Task.Delay(Gathering);
             try
             {
-                await Workers.RunAsync(TakeTurn);
+                if (urgent.Count > 0 || IsRoutineDue)
+                {
+                    await Workers.RunAsync(TakeTurn);
+                }
             }
             catch (Exception error)
             {
@@ -121,6 +128,19 @@ internal sealed class Mender(ArchiveSubsystem archives)
             archive.Mending.Run(archive.Recordings, MendingScope.Samples);
         }
 
+        if (IsRoutineDue)
+        {
+            TakeRoutineTurn();
+        }
+
+        if (Interlocked.Exchange(ref dropped, 0) is > 0 and var count)
+        {
+            archives.Log(Severity.Error, $"{count} late samples are lost: too many waited, or an archiver failed.");
+        }
+    }
+
+    private void TakeRoutineTurn()
+    {
         var began = Stopwatch.GetTimestamp();
         for (var rest = routine.Count; rest > 0 && Stopwatch.GetElapsedTime(began) < RoutineTurn; rest--)
         {
@@ -128,10 +148,7 @@ internal sealed class Mender(ArchiveSubsystem archives)
             archive.Mending.Run(archive.Recordings, MendingScope.All);
         }
 
-        if (Interlocked.Exchange(ref dropped, 0) is > 0 and var count)
-        {
-            archives.Log(Severity.Error, $"{count} late samples are lost: too many waited, or an archiver failed.");
-        }
+        routineDoneAt = Stopwatch.GetTimestamp();
     }
 
     private ValueArchive? Next(bool isUrgent)

@@ -226,7 +226,7 @@ internal sealed class OpenPeriod(Recording recording, long createdAt)
         AwaitsEarlier = !isAll && !recording.IsDerived;
         if (AwaitsEarlier)
         {
-            recording.Archive.RequestMending(isUrgent: false);
+            recording.Archive.RequestMending(isUrgent: true);
         }
     }
 
