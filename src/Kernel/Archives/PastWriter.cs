@@ -44,6 +44,16 @@ internal static class PastWriter
         Change(recording, TimesOf(recording, samples), () => recording.Stored.Write([.. Fit(recording, samples, mode)]));
     }
 
+    /// <summary>Replaces periods of one recording, and leaves all others as they are.</summary>
+    public static void WriteAlone(Recording recording, IReadOnlyList<Sample> samples)
+    {
+        if (samples.Count > 0)
+        {
+            Disturb(recording, new TimeRange(samples[0].Time, samples[^1].Time));
+            recording.Stored.Write([.. Fit(recording, samples, Mode.Replace)]);
+        }
+    }
+
     public static void WriteLate(Recording recording, List<Sample> samples)
     {
         SettleOutages(recording);

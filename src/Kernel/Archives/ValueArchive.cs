@@ -139,7 +139,7 @@ public sealed partial class ValueArchive : NamedNode
 
     /// <summary>
     /// Stores past samples, in ascending order, in the named archiver or in all. They are on disk when this returns.
-    /// Coarser archivers follow the finest.
+    /// If none is named, coarser archivers follow the finest.
     /// </summary>
     public void Write(ReadOnlySpan<Sample> samples, string archiver = "")
     {
@@ -147,9 +147,15 @@ public sealed partial class ValueArchive : NamedNode
         var given = samples.ToArray();
         lock (Mending.Lock)
         {
-            foreach (var recording in chosen.Where(each => archiver.Length > 0 || !each.IsDerived))
+            if (archiver.Length > 0)
             {
-                PastWriter.Write(recording, given, replacesPeriods: archiver.Length > 0);
+                PastWriter.WriteAlone(chosen[0], given);
+                return;
+            }
+
+            foreach (var recording in chosen.Where(each => !each.IsDerived))
+            {
+                PastWriter.Write(recording, given, replacesPeriods: false);
             }
         }
     }
