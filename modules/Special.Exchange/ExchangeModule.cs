@@ -7,7 +7,7 @@ namespace Ferrule.Modules.Exchange;
 /// <summary>
 /// Files travel in pieces and the work runs beside the requests, so a transfer of any size fits any door of the station.
 /// </summary>
-internal sealed class ExchangeModule() : SpecialModule("Exchange", "Import and export")
+internal sealed class ExchangeModule() : SpecialModule("Exchange", "Import and export"), IFollowsAreas
 {
     private const string Field = "/serv/transfer";
     private const int MaxTransfers = 32;
@@ -25,6 +25,8 @@ internal sealed class ExchangeModule() : SpecialModule("Exchange", "Import and e
 
     /// <summary>Imports go one at a time, so that what one has checked is still so when it writes.</summary>
     public SemaphoreSlim Importing { get; } = new(1);
+
+    public bool IsVisibleTo(Caller caller) => true;
 
     public void Close(string id)
     {
@@ -68,7 +70,7 @@ internal sealed class ExchangeModule() : SpecialModule("Exchange", "Import and e
         }
     }
 
-    [Service("open", Field)]
+    [Service("open", Field, FollowsAreas = true)]
     private void Open(Request request)
     {
         var (work, group) = Choose(request);
@@ -92,7 +94,7 @@ internal sealed class ExchangeModule() : SpecialModule("Exchange", "Import and e
         }
     }
 
-    [Service("put", Field)]
+    [Service("put", Field, FollowsAreas = true)]
     private void Put(Request request)
     {
         var content = request.Text;
@@ -103,13 +105,13 @@ internal sealed class ExchangeModule() : SpecialModule("Exchange", "Import and e
             : throw new FerruleException("The content is not Base64."));
     }
 
-    [Service("run", Field)]
+    [Service("run", Field, FollowsAreas = true)]
     private void Run(Request request) => Find(request).Run(request);
 
-    [Service("get", Field)]
+    [Service("get", Field, FollowsAreas = true)]
     private void Get(Request request) =>
         request.Text = Convert.ToBase64String(Find(request).ReadOutput(request.Number("offset")));
 
-    [Service("close", Field)]
+    [Service("close", Field, FollowsAreas = true)]
     private void Close(Request request) => Close(Find(request).Id);
 }

@@ -10,7 +10,7 @@ internal sealed class ArchiveObject(IValueStore? store) : ScriptObject
     public static IEnumerable<NativeFunction> Functions(Station station) =>
     [
         new("vArh", "The archive at a dotted path, or that of an attribute.", "return obj res, str name", io =>
-            io[0] = new ArchiveObject(Find(station, io[1].ToString()) is { } archive ? new ArchiveStore(archive) : null)),
+            io[0] = new ArchiveObject(Open(station, io[1].ToString(), io.Caller))),
         new(
             "vArhBuf",
             "A buffer of sz values with a period in microseconds; tp is 0 boolean, 1 integer, 4 real or 5 string.",
@@ -46,6 +46,9 @@ internal sealed class ArchiveObject(IValueStore? store) : ScriptObject
                 return base.Call(method, arguments);
         }
     }
+
+    private static ArchiveStore? Open(Station station, string path, Caller caller) =>
+        Find(station, path) is { } archive && station.Access.Sees(caller, archive) ? new ArchiveStore(archive) : null;
 
     private static ValueArchive? Find(Station station, string path) => station.FindNode(path.Replace('.', '/')) switch
     {

@@ -1,7 +1,7 @@
 namespace Ferrule.Modules.Reports;
 
 /// <summary>The definition of a report. While it runs, it produces each period's report once that period has ended.</summary>
-internal sealed class Report : NamedNode, IKeepsFiles
+internal sealed class Report : NamedNode, IKeepsFiles, IFollowsAreas
 {
     private const string Formats = "html;csv;xlsx";
     private const int MostCaughtUp = 31;
@@ -61,6 +61,16 @@ internal sealed class Report : NamedNode, IKeepsFiles
     public bool HoldsHistory => true;
 
     public void BackUp(IBackup backup) => Shelf.BackUp(backup);
+
+    /// <summary>A report is all or nothing: she has to see the tag of every column.</summary>
+    public bool IsVisibleTo(Caller caller)
+    {
+        var view = Station.Catalogue.For(caller);
+        return !Check().Any() && ReportColumn.ParseAll(Columns) is { Count: > 0 } columns && columns.TrueForAll(IsVisible);
+
+        bool IsVisible(ReportColumn column) => view.Find(column.Tag) is not null
+            || (Station.Archives.Values.Find(column.Tag) is { } archive && Station.Access.Sees(caller, archive));
+    }
 
     public XElement ToXml() => new(
         "report",
@@ -196,7 +206,7 @@ internal sealed class Report : NamedNode, IKeepsFiles
     private void ProduceAndKeep(Request request) =>
         request.Xml.ReplaceNodes(Produce(request["at"], request["format"], request.Caller).ToXml(this));
 
-    [Service("get", "/serv/produce")]
+    [Service("get", "/serv/produce", FollowsAreas = true)]
     private void ProduceAndSend(Request request)
     {
         var (period, format) = (PeriodAt(request["at"]), FormatOr(request["format"]));
@@ -205,6 +215,6 @@ internal sealed class Report : NamedNode, IKeepsFiles
         request.Text = Convert.ToBase64String(table.Render(format));
     }
 
-    [Service("get", "/serv/file")]
+    [Service("get", "/serv/file", FollowsAreas = true)]
     private void Send(Request request) => request.Text = Convert.ToBase64String(Shelf.Read(request["file"]));
 }

@@ -4,7 +4,7 @@ using Ferrule.Modules.Reports;
 
 namespace Ferrule.Modules.Reports;
 
-internal sealed class ReportsModule : SpecialModule
+internal sealed class ReportsModule : SpecialModule, IFollowsAreas
 {
     private readonly Branch<Report> reports;
 
@@ -15,10 +15,12 @@ internal sealed class ReportsModule : SpecialModule
     [Setting("Folder", "Folder", Live = true, Help = "Where reports are kept, in a folder for each definition.")]
     public string Folder { get; private set; } = "data/reports";
 
-    [Service("list", "/serv/reports")]
+    public bool IsVisibleTo(Caller caller) => true;
+
+    [Service("list", "/serv/reports", FollowsAreas = true)]
     private void ListReports(Request request) => request.Xml.ReplaceNodes(Select(request).Select(report => report.ToXml()));
 
-    [Service("list", "/serv/files")]
+    [Service("list", "/serv/files", FollowsAreas = true)]
     private void ListFiles(Request request)
     {
         var files = Select(request).SelectMany(report => report.Shelf.List().Select(file => (Report: report, File: file)))
@@ -36,6 +38,7 @@ internal sealed class ReportsModule : SpecialModule
         var group = request["group"].Trim('/', ' ', '*');
         var period = request["period"].Length == 0 ? (ReportPeriod?)null : ReportPeriods.Parse(request["period"]);
         return reports
+            .Where(report => Station.Access.Sees(request.Caller, report))
             .Where(report => request["report"] is var id && (id.Length == 0 || id == report.Id))
             .Where(report => period is null || period == report.Covers)
             .Where(report =>

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Microsoft.AspNetCore.Mvc;
 
 namespace Ferrule.Modules.WebApi;
@@ -26,9 +27,10 @@ internal sealed record AlarmReport(
     DateTime? Finished,
     Signed? Acknowledged,
     Signed? Shelving,
-    DateTime? ShelvedUntil)
+    DateTime? ShelvedUntil,
+    [property: Description("Whether the caller may acknowledge and shelve it.")] bool MayAcknowledge)
 {
-    public static AlarmReport Of(Alarm alarm) => new(
+    public static AlarmReport Of(Alarm alarm, Station station, Caller caller) => new(
         alarm.Id,
         alarm.Source,
         Reading.Moment(alarm.Started),
@@ -44,7 +46,8 @@ internal sealed record AlarmReport(
         Reading.Moment(alarm.Finished),
         Signed.Of(alarm.Acknowledged),
         Signed.Of(alarm.Shelving),
-        Reading.Moment(alarm.ShelvedUntil));
+        Reading.Moment(alarm.ShelvedUntil),
+        station.Access.RoleFor(caller, alarm) >= AreaRole.Acknowledge);
 }
 
 internal sealed record AlarmAction(long[] Ids, string Comment = "");
@@ -86,7 +89,8 @@ internal sealed class AlarmSelection
     [FromQuery(Name = "groups")]
     public string? Groups { get; set; }
 
-    public AlarmFilter ToFilter() => AlarmFilter.Parse(name => Request.Query[name]);
+    public AlarmFilter ToFilter(Station station, Caller caller) =>
+        station.Alarms.FilterFor(caller, AlarmFilter.Parse(name => Request.Query[name]));
 }
 
 /// <summary>Alarms, and what operators do about them.</summary>
@@ -101,14 +105,15 @@ internal static class AlarmRoutes
         api.MapGet("", ListOpen).WithSummary("The alarms that are active, unacknowledged or shelved, newest first");
         api.MapGet("/history", ListPast).WithSummary("The alarms that started in a range, or in the last day, newest first");
         api.MapPost("/acknowledge", (AlarmAction action, Station station, Caller caller) =>
-            ChangeAsync(() => station.Alarms.Acknowledge(action.Ids, action.Comment, caller)))
+            ChangeAsync(station, caller, () => station.Alarms.Acknowledge(action.Ids, action.Comment, caller)))
             .WithSummary("Acknowledges alarms, and returns those that this changed");
-        api.MapPost("/shelve", (ShelveRequest action, Station station, Caller caller) => ChangeAsync(() =>
+        api.MapPost("/shelve", (ShelveRequest action, Station station, Caller caller) => ChangeAsync(station, caller, () =>
             station.Alarms.Shelve(
                 action.Ids, TimeSpan.FromMinutes(Math.Clamp(action.Minutes, 0, MaxMinutes)), action.Comment, caller)))
             .WithSummary("Shelves alarms for a while");
         api.MapPost("/unshelve", (AlarmAction action, Station station, Caller caller) =>
-            ChangeAsync(() => station.Alarms.Unshelve(action.Ids, caller))).WithSummary("Takes alarms off the shelf");
+            ChangeAsync(station, caller, () => station.Alarms.Unshelve(action.Ids, caller)))
+            .WithSummary("Takes alarms off the shelf");
         api.MapGet("/notes", ListNotes).WithSummary("Operators' notes, newest first");
         api.MapPost("/notes", (NoteRequest note, Station station, Caller caller) =>
             Workers.RunAsync(() => Note.Of(station.Alarms.AddNote(note.Text, caller, note.AlarmId))))
@@ -116,27 +121,35 @@ internal static class AlarmRoutes
     }
 
     private static Paged<AlarmReport> ListOpen(
-        Station station, [AsParameters] AlarmSelection selection, [AsParameters] Window window)
+        Station station, Caller caller, [AsParameters] AlarmSelection selection, [AsParameters] Window window)
     {
-        var filter = selection.ToFilter();
+        var filter = selection.ToFilter(station, caller);
         return new(
-            window, paging => station.Alarms.List(filter, paging).Select(AlarmReport.Of), () => station.Alarms.Count(filter));
+            window,
+            paging => station.Alarms.List(filter, paging).Select(alarm => AlarmReport.Of(alarm, station, caller)),
+            () => station.Alarms.Count(filter));
     }
 
     private static Paged<AlarmReport> ListPast(
-        Station station, [AsParameters] Stretch stretch, [AsParameters] AlarmSelection selection, [AsParameters] Window window)
+        Station station,
+        Caller caller,
+        [AsParameters] Stretch stretch,
+        [AsParameters] AlarmSelection selection,
+        [AsParameters] Window window)
     {
-        var (range, filter) = (stretch.Resolve(station, Day), selection.ToFilter());
-        return new(window, paging => station.Alarms.History(range, filter, paging).Select(AlarmReport.Of));
+        var range = stretch.Resolve(station, Day);
+        var filter = selection.ToFilter(station, caller);
+        return new(
+            window, paging => station.Alarms.History(range, filter, paging).Select(alarm => AlarmReport.Of(alarm, station, caller)));
     }
 
     private static Paged<Note> ListNotes(
-        Station station, [AsParameters] Stretch stretch, [AsParameters] Window window, long alarmId = 0)
+        Station station, Caller caller, [AsParameters] Stretch stretch, [AsParameters] Window window, long alarmId = 0)
     {
         var range = stretch.Resolve(station, UnixTime.Max);
-        return new(window, paging => station.Alarms.Notes(range, alarmId, paging).Select(Note.Of));
+        return new(window, paging => station.Alarms.NotesFor(caller, range, alarmId, paging).Select(Note.Of));
     }
 
-    private static Task<AlarmReport[]> ChangeAsync(Func<IReadOnlyList<Alarm>> change) =>
-        Workers.RunAsync(() => change().Select(AlarmReport.Of).ToArray());
+    private static Task<AlarmReport[]> ChangeAsync(Station station, Caller caller, Func<IReadOnlyList<Alarm>> change) =>
+        Workers.RunAsync(() => change().Select(alarm => AlarmReport.Of(alarm, station, caller)).ToArray());
 }

@@ -15,13 +15,15 @@ internal static class MessageRoutes
 
     private static Streamed<LoggedMessage> Read(
         Station station,
+        Caller caller,
         [AsParameters] Stretch stretch,
         [Description("Patterns with * and ?, with | between them, or /regex/.")] string category = "",
         [Description("The lowest level, from 0 for debug to 7 for emergency.")] int level = 0,
         [Description("Text that has to be in the message or its category, in any case.")] string search = "",
         int limit = 1000)
     {
-        var filter = new MessageFilter(category, Arguments.Within(level, 0, 7, nameof(level)));
+        var filter = station.Archives.Messages.FilterFor(
+            caller, new MessageFilter(category, Arguments.Within(level, 0, 7, nameof(level))));
         Arguments.Within(limit, 1, MessageArchive.MaxRead, nameof(limit));
         return new(NewestFirst(station.Archives.Messages, stretch.Resolve(station, UnixTime.Max), filter)
             .Where(message => message.Text.Contains(search, StringComparison.OrdinalIgnoreCase)

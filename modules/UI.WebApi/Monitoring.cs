@@ -14,10 +14,12 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
     public void Map(IEndpointRouteBuilder routes)
     {
         var api = routes.MapGroup("").WithTags("Station");
-        api.MapGet("/api/v1/overview", () => Overview.Of(station)).WithSummary("The state of controllers, tasks and archivers");
+        api.MapGet("/api/v1/overview", (Caller caller) => Overview.For(station, caller))
+            .WithSummary("The state of controllers, tasks and archivers");
         api.MapGet("/healthz", CheckHealth).AllowAnonymous()
             .WithSummary("'ok', or 'degraded' while an archiver or a database is in trouble");
-        api.MapGet("/metrics", () => TypedResults.Text(Measure(), Exposition)).Produces<string>(contentType: "text/plain")
+        api.MapGet("/metrics", (Caller caller) => TypedResults.Text(Measure(caller), Exposition))
+            .Produces<string>(contentType: "text/plain")
             .WithSummary("Metrics for Prometheus");
     }
 
@@ -38,8 +40,13 @@ internal sealed class Monitoring(Station station, Subscriptions subscriptions)
             ? "ok"
             : "degraded");
 
-    private string Measure()
+    private string Measure(Caller caller)
     {
+        if (station.Access.IsConfined(caller))
+        {
+            throw new AccessDeniedException($"User '{caller.User}' may not read the metrics: they tell of all areas.");
+        }
+
         var text = new StringBuilder();
         var names = new HashSet<string>();
         var (_, controllers, jobs, archivers) = Overview.Of(station);

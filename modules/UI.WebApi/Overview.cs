@@ -24,6 +24,18 @@ internal sealed record Overview(DateTime Time, ControllerHealth[] Controllers, J
         [.. station.Scheduler.Jobs.Select(Describe)],
         ArchiversOf(station));
 
+    /// <summary>A user who is confined to her areas gets their controllers, without a status that could name other tags.</summary>
+    public static Overview For(Station station, Caller caller)
+    {
+        if (!station.Access.IsConfined(caller))
+        {
+            return Of(station);
+        }
+
+        var visible = station.Acquisition.Controllers.Where(controller => station.Access.Sees(caller, controller));
+        return new(Reading.Moment(station.Clock.Now()), [.. visible.Select(each => Describe(each) with { Status = "" })], [], []);
+    }
+
     public static ArchiverHealth[] ArchiversOf(Station station) =>
     [
         .. station.Archives.ValueArchivers.Select(each => Describe(each, "values")),

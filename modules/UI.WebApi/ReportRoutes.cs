@@ -56,7 +56,7 @@ internal static class ReportRoutes
     private static async Task<KeptReport> KeepAsync(string id, ReportOrder? order, Station station, Caller caller)
     {
         station.Security.Demand(caller, station.Specials.Group);
-        var report = Find(station, id);
+        var report = Find(station, caller, id);
         return ToKept(
             (await AskAsync(report, caller, "set", "produce", ("at", order?.At), ("format", order?.Format))).Elements().Single());
     }
@@ -64,11 +64,11 @@ internal static class ReportRoutes
     private static async Task<IResult> ProduceAsync(
         string id, Station station, Caller caller, HttpResponse response, [Description(AtHelp)] string at = "",
         string format = "") =>
-        Send(await AskAsync(Find(station, id), caller, "get", "produce", ("at", at), ("format", format)), response);
+        Send(await AskAsync(Find(station, caller, id), caller, "get", "produce", ("at", at), ("format", format)), response);
 
     private static async Task<IResult> DownloadAsync(
         string id, string file, Station station, Caller caller, HttpResponse response) =>
-        Send(await AskAsync(Find(station, id), caller, "get", "file", ("file", file)), response);
+        Send(await AskAsync(Find(station, caller, id), caller, "get", "file", ("file", file)), response);
 
     private static IResult Send(XElement reply, HttpResponse response)
     {
@@ -80,8 +80,10 @@ internal static class ReportRoutes
             Convert.FromBase64String(reply.Value), ModuleServices.ContentType(format), format == "html" ? null : name);
     }
 
-    private static Node Find(Station station, string id) => ModuleServices.Find(station, Module).FindChild($"rep_{id}")
-        ?? throw new BadHttpRequestException("There is no such report.", StatusCodes.Status404NotFound);
+    private static Node Find(Station station, Caller caller, string id) =>
+        ModuleServices.Find(station, Module).FindChild($"rep_{id}") is { } report && station.Access.Sees(caller, report)
+            ? report
+            : throw new BadHttpRequestException("There is no such report.", StatusCodes.Status404NotFound);
 
     private static Task<XElement> AskAsync(
         Node node, Caller caller, string command, string service, params (string Name, string? Value)[] options) =>

@@ -34,7 +34,7 @@ internal sealed class Subscriptions(Node module)
     public void Map(IEndpointRouteBuilder api) => api.MapPost("/subscriptions", ServeAsync).Produces<Update>(contentType: Lines)
         .WithTags("Values").WithSummary("Streams a line with all values, then lines with changes, and at least a line a second");
 
-    private async Task ServeAsync(SubscriptionRequest request, HttpContext context)
+    private async Task ServeAsync(SubscriptionRequest request, Caller caller, HttpContext context)
     {
         var wanted = request.Tags.Length == 0 ? [] : Arguments.Tags(request.Tags, TagCatalogue.MaxItems);
         Arguments.Within(request.Interval, 20, 3_600_000, "interval");
@@ -53,7 +53,7 @@ internal sealed class Subscriptions(Node module)
                 PercentDeadband = request.PercentDeadband,
                 EverySample = request.EverySample,
             };
-            await StreamAsync(module.Station.Catalogue.Subscribe(wanted, options), request.Interval, context);
+            await StreamAsync(module.Station.Catalogue.For(caller).Subscribe(wanted, options), request.Interval, context);
         }
         finally
         {

@@ -18,7 +18,9 @@ internal sealed record TagDescription(
     IReadOnlyList<string> Aliases,
     IReadOnlyList<string> Groups,
     IReadOnlyList<Choice>? Choices,
-    IReadOnlyDictionary<string, string> Properties);
+    IReadOnlyDictionary<string, string> Properties,
+    [property: Description("The caller's role for the tag.")] AreaRole Role,
+    [property: Description("Whether the tag takes writes, and the caller may make them.")] bool MayWrite);
 
 internal sealed record TagChange(
     string Tag, [property: Description("Empty text takes a property away.")] Dictionary<string, string> Properties);
@@ -30,7 +32,7 @@ internal static class TagRoutes
     {
         var api = routes.MapGroup("/tags").WithTags("Catalogue");
         api.MapGet("", Search).WithSummary("Finds tags, or describes those that are named");
-        api.MapGet("/groups", (Station station) => new Streamed<TagGroup>(station.Catalogue.Groups))
+        api.MapGet("/groups", (Station station, Caller caller) => new Streamed<TagGroup>(station.Catalogue.For(caller).Groups))
             .WithSummary("The groups of tags");
         api.MapPatch("", (TagChange change, Station station, Caller caller) =>
             Workers.RunAsync(() => Change(change, station, caller)))
@@ -39,35 +41,39 @@ internal static class TagRoutes
 
     private static Paged<TagDescription> Search(
         Station station,
+        Caller caller,
         [AsParameters] Window window,
         string[] tag,
         [Description("Text in an address, alias or description, or a pattern with * and ? for all of one.")] string search = "",
         string group = "")
     {
+        var view = station.Catalogue.For(caller);
         if (tag.Length > 0)
         {
             List<TagDescription> named =
-                [.. tag.Select(station.Catalogue.Find).OfType<TagInfo>().Select(info => Describe(info, station))];
+                [.. tag.Select(view.Find).OfType<TagInfo>().Select(info => Describe(info, station, caller))];
             return new(new Window(), _ => new(named, false), () => named.Count);
         }
 
         var query = new TagQuery(search, group);
         return new(
             window,
-            paging => station.Catalogue.Search(query, paging).Select(info => Describe(info, station)),
-            () => station.Catalogue.Count(query));
+            paging => view.Search(query, paging).Select(info => Describe(info, station, caller)),
+            () => view.Count(query));
     }
 
     private static TagDescription Change(TagChange change, Station station, Caller caller)
     {
         station.Catalogue.Update(
             change.Tag, entry => change.Properties.Aggregate(entry, (all, each) => all.With(each.Key, each.Value ?? "")), caller);
-        return Describe(station.Catalogue.Find(change.Tag) ?? new TagInfo(new TagEntry(change.Tag), null), station);
+        var changed = station.Catalogue.Find(change.Tag) ?? new TagInfo(new TagEntry(change.Tag), null);
+        return Describe(changed, station, caller);
     }
 
-    private static TagDescription Describe(TagInfo info, Station station)
+    private static TagDescription Describe(TagInfo info, Station station, Caller caller)
     {
-        var (entry, tag) = info;
+        var entry = station.Catalogue.For(caller).Shown(info.Entry);
+        var tag = info.Tag;
         return new TagDescription(
             info.Address,
             tag?.Name ?? "",
@@ -83,6 +89,8 @@ internal static class TagRoutes
             entry.Aliases,
             entry.Groups,
             tag?.Choices,
-            entry.ToProperties().ToDictionary());
+            entry.ToProperties().ToDictionary(),
+            station.Access.RoleFor(caller, info.Entry),
+            tag is not null && station.Access.MayWrite(caller, tag));
     }
 }

@@ -41,6 +41,7 @@ public sealed partial class Station : ActiveNode, IDisposable
         Interfaces = Add("UI", new InterfaceSubsystem());
         Catalogue = Acquisition.AddPart("Catalogue", new TagCatalogue());
         Alarms = Acquisition.AddPart("Alarms", new AlarmSystem(options.Clock));
+        Access = new AccessControl(this);
         History = new Historian(this);
         Procedures = new ProcedureHost(this, Acquisition.Modules, new NodeObjects());
         Acquisition.Extend(new DeviceServices(this));
@@ -110,6 +111,9 @@ public sealed partial class Station : ActiveNode, IDisposable
     /// <summary>Compiles procedures, and gives them the station's nodes as objects.</summary>
     public ProcedureHost Procedures { get; }
 
+    /// <summary>Who may see and do what in which area.</summary>
+    public AccessControl Access { get; }
+
     /// <summary>The full path of the configuration file.</summary>
     public string ConfigPath => Storage.Config.Path;
 
@@ -121,7 +125,13 @@ public sealed partial class Station : ActiveNode, IDisposable
     protected override string? SwitchId => null;
 
     // Lower layers know these parts only by small interfaces.
-    internal IRights Rights => Security;
+    internal IRights Rights => Access;
+
+    internal ITagRights TagRights => Access.Tags;
+
+    internal IAreaRoles AreaRoles => Access;
+
+    internal IAlarmRoles AlarmRoles => Access;
 
     internal IActiveAlarms ActiveAlarms => Alarms;
 

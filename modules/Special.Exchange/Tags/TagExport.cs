@@ -16,8 +16,10 @@ internal static class TagExport
         var query = new TagQuery(transfer["search"], transfer["group"]);
 
         // Entries and points are listed also while their tags do not exist.
-        var entries = Search(station, query).Concat(Search(station, query with { DefinedOnly = true }))
-            .Concat(query == new TagQuery() ? points.Addresses.Select(address => new TagEntry(address)) : [])
+        var view = station.Catalogue.For(transfer.Caller);
+        var listsAll = query == new TagQuery() && !station.Access.IsConfined(transfer.Caller);
+        var entries = Search(view, query).Concat(Search(view, query with { DefinedOnly = true }))
+            .Concat(listsAll ? points.Addresses.Select(address => new TagEntry(address)) : [])
             .DistinctBy(entry => entry.Address).ToList();
         var used = entries.SelectMany(entry => entry.ToProperties()).Select(each => each.Key).ToHashSet(
             StringComparer.OrdinalIgnoreCase);
@@ -52,14 +54,14 @@ internal static class TagExport
             && double.IsFinite(number) ? number
         : text;
 
-    private static IEnumerable<TagEntry> Search(Station station, TagQuery query)
+    private static IEnumerable<TagEntry> Search(CatalogueView view, TagQuery query)
     {
         for (var (offset, hasMore) = (0, true); hasMore; offset += Paging.MaxLimit)
         {
-            (var items, hasMore) = station.Catalogue.Search(query, new Paging(offset, Paging.MaxLimit));
+            (var items, hasMore) = view.Search(query, new Paging(offset, Paging.MaxLimit));
             foreach (var item in items)
             {
-                yield return item.Entry;
+                yield return view.Shown(item.Entry);
             }
         }
     }

@@ -37,14 +37,25 @@ internal static class ValueCommands
         var name = new Argument<string>("target") { Description = Target.Help };
         var value = new Argument<string>("value") { Description = "The new value." };
         var save = new Option<bool>("--save") { Description = "Also save the node, so that a changed field outlasts a restart." };
-        var command = new Command("set",
-            "Write a tag or change a field. Succeeds only if the device has accepted it.") { name, value, save };
+        var confirm = new Option<bool>("--confirm") { Description = "Confirm the write, for a tag that asks for it." };
+        var reason = new Option<string>("--reason") { Description = "Why the tag is written. The audit keeps it." };
+        var sign = new Option<bool>("--ask-password") { Description = "Ask for your password, for a tag that needs it again." };
+        var command = new Command("set", "Write a tag or change a field. Succeeds only if the device has accepted it.")
+        {
+            name, value, save, confirm, reason, sign,
+        };
         return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
             var target = (await Target.ResolveAsync(remote, [parsed.GetRequiredValue(name)], cancellation))[0];
-            await remote.AskAsync(
-                Remote.Request("set", target.Node, target.Field ?? $"/val/{target.Tag}", parsed.GetRequiredValue(value)),
-                cancellation);
+            var request = Remote.Request("set", target.Node, target.Field ?? $"/val/{target.Tag}", parsed.GetRequiredValue(value));
+            request.SetAttributeValue("confirm", parsed.GetValue(confirm) ? 1 : null);
+            request.SetAttributeValue("reason", parsed.GetValue(reason));
+            if (target.Field is null && parsed.GetValue(sign))
+            {
+                request.SetAttributeValue("password", Terminal.ReadSecret("Your password: "));
+            }
+
+            await remote.AskAsync(request, cancellation);
             if (parsed.GetValue(save))
             {
                 await remote.AskAsync(Remote.Request("save", target.Node, "/obj"), cancellation);

@@ -175,7 +175,7 @@ public abstract partial class Controller : NamedNode
 
     private void ChooseKind(string type) => newParameterKind = FindKind(Parameters, type);
 
-    [Service("get", "/serv/mess")]
+    [Service("get", "/serv/mess", FollowsAreas = true)]
     private void GetMessages(Request request)
     {
         var own = $"??{Parent!.Id}:{Id}";

@@ -35,6 +35,7 @@ public abstract partial class Parameter
         return new Field($"/val/{tag.Id}", tag.Name, Field.TypeOf(tag.Type), () => tag.Read().ToText(PageDigits))
         {
             SetAs = tag.IsWritable ? Write : null,
+            AlsoWritableBy = caller => tag.Parameter.Station.TagRights.MayWrite(caller, tag),
             Choices = tag.Choices is { } choices ? () => choices : null,
             Multiline = tag.IsMultiline,
             Concurrent = true,
@@ -43,7 +44,7 @@ public abstract partial class Parameter
         void Write(Request request)
         {
             request.IsAudited = true;
-            tag.WriteAsync(request.Text, request.Caller).Wait();
+            tag.WriteAsync(request.Text, WriteConsent.CallerOf(request)).Wait();
         }
     }
 
@@ -89,15 +90,21 @@ public abstract partial class Parameter
         replacement.WantsEnabling = WantsEnabling;
     }
 
-    private Tag GetTag(XElement item) => FindTag((string?)item.Attribute(IdName))
+    private IReadOnlyList<Tag> TagsFor(Caller caller) =>
+        Station.Rights.IsConfined(caller) ? [.. Tags.Where(tag => Station.TagRights.Sees(caller, tag))] : Tags;
+
+    private Tag? FindTag(XElement item, Caller caller) =>
+        FindTag((string?)item.Attribute(IdName)) is { } tag && Station.TagRights.Sees(caller, tag) ? tag : null;
+
+    private Tag GetTag(XElement item, Caller caller) => FindTag(item, caller)
         ?? throw new FerruleException(
             $"{Address} has no attribute '{FieldText.Shorten((string?)item.Attribute(IdName) ?? "")}'.");
 
-    [Service("list", "/serv/attr")]
+    [Service("list", "/serv/attr", FollowsAreas = true)]
     private void ListTags(Request request)
     {
         AnswerTraits(request);
-        request.Xml.ReplaceNodes(Tags.Select(ToListItem));
+        request.Xml.ReplaceNodes(TagsFor(request.Caller).Select(ToListItem));
     }
 
     /// <summary>
@@ -108,7 +115,7 @@ public abstract partial class Parameter
         if (request.Xml.Attribute(TraitsName) is { } asked)
         {
             var traits = default(HashCode);
-            foreach (var tag in Tags)
+            foreach (var tag in TagsFor(request.Caller))
             {
                 traits.Add((tag.Id, tag.Type, tag.IsScaled, tag.IsCommand, tag.IsWritable));
             }
@@ -130,7 +137,7 @@ public abstract partial class Parameter
         return item;
     }
 
-    [Service("get", "/serv/attr")]
+    [Service("get", "/serv/attr", FollowsAreas = true)]
     private void GetValues(Request request)
     {
         var xml = request.Xml;
@@ -141,13 +148,13 @@ public abstract partial class Parameter
 
         var withTime = request.Number("hostTm") == 0;
         var wanted = request.Number("sepReq") == 0
-            ? Tags
-            : [.. xml.Elements(ItemName).Select(item => FindTag((string?)item.Attribute(IdName))).OfType<Tag>()];
+            ? TagsFor(request.Caller)
+            : [.. xml.Elements(ItemName).Select(item => FindTag(item, request.Caller)).OfType<Tag>()];
         var history = xml.HasElements ? xml.Elements("ael").ToList() : [];
         xml.RemoveNodes();
         foreach (var asked in history)
         {
-            if (FindTag((string?)asked.Attribute(IdName)) is { } tag && Station.Archives.Feeds.Find(tag) is { } archive)
+            if (FindTag(asked, request.Caller) is { } tag && Station.Archives.Feeds.Find(tag) is { } archive)
             {
                 ValueServices.FillSince(archive, asked);
                 xml.Add(asked);
@@ -163,19 +170,17 @@ public abstract partial class Parameter
         xml.SetAttributeValue("prcTm", Station.Clock.Now() / UnixTime.Second);
     }
 
-    [Service("set", "/serv/attr", Writes = true)]
+    // Not declared as writing: each tag checks the caller's rights, and audits.
+    [Service("set", "/serv/attr", FollowsAreas = true)]
     private void SetValues(Request request)
     {
-        // All are checked first, so that a misspelt one does not leave the device half set.
-        var now = Station.Clock.Now();
-        var writes = request.Xml.Elements(ItemName).Select(item => (Tag: GetTag(item), Sample: new Sample(now, item.Value)))
-            .ToList();
-        writes.ForEach(write => write.Tag.Prepare(write.Sample));
+        var writer = WriteConsent.CallerOf(request);
+        var writes = CheckAll(request.Xml, writer);
         foreach (var (done, write) in writes.Index())
         {
             try
             {
-                write.Tag.WriteAsync(write.Sample, request.Caller).Wait();
+                write.Tag.WriteAsync(write.Sample, writer).Wait();
             }
             catch (Exception error) when (writes.Count > 1)
             {
@@ -183,7 +188,23 @@ public abstract partial class Parameter
                     $"{write.Tag.Id}: {error.Message} The {done} before it are written, the rest are not.", error);
             }
         }
+    }
 
-        request.IsAudited = true;
+    // All are checked first, so that a misspelt one does not leave the device half set.
+    private List<(Tag Tag, Sample Sample)> CheckAll(XElement request, Caller writer)
+    {
+        var now = Station.Clock.Now();
+        try
+        {
+            var writes = request.Elements(ItemName).Select(item => (Tag: GetTag(item, writer), Sample: new Sample(now, item.Value)))
+                .ToList();
+            writes.ForEach(write => TagWriter.Admit(write.Tag, write.Sample, writer));
+            return writes;
+        }
+        catch (FerruleException error)
+        {
+            Station.Messages.Audit(writer, this, $"set /serv/attr failed: {FieldText.Shorten(error.Message)}");
+            throw;
+        }
     }
 }

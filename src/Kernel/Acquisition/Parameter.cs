@@ -177,15 +177,15 @@ public abstract partial class Parameter : NamedNode
     /// <summary>Whether <see cref="MaxAge"/> applies to a tag. It should not to one that is only written.</summary>
     protected internal virtual bool Ages(Tag tag) => true;
 
-    internal ValueTask WriteTagAsync(Tag tag, Sample sample, bool isClient, CancellationToken cancellation)
+    internal ValueTask WriteTagAsync(Tag tag, Sample sample, Caller? person, CancellationToken cancellation)
     {
         if (tag.Column is not null)
         {
             return WriteIdentityAsync(tag.Column, sample.ToText());
         }
 
-        using var mark = new ClientWrite(isClient);
-        return WriteAsync(tag, tag.ToRaw(sample), cancellation);
+        using var mark = new ClientWrite(person);
+        return WriteAsync(tag, TagWriter.ToRaw(tag, sample), cancellation);
     }
 
     /// <summary>Notes why a tag has no value. <c>err</c> shows it when the batch ends.</summary>

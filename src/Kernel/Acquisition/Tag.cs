@@ -97,6 +97,9 @@ public sealed class Tag
     /// <summary>For a tag that shows a setting of the parameter, that setting's column.</summary>
     internal string? Column { get; init; }
 
+    /// <summary>Whether it is one of those that every parameter has: its id, name, description and error.</summary>
+    internal bool IsStandard => Column is not null || Id == "err";
+
     /// <summary>The first of the chain of recordings that the tag feeds. Guarded by the controller's publish lock.</summary>
     internal Recording? Recordings { get; set; }
 
@@ -142,89 +145,8 @@ public sealed class Tag
         WriteAsync(new Sample(Parameter.Station.Clock.Now(), value), caller, cancellation);
 
     /// <summary>Writes a value with its own time and quality, which only a parameter that is in memory keeps.</summary>
-    public async ValueTask WriteAsync(Sample written, Caller caller, CancellationToken cancellation = default)
-    {
-        var audit = Parameter.Station.Acquisition.Writes;
-        try
-        {
-            Parameter.Station.Security.Demand(caller, Parameter.Group);
-            var prepared = Prepare(written);
-            var writing = Parameter.Controller.Role.ForwardWrite(this, prepared, caller, cancellation) is { } forwarded
-                ? new ValueTask(forwarded)
-                : Parameter.WriteTagAsync(this, prepared, isClient: !caller.IsAutomatic, cancellation);
-            if (writing.IsCompleted)
-            {
-                await writing;
-            }
-            else
-            {
-                // The driver may finish on an I/O thread, where the caller's code has no business.
-                await writing.AsTask().ContinueWith(done => done, TaskScheduler.Default).Unwrap();
-            }
-        }
-        catch (Exception error)
-        {
-            audit.Record(this, caller, written, error);
-            throw;
-        }
-
-        audit.Record(this, caller, written, null);
-    }
-
-    /// <summary>The sample that would be written, or the reason why it cannot be.</summary>
-    internal Sample Prepare(Sample written)
-    {
-        if (!IsWritable)
-        {
-            throw new FerruleException($"{Address} is read-only.");
-        }
-
-        if (!IsLive && Column is null)
-        {
-            throw new FerruleException($"{Address} cannot be written: its parameter is disabled or its controller is stopped.");
-        }
-
-        if (!written.HasValue || written.Value.Reference is Value.NoValueText)
-        {
-            return Parameter.IsInMemory && Column is null
-                ? Sample.Bad(written.Time, written.HasValue ? Quality.Bad : written.Quality)
-                : throw new FerruleException($"{Address} cannot be written without a value.");
-        }
-
-        if (written.Value.Reference is string word && Conditioner?.Rule.States?.ValueOf(word) is { } state)
-        {
-            written = new Sample(written.Time, state, written.Quality);
-        }
-
-        var converted = written.ConvertTo(Type);
-        var dropsFraction = Type == DataType.Integer && written.Value.Type == DataType.String && written.Value.AsReal() % 1 != 0;
-        if (!converted.HasValue || dropsFraction)
-        {
-            throw new FerruleException($"'{FieldText.Shorten(written.ToText())}' does not fit {Address}, which is of type {Type}.");
-        }
-
-        // Here too, so that a request that writes several tags is refused before any of them is written.
-        ToRaw(converted);
-        return converted;
-    }
-
-    /// <summary>What the driver gets for a prepared sample.</summary>
-    internal Sample ToRaw(in Sample prepared)
-    {
-        if (Conditioner is not { } conditioner || !prepared.HasValue)
-        {
-            return prepared;
-        }
-
-        try
-        {
-            return new Sample(prepared.Time, conditioner.ToRaw(prepared.Value), prepared.Quality);
-        }
-        catch (FerruleException error)
-        {
-            throw new FerruleException($"{Address} cannot be written. {error.Message}", error);
-        }
-    }
+    public ValueTask WriteAsync(Sample written, Caller caller, CancellationToken cancellation = default) =>
+        TagWriter.WriteAsync(this, written, caller, cancellation);
 
     /// <summary>Whether a driver's sample needs neither converting nor conditioning, as nearly all do not.</summary>
     internal bool TakesAsItIs(in Sample raw)

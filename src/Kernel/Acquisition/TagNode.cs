@@ -34,7 +34,7 @@ internal sealed class TagNode(Tag tag) : Node
         Station.TagEntries.DescribeEntry(page, tag.Address);
     }
 
-    [Service("info", "/serv/val")]
+    [Service("info", "/serv/val", FollowsAreas = true)]
     private void DescribeValues(Request request)
     {
         if (Archive is { } archive)
@@ -49,7 +49,7 @@ internal sealed class TagNode(Tag tag) : Node
         request["per"] = "0";
     }
 
-    [Service("get", "/serv/val")]
+    [Service("get", "/serv/val", FollowsAreas = true)]
     private void GetValues(Request request)
     {
         var isBlock = request.Number("tm_grnd") != 0;
@@ -73,6 +73,6 @@ internal sealed class TagNode(Tag tag) : Node
         request.Text = sample.ToText();
     }
 
-    [Service("name", "/serv/val")]
+    [Service("name", "/serv/val", FollowsAreas = true)]
     private void GetName(Request request) => request.Text = $"{tag.Parameter.Title}.{tag.Name}";
 }

@@ -10,6 +10,10 @@ internal sealed class WriteAudit
 
     private readonly Dictionary<(Tag Tag, Caller Caller), Repeats> repeats = [];
 
+    /// <summary>The address of the tag that an audit message tells of a write to, if it does.</summary>
+    public static string? AddressIn(Message audit) =>
+        audit.Text.Split("): ", 2) is [_, var action] && action.Split(' ') is ["write", var address, ..] ? address : null;
+
     public void Record(Tag tag, Caller caller, in Sample sample, Exception? failure)
     {
         if (failure is not null)
@@ -17,14 +21,16 @@ internal sealed class WriteAudit
             tag.Parameter.LogIfUnexpected(failure);
         }
 
+        caller = caller.Person ?? caller;
         if (caller.IsAutomatic && (tag.Parameter.IsInMemory || CountRepeat(tag, caller, sample, failure)))
         {
             return;
         }
 
         var outcome = failure is null ? "" : $" failed: {FieldText.Shorten(failure.Message)}";
+        var reason = caller.Consent is { Reason.Length: > 0 } consent ? $" because \"{consent.Reason}\"" : "";
         tag.Parameter.Station.Messages.Audit(
-            caller, tag.Parameter, $"write {tag.Address} = {FieldText.Shorten(sample.ToText())}{outcome}");
+            caller, tag.Parameter, $"write {tag.Address} = {FieldText.Shorten(sample.ToText())}{reason}{outcome}");
     }
 
     /// <summary>Writes the messages for the windows that have ended by <paramref name="now"/>.</summary>

@@ -15,8 +15,11 @@ internal static class AlarmArguments
         return TimeSpan.FromMinutes(Math.Clamp(minutes.AsReal(), 0, int.MaxValue));
     }
 
-    /// <summary>The open alarms that are named by their ids, or by a pattern for their sources or tags, or by an alias.</summary>
-    public static List<long> Select(AlarmSystem alarms, params IEnumerable<string> names)
+    /// <summary>
+    /// The open alarms that are named by their ids, or by a pattern for their sources or tags, or by an alias. Of those that a
+    /// pattern finds, it takes the ones that the caller may act on, if there are any.
+    /// </summary>
+    public static List<long> Select(AlarmSystem alarms, Caller caller, params IEnumerable<string> names)
     {
         var ids = new List<long>();
         var filters = new List<AlarmFilter>();
@@ -32,7 +35,7 @@ internal static class AlarmArguments
             }
             else
             {
-                filters.Add(new AlarmFilter { Source = alarms.Station.Catalogue.Find(name)?.Address ?? name });
+                filters.Add(new AlarmFilter { Source = alarms.Station.Catalogue.For(caller).Find(name)?.Address ?? name });
             }
         }
 
@@ -41,7 +44,9 @@ internal static class AlarmArguments
             throw new FerruleException($"One request takes at most {MaxPatterns} patterns.");
         }
 
-        return [.. ids, .. filters.SelectMany(alarms.Matching).Select(alarm => alarm.Id)];
+        var found = filters.SelectMany(alarms.Matching).ToList();
+        var permitted = found.FindAll(alarm => alarms.Station.AlarmRoles.RoleFor(caller, alarm) >= AreaRole.Acknowledge);
+        return [.. ids, .. (permitted.Count > 0 ? permitted : found).Select(alarm => alarm.Id)];
     }
 
     /// <summary>Each end is microseconds, a date or a relative time, and is open if it is empty.</summary>

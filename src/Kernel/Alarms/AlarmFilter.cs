@@ -89,6 +89,9 @@ public sealed record AlarmFilter
         init => field = [.. value.Select(GroupPath.Tidy).Where(each => each.Length > 0)];
     } = [];
 
+    /// <summary>Set by <see cref="AlarmSystem.FilterFor"/>.</summary>
+    internal Func<Alarm, bool>? IsVisible { get; init; }
+
     /// <summary>
     /// Makes a filter from named texts: <c>type</c> and <c>state</c> (names with commas between them), <c>severity</c>,
     /// <c>text</c>, <c>source</c>, <c>numbers</c> and <c>groups</c> (with semicolons between them).
@@ -116,7 +119,8 @@ public sealed record AlarmFilter
         && (ranges.Length == 0 || Array.Exists(ranges, range => range.From <= alarm.Number && alarm.Number <= range.To))
         && (Groups.Count == 0 || Groups.Any(group => GroupPath.IsWithin(alarm.Group, group)))
         && (Source.Length == 0 || Wildcard.Matches(Source, alarm.Source) || Wildcard.Matches(Source, alarm.Tag))
-        && (Text.Length == 0 || Wildcard.Matches($"{Text}*", alarm.Text));
+        && (Text.Length == 0 || Wildcard.Matches($"{Text}*", alarm.Text))
+        && IsVisible?.Invoke(alarm) != false;
 
     private static string[] Split(string? text, char separator) =>
         text?.Split(separator, StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) ?? [];

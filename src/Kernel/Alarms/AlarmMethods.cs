@@ -9,11 +9,11 @@ internal static class AlarmMethods
         var caller = arguments.Frame.Caller;
         return method switch
         {
-            "list" => ToScript(alarms.List(FilterOf(arguments[0]), new(0, arguments.Int32(1, 1000)))),
-            "count" => alarms.Count(FilterOf(arguments[0])),
+            "list" => ToScript(alarms.List(Visible(arguments[0]), new(0, arguments.Int32(1, 1000)))),
+            "count" => alarms.Count(Visible(arguments[0])),
             "history" => ToScript(alarms.History(
                 AlarmArguments.Range(alarms.Station, first, arguments.Text(1)),
-                FilterOf(arguments[2]),
+                Visible(arguments[2]),
                 new(0, arguments.Int32(3, 1000)))),
             "acknowledge" => alarms.Acknowledge(Selected(), arguments.Text(1), caller).Count,
             "shelve" => alarms.Shelve(Selected(), AlarmArguments.Minutes(arguments.Text(1)), arguments.Text(2), caller).Count,
@@ -22,7 +22,9 @@ internal static class AlarmMethods
             _ => (ScriptValue?)null,
         };
 
-        List<long> Selected() => AlarmArguments.Select(alarms, first);
+        List<long> Selected() => AlarmArguments.Select(alarms, caller, first);
+
+        AlarmFilter Visible(ScriptValue given) => alarms.FilterFor(caller, FilterOf(given));
     }
 
     /// <summary>A filter as text: <c>state=Started &amp; groups=Plant</c>.</summary>

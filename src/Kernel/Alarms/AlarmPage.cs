@@ -78,7 +78,7 @@ internal sealed class AlarmPage(AlarmSystem alarms) : NodeExtension
 
         void Run(Request request)
         {
-            if (run(AlarmArguments.Select(alarms, request.Argument("alarm")), request).Count == 0)
+            if (run(AlarmArguments.Select(alarms, request.Caller, request.Argument("alarm")), request).Count == 0)
             {
                 request.Warn("No alarm has been changed.");
             }

@@ -2,12 +2,14 @@ namespace Ferrule.Kernel;
 
 /// <summary>
 /// The station's alarms: those of the catalogue's limits, and those that messages of a negative level raise.
-/// Every user may read them; what operators do checks their rights, is on disk before it returns, and is audited.
+/// Read them for a user with <see cref="FilterFor"/>. What operators do checks their rights, is on disk before it returns,
+/// and is audited.
 /// </summary>
 public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
 {
     private const int MaxFeedCapacity = 1_000_000;
     private const int MaxAuditedSources = 20;
+    private const int MaxSearched = 100_000;
 
     private readonly AlarmBoard board;
     private readonly AlarmPersistence persistence;
@@ -64,6 +66,14 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
     } = "";
 
     private AlarmClass[] Classes { get; set; } = [];
+
+    /// <summary>The groups that classes give the alarms of messages, with those around them.</summary>
+    internal IEnumerable<string> ClassGroups =>
+        Classes.Select(each => each.Group).Append(Alarm.SystemGroup).SelectMany(GroupPath.WithParents);
+
+    /// <summary>A filter that lets through only the alarms that a caller may see. It follows a change of her rights.</summary>
+    public AlarmFilter FilterFor(Caller caller, AlarmFilter? filter = null) =>
+        (filter ?? new AlarmFilter()) with { IsVisible = alarm => Station.AlarmRoles.Sees(caller, alarm) };
 
     /// <summary>The open alarm of a source, if there is one.</summary>
     public Alarm? Find(string source) => board.Find(source);
@@ -123,8 +133,14 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
         });
 
     /// <summary>Writes a note, by itself or about the alarm with an id, open or past. It blocks.</summary>
-    public OperatorNote AddNote(string text, Caller caller, long alarmId = 0) => Audited(caller, "note", OperatorGroup, () =>
+    public OperatorNote AddNote(string text, Caller caller, long alarmId = 0) => Audited(caller, "note", isOperating: true, () =>
     {
+        if (alarmId != 0 && (Station.AlarmRoles.IsConfined(caller) || !Station.Security.Allows(caller, OperatorGroup)))
+        {
+            var about = FindOpenOrPast(alarmId) is { } found && Station.AlarmRoles.Sees(caller, found) ? found : null;
+            DemandRole(caller, about ?? throw new FerruleException($"There is no alarm {alarmId}."));
+        }
+
         var note = new OperatorNote(board.NewId(), Station.Clock.Now(), caller.User, AlarmText.Typed(text), alarmId);
         Store.Write([note.Text.Length > 0 ? note : throw new FerruleException("The note is empty.")]);
         Station.Messages.Audit(caller, this, $"note \"{FieldText.Shorten(note.Text)}\"");
@@ -135,13 +151,18 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
     public Listing<OperatorNote> Notes(TimeRange range, long alarmId = 0, Paging? paging = null) =>
         (paging ?? new()).Cut(Store.ReadNotes(range).Where(note => alarmId == 0 || note.AlarmId == alarmId));
 
+    /// <summary>As <see cref="Notes"/>, but only those that a caller may read.</summary>
+    public Listing<OperatorNote> NotesFor(Caller caller, TimeRange range, long alarmId = 0, Paging? paging = null) =>
+        (paging ?? new()).Cut(Store.ReadNotes(range).Where(note => alarmId == 0 || note.AlarmId == alarmId)
+            .Where(new NoteVisibility(this, caller).Sees));
+
     ScriptValue? IScriptable.Call(string method, ScriptArguments arguments) => AlarmMethods.Call(this, method, arguments);
 
     /// <summary>
     /// Takes in the alarms of a redundant station. An alarm that both have gains the other's acknowledgement, later shelving
     /// and finish; nothing is taken back, so both may mirror each other. It takes the group <c>DAQ</c>, and blocks.
     /// </summary>
-    internal void Mirror(IEnumerable<Alarm> alarms, Caller caller) => Audited(caller, "mirror", Group, () =>
+    internal void Mirror(IEnumerable<Alarm> alarms, Caller caller) => Audited(caller, "mirror", isOperating: false, () =>
     {
         var news = alarms.Where(alarm => alarm.Started is >= 0 and <= UnixTime.Max && board.Mirror(alarm, IsJudgedHere(alarm)))
             .ToList();
@@ -162,6 +183,18 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
 
     /// <summary>Has these alarms finish unless their cause is seen here, as those from before a restart do.</summary>
     internal void MarkLeftovers(Func<string, bool> isWanted) => board.MarkLeftovers(isWanted);
+
+    /// <summary>An id is the time at which its alarm became known, which is mostly when it started. It blocks.</summary>
+    internal Alarm? FindOpenOrPast(long id)
+    {
+        const long slack = 3600 * UnixTime.Second;
+        var latest = Math.Clamp(id, 0, UnixTime.Max - slack) + slack;
+        return Find(id) ?? ReadAll(new TimeRange(0, latest), newestFirst: true).Take(MaxSearched).FirstOrDefault(each => each.Id == id);
+    }
+
+    /// <summary>The group that the alarm of a message with this category gets.</summary>
+    internal string GroupOf(string category) => Array.Find(Classes, each => Wildcard.Matches(each.Pattern, category))?.Group
+        ?? (AlarmClass.IsStations(category) ? Alarm.SystemGroup : "");
 
     internal IEnumerable<string> TagsInAlarm() => board.Open().Select(alarm => alarm.Tag).Where(tag => tag.Length > 0);
 
@@ -185,7 +218,7 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
         board.Raise(new Alarm(message.Category, time, severity, AlarmText.Storable(message.Text))
         {
             Number = known?.Number ?? 0,
-            Group = known?.Group ?? (AlarmClass.IsStations(message.Category) ? Alarm.SystemGroup : ""),
+            Group = GroupOf(message.Category),
         });
     }
 
@@ -248,13 +281,18 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
         Caller caller,
         AlarmEvent happened,
         Func<Alarm, Signature, Alarm?> change) =>
-        Audited(caller, action, happened == AlarmEvent.Finished ? Group : OperatorGroup, () =>
+        Audited(caller, action, isOperating: happened != AlarmEvent.Finished, () =>
         {
             var signature = new Signature(caller.User, Station.Clock.Now(), AlarmText.Typed(comment));
             List<Alarm> changed;
             lock (persistence.WriteLock)
             {
-                var open = ids.Distinct().Select(board.Find).OfType<Alarm>();
+                var open = ids.Distinct().Select(board.Find).OfType<Alarm>().Where(FilterFor(caller).Matches).ToList();
+                if (happened != AlarmEvent.Finished)
+                {
+                    open.ForEach(alarm => DemandRole(caller, alarm));
+                }
+
                 changed = [.. open.Select(alarm => change(alarm, signature)).OfType<Alarm>()];
                 if (changed.Count == 0)
                 {
@@ -272,11 +310,28 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
             return changed;
         });
 
-    private T Audited<T>(Caller caller, string action, string group, Func<T> work)
+    private void DemandRole(Caller caller, Alarm alarm)
+    {
+        if (Station.AlarmRoles.RoleFor(caller, alarm) < AreaRole.Acknowledge)
+        {
+            throw new AccessDeniedException($"User '{caller.User}' may not do this: it takes the role acknowledge in the area of {alarm.Source}.");
+        }
+    }
+
+    private T Audited<T>(Caller caller, string action, bool isOperating, Func<T> work)
     {
         try
         {
-            Station.Security.Demand(caller, group);
+            if (!isOperating)
+            {
+                Station.Security.Demand(caller, Group);
+            }
+            else if (!Station.AlarmRoles.MayAcknowledgeAny(caller))
+            {
+                throw new AccessDeniedException(
+                    $"User '{caller.User}' may not do this: it takes the role acknowledge, or membership of group '{OperatorGroup}'.");
+            }
+
             return work();
         }
         catch (FerruleException error)

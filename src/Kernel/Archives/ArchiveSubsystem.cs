@@ -91,7 +91,7 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
         request.Xml.SetAttributeValue("end", range.To / UnixTime.Second);
     }
 
-    [Service("get", "/serv/mess")]
+    [Service("get", "/serv/mess", FollowsAreas = true)]
     private void GetMessages(Request request) =>
         MessageServices.Get(Station, request, new MessageFilter(request["cat"], (int)request.Number("lev")), request["arch"]);
 

@@ -14,6 +14,10 @@ public sealed class MessageArchive
 
     internal MessageArchive(ArchiveSubsystem archives) => this.archives = archives;
 
+    /// <summary>A filter that lets through only what a caller may read. Read for a user with this one.</summary>
+    public MessageFilter FilterFor(Caller caller, MessageFilter filter) =>
+        filter.Where(message => archives.Station.Rights.Sees(caller, message));
+
     /// <summary>The active alarms of <see cref="Station.Alarms"/> that pass a filter, as messages, oldest first.</summary>
     public IReadOnlyList<Message> ActiveAlarms(MessageFilter filter) =>
         [.. archives.Station.ActiveAlarms.Messages.Where(filter.Matches).OrderBy(alarm => alarm.Time)];

@@ -14,6 +14,7 @@ internal static class MessageServices
     {
         var range = Range(station, request, "tm_grnd", "tm");
         var archive = station.Archives.Messages;
+        filter = archive.FilterFor(request.Caller, filter);
         var found = request.Number("lev") < 0
             ? [.. archive.ActiveAlarms(filter).Where(alarm => range.Contains(alarm.Time))]
             : archive.Read(range, filter, archiver);

@@ -536,10 +536,10 @@ public sealed partial class ValueArchive : NamedNode
 
     private IEnumerable<Choice> SourceChoices() => Station.Acquisition.Browse(Source);
 
-    [Service("info", "/serv/val")]
+    [Service("info", "/serv/val", FollowsAreas = true)]
     private void DescribeValues(Request request) => ValueServices.Info(this, request);
 
-    [Service("get", "/serv/val")]
+    [Service("get", "/serv/val", FollowsAreas = true)]
     private void GetValues(Request request)
     {
         if (!request.Defer())
@@ -548,10 +548,10 @@ public sealed partial class ValueArchive : NamedNode
         }
     }
 
-    [Service("get", SampleServices.Field)]
+    [Service("get", SampleServices.Field, FollowsAreas = true)]
     private void GetSamples(Request request) => SampleServices.Get(this, request);
 
-    [Service("name", "/serv/val")]
+    [Service("name", "/serv/val", FollowsAreas = true)]
     private void GetName(Request request) =>
         request.Text = Name.Length == 0 && Station.Acquisition.FindTag(Source) is { } tag
             ? $"{tag.Parameter.Title}.{tag.Name}"

@@ -11,7 +11,7 @@ internal sealed class CatalogueEditor(TagCatalogue catalogue, EntryIndex index, 
     /// <summary>The entries are enumerated under the change lock.</summary>
     public void Define(IEnumerable<TagEntry> entries, Caller caller) => Change(caller, () =>
     {
-        var (changes, problems) = Check(entries);
+        var (changes, problems) = Check(Permitted(entries, caller));
         if (problems.Count > 0)
         {
             var shown = string.Join(' ', problems.Take(MaxShownProblems).Select(each => $"{each.Address}: {each.Text}"));
@@ -22,11 +22,15 @@ internal sealed class CatalogueEditor(TagCatalogue catalogue, EntryIndex index, 
         return changes;
     });
 
-    public void Remove(IEnumerable<string> names, Caller caller) => Change(caller, () => names
-        .Select(name => index.Find(catalogue.Find(name)?.Address ?? "")?.Address
-            ?? throw new FerruleException($"The catalogue has no entry for '{FieldText.Shorten(name)}'."))
-        .Distinct()
-        .ToDictionary(address => address, _ => (TagEntry?)null));
+    public void Remove(IEnumerable<string> names, Caller caller) => Change(caller, () =>
+    {
+        Station.Security.Demand(caller, catalogue.Group);
+        return names
+            .Select(name => index.Find(catalogue.Find(name)?.Address ?? "")?.Address
+                ?? throw new FerruleException($"The catalogue has no entry for '{FieldText.Shorten(name)}'."))
+            .Distinct()
+            .ToDictionary(address => address, _ => (TagEntry?)null);
+    });
 
     public (Dictionary<string, TagEntry?> Changes, List<EntryProblem> Problems) Check(IEnumerable<TagEntry> entries)
     {
@@ -74,11 +78,29 @@ internal sealed class CatalogueEditor(TagCatalogue catalogue, EntryIndex index, 
             .Where(name => (before?.Get(name) ?? "") != after.Get(name))
             .Select(name => $"{name} \"{before?.Get(name)}\" to \"{after.Get(name)}\""));
 
+    private IEnumerable<TagEntry> Permitted(IEnumerable<TagEntry> entries, Caller caller)
+    {
+        var isEngineer = Station.Security.Allows(caller, catalogue.Group);
+        foreach (var entry in entries)
+        {
+            if (!isEngineer)
+            {
+                SupervisorEdits.Demand(catalogue, caller, entry);
+            }
+
+            yield return entry;
+        }
+    }
+
     private void Change(Caller caller, Func<Dictionary<string, TagEntry?>> prepare)
     {
         try
         {
-            Station.Security.Demand(caller, catalogue.Group);
+            if (!Station.AreaRoles.RightsOf(caller).Grants.Any(grant => grant.Role == AreaRole.Supervise))
+            {
+                Station.Security.Demand(caller, catalogue.Group);
+            }
+
             using var changing = Station.LockChanges();
             if (!catalogue.IsLoaded)
             {

@@ -36,37 +36,36 @@ internal sealed class CatalogueServices(TagCatalogue catalogue) : NodeExtension
         return (Quality)quality;
     }
 
-    private TagInfo Existing(string name) => catalogue.Find(name) ?? throw TagCatalogue.NoSuchItem(name);
-
-    [Service("list", "/serv/tags")]
+    [Service("list", "/serv/tags", FollowsAreas = true)]
     private void ListTags(Request request)
     {
+        var view = catalogue.For(request.Caller);
         var query = new TagQuery(request["pattern"], request["group"]) { DefinedOnly = request.Number("defined") != 0 };
         var found = Names(request) is { Count: > 0 } names
-            ? new([.. TagCatalogue.Bounded(names).Select(Existing)], HasMore: false)
-            : catalogue.Search(query, Paging.Of(request));
+            ? new([.. TagCatalogue.Bounded(names).Select(name => view.Find(name) ?? throw TagCatalogue.NoSuchItem(name))], HasMore: false)
+            : view.Search(query, Paging.Of(request));
         found.Reply(request, info => new XElement(
             "el",
             new XAttribute("id", info.Address),
             info.Tag is { } tag
                 ? new[] { new XAttribute("tp", (int)tag.Type), new XAttribute("wr", tag.IsWritable ? 1 : 0) }
                 : null,
-            info.Entry.ToProperties().Select(each => new XElement("p", new XAttribute("id", each.Key), each.Value))));
+            view.Shown(info.Entry).ToProperties().Select(each => new XElement("p", new XAttribute("id", each.Key), each.Value))));
     }
 
-    [Service("list", "/serv/groups")]
+    [Service("list", "/serv/groups", FollowsAreas = true)]
     private void ListGroups(Request request) => request.Xml.ReplaceNodes(
-        catalogue.Groups.Select(group =>
+        catalogue.For(request.Caller).Groups.Select(group =>
             new XElement("el", new XAttribute("id", group.Path), new XAttribute("tags", group.Tags))));
 
     [ChangesProject]
-    [Service("set", "/serv/tags")]
+    [Service("set", "/serv/tags", FollowsAreas = true)]
     private void DefineTags(Request request)
     {
         var replaces = request.Number("replace") != 0;
         catalogue.Define(
             request.Xml.Elements("el").Select(item => item.Elements("p").Aggregate(
-                replaces ? new TagEntry(NameOf(item)) : catalogue.EntryOf(NameOf(item)),
+                replaces ? new TagEntry(NameOf(item)) : catalogue.For(request.Caller).EntryOf(NameOf(item)),
                 (entry, property) => entry.With(NameOf(property), property.Value))),
             request.Caller);
         if (Names(request).Find(name => catalogue.Find(name) is { Tag: null }) is { } absent)
@@ -78,16 +77,17 @@ internal sealed class CatalogueServices(TagCatalogue catalogue) : NodeExtension
     }
 
     [ChangesProject]
-    [Service("del", "/serv/tags")]
+    [Service("del", "/serv/tags", FollowsAreas = true)]
     private void RemoveTags(Request request) => catalogue.Remove(Names(request), request.Caller);
 
-    [Service("get", "/serv/values")]
+    [Service("get", "/serv/values", FollowsAreas = true)]
     private void ReadValues(Request request)
     {
-        var items = catalogue.ResolveAll(Names(request));
+        var view = catalogue.For(request.Caller);
+        var items = view.ResolveAll(Names(request));
         var samples = request.Number("device") == 0
             ? Array.ConvertAll(items, item => item.Read())
-            : catalogue.ReadFromDeviceAsync(Names(request)).GetAwaiter().GetResult();
+            : view.ReadFromDeviceAsync(Names(request)).GetAwaiter().GetResult();
         request.Xml.ReplaceNodes(items.Zip(samples, (item, sample) =>
         {
             var reply = ToXml(item.Name, item.Type, sample);
@@ -96,11 +96,12 @@ internal sealed class CatalogueServices(TagCatalogue catalogue) : NodeExtension
         }));
     }
 
-    [Service("set", "/serv/values")]
+    [Service("set", "/serv/values", FollowsAreas = true)]
     private void WriteValues(Request request)
     {
         var items = request.Xml.Elements("el").ToList();
-        var results = catalogue.WriteAsync(items.ConvertAll(ToWrite), request.Caller).GetAwaiter().GetResult();
+        var writer = WriteConsent.CallerOf(request);
+        var results = catalogue.WriteAsync(items.ConvertAll(ToWrite), writer).GetAwaiter().GetResult();
         foreach (var (item, error) in items.Zip(results))
         {
             item.SetAttributeValue("err", error?.Message);

@@ -22,6 +22,17 @@ internal sealed class EntryIndex
     public static (string Parameter, string Tag) Split(string address) =>
         address.LastIndexOf('.') is >= 0 and var dot ? (address[..dot], address[(dot + 1)..]) : ("", address);
 
+    /// <summary>The groups that pass a test, with those around them, and how many of the entries each holds.</summary>
+    public static TagGroup[] CountGroups(IEnumerable<TagEntry> entries, Func<string, bool> isWanted) =>
+    [
+        .. entries
+            .SelectMany(entry =>
+                entry.Groups.Where(isWanted).SelectMany(GroupPath.WithParents).Distinct(StringComparer.OrdinalIgnoreCase))
+            .CountBy(path => path, StringComparer.OrdinalIgnoreCase)
+            .OrderBy(each => each.Key.Replace('/', '\0'), StringComparer.OrdinalIgnoreCase)
+            .Select(each => new TagGroup(each.Key, each.Value)),
+    ];
+
     /// <summary>The entries of a parameter's tags, by the tags' ids.</summary>
     public ImmutableDictionary<string, TagEntry>? Of(string parameter) => byParameter.GetValueOrDefault(parameter);
 
@@ -75,13 +86,6 @@ internal sealed class EntryIndex
             .. index.byParameter.SelectMany(each => each.Value.Values).OrderBy(each => each.Address, StringComparer.Ordinal),
         ]);
 
-        public Lazy<TagGroup[]> Groups { get; } = new(() =>
-        [
-            .. index.Sorted
-                .SelectMany(entry => entry.Groups.SelectMany(GroupPath.WithParents).Distinct(StringComparer.OrdinalIgnoreCase))
-                .CountBy(path => path, StringComparer.OrdinalIgnoreCase)
-                .OrderBy(each => each.Key.Replace('/', '\0'), StringComparer.OrdinalIgnoreCase)
-                .Select(each => new TagGroup(each.Key, each.Value)),
-        ]);
+        public Lazy<TagGroup[]> Groups { get; } = new(() => CountGroups(index.Sorted, _ => true));
     }
 }

@@ -84,7 +84,7 @@ internal static class EntryRows
     {
         foreach (var parts in lines.Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries)))
         {
-            if (parts is [var name, { Length: > 0 } text] && ConditioningRule.Properties.ContainsKey(name))
+            if (parts is [var name, { Length: > 0 } text] && ConditioningRule.Names.Contains(name, StringComparer.OrdinalIgnoreCase))
             {
                 entry = entry with { ConditioningTexts = entry.ConditioningTexts.SetItem(name, text) };
             }

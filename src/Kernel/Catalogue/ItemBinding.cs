@@ -39,7 +39,7 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
     public static bool IsKeyword(string name) => Keywords.ContainsKey(name);
 
     /// <summary>The longest leading part that names a tag is the tag, and each further part is a step from it.</summary>
-    public static ItemBinding? Parse(TagCatalogue catalogue, string name)
+    public static ItemBinding? Parse(CatalogueView catalogue, string name)
     {
         name = name.Trim();
         for (var (end, steps) = (name.Length, 0); end > 0 && steps <= MaxSteps; end = name.LastIndexOf('.', end - 1), steps++)
@@ -71,8 +71,8 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
         return View == ItemView.Value ? sample : Derive(sample);
     }
 
-    private static ItemBinding? OfTag(TagCatalogue catalogue, string name) =>
-        catalogue.Find(name) is { } found ? new ItemBinding(found.Tag, found.Entry) : null;
+    private static ItemBinding? OfTag(CatalogueView catalogue, string name) =>
+        catalogue.Find(name) is { } found ? new ItemBinding(found.Tag, catalogue.Shown(found.Entry)) : null;
 
     private Sample Derive(in Sample sample)
     {
@@ -94,7 +94,7 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
     private Value BasePercent() =>
         ((Value)Entry.Get(BarBase)).TryConvert(DataType.Real, out var at) ? Entry.PercentOf(at.AsReal()) : 0.0;
 
-    private ItemBinding? Step(TagCatalogue catalogue, string step)
+    private ItemBinding? Step(CatalogueView catalogue, string step)
     {
         if (View != ItemView.Value)
         {

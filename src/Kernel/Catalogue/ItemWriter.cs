@@ -20,7 +20,8 @@ internal sealed class ItemWriter(TagCatalogue catalogue) : NodeExtension
                 cancellation.ThrowIfCancellationRequested();
                 var sample =
                     new Sample(write.Time ?? Station.Clock.Now(), write.Value, write.Quality?.WithoutLimit() ?? Quality.Good);
-                await TargetOf(write, caller).WriteAsync(sample, caller, cancellation);
+                var writer = write.Consent is null ? caller : caller with { Consent = write.Consent };
+                await TargetOf(write, caller).WriteAsync(sample, writer, cancellation);
                 results.Add(null);
             }
             catch (Exception error)
@@ -38,7 +39,7 @@ internal sealed class ItemWriter(TagCatalogue catalogue) : NodeExtension
         var name = FieldText.Shorten(write.Name);
         try
         {
-            var tag = catalogue.Resolve(write.Name).Binding switch
+            var tag = catalogue.For(caller).Resolve(write.Name).Binding switch
             {
                 null => throw TagCatalogue.NoSuchItem(name),
                 { Constant: null, View: ItemView.Value } item => item.Tag

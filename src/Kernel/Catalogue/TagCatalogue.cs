@@ -2,16 +2,15 @@ namespace Ferrule.Kernel;
 
 /// <summary>
 /// The station's tags as other programs and people see them: described, grouped, found by name or pattern, read, written and
-/// subscribed to. Every user may read; changes check the caller's rights and are audited.
+/// subscribed to. Its own reads hide nothing: read for a user through <see cref="For"/>. Changes check rights and are audited.
 /// </summary>
 public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
 {
     /// <summary>The most items in one read, write or subscription.</summary>
     public const int MaxItems = 100_000;
 
-    private static readonly TimeSpan DevicePatience = TimeSpan.FromSeconds(30);
-
     private readonly EntryIndex index = new();
+    private readonly CatalogueView whole;
     private readonly CatalogueStore store;
     private readonly EntryBinder binder;
     private readonly CatalogueEditor editor;
@@ -20,6 +19,7 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
 
     internal TagCatalogue()
     {
+        whole = new CatalogueView(this, index, caller: null);
         store = new CatalogueStore(this);
         binder = new EntryBinder(this, index);
         editor = new CatalogueEditor(this, index, store, binder);
@@ -43,6 +43,11 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     /// <summary>False while the working database has not been readable.</summary>
     internal bool IsLoaded { get; private set; }
 
+    internal IReadOnlyList<TagEntry> Entries => index.Sorted;
+
+    /// <summary>The catalogue as a caller may see it.</summary>
+    public CatalogueView For(Caller caller) => new(this, index, caller);
+
     /// <summary>The tag with this address or alias; null if there is neither such a tag nor an entry for one.</summary>
     public TagInfo? Find(string name)
     {
@@ -51,42 +56,22 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     }
 
     /// <summary>A page of the tags that fit, in the order of the tree, or of addresses if only entries are searched.</summary>
-    public Listing<TagInfo> Search(TagQuery query, Paging? paging = null)
-    {
-        var page = (paging ?? new()).Cut(new TagSearch(Station, index, query).Run());
-        var found = page.Items.Select(each =>
-            new TagInfo(
-                each.Entry ?? new TagEntry(each.Tag!.Address), each.Tag ?? Station.Acquisition.FindTag(each.Entry!.Address)));
-        return new Listing<TagInfo>([.. found], page.HasMore);
-    }
+    public Listing<TagInfo> Search(TagQuery query, Paging? paging = null) => whole.Search(query, paging);
 
     /// <summary>How many tags fit.</summary>
-    public int Count(TagQuery query) => new TagSearch(Station, index, query).Run().Count();
+    public int Count(TagQuery query) => whole.Count(query);
 
     /// <summary>The item with a name, whether or not it exists yet. Keep it to read it often.</summary>
-    public TagItem Resolve(string name) => new(this, name);
+    public TagItem Resolve(string name) => whole.Resolve(name);
 
     /// <summary>
     /// The latest sample of each item. One that does not exist is bad with <see cref="Quality.ConfigurationError"/>.
     /// </summary>
-    public IReadOnlyList<Sample> Read(IEnumerable<string> names) => Array.ConvertAll(ResolveAll(names), item => item.Read());
+    public IReadOnlyList<Sample> Read(IEnumerable<string> names) => Array.ConvertAll(whole.ResolveAll(names), item => item.Read());
 
     /// <summary>As <see cref="Read"/>, after a poll of each device that began after this call. It waits 30 s at most.</summary>
-    public async Task<IReadOnlyList<Sample>> ReadFromDeviceAsync(
-        IEnumerable<string> names, CancellationToken cancellation = default)
-    {
-        var items = ResolveAll(names);
-        var sources = Array.ConvertAll(items, item => item.Tag?.Parameter.Controller);
-        var polls = sources.OfType<Controller>().Distinct().ToDictionary(each => each, each => each.PollSoonAsync());
-        await Task.WhenAll(polls.Values).WaitAsync(DevicePatience, cancellation)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        cancellation.ThrowIfCancellationRequested();
-        return
-        [
-            .. items.Zip(sources, (item, source) =>
-                source is null || polls[source].IsCompleted ? item.Read() : Sample.Bad(Station.Clock.Now(), Quality.Stale)),
-        ];
-    }
+    public Task<IReadOnlyList<Sample>> ReadFromDeviceAsync(IEnumerable<string> names, CancellationToken cancellation = default) =>
+        whole.ReadFromDeviceAsync(names, cancellation);
 
     /// <summary>
     /// Writes in the given order, going on after a failure. Each result is null if the device has accepted the value, and
@@ -98,7 +83,7 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
 
     /// <summary>Follows items. Those that do not exist are bad until they do.</summary>
     public TagSubscription Subscribe(IEnumerable<string> names, SubscriptionOptions options) =>
-        new(Station.Clock, ResolveAll(names), options);
+        whole.Subscribe(names, options);
 
     /// <summary>All that <see cref="Define"/> would refuse these entries for. It changes nothing.</summary>
     public IReadOnlyList<EntryProblem> Validate(IEnumerable<TagEntry> entries) => editor.Check(entries).Problems;
@@ -118,7 +103,7 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
         // Lazy, so that the entry is looked up under the lock that Define takes.
         IEnumerable<TagEntry> Changed()
         {
-            yield return change(EntryOf(name));
+            yield return change(For(caller).EntryOf(name));
         }
     }
 
@@ -134,8 +119,6 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     internal static FerruleException NoSuchItem(string name) => new($"There is no tag or item '{FieldText.Shorten(name)}'.");
 
     internal TagEntry EntryOf(string name) => Find(name)?.Entry ?? new TagEntry(name);
-
-    internal TagItem[] ResolveAll(IEnumerable<string> names) => Array.ConvertAll(Bounded(names), Resolve);
 
     internal TagInfo? At(string address) => Station.Acquisition.FindTag(address) is { } tag
         ? new TagInfo(index.Find(tag.Address) ?? new TagEntry(tag.Address), tag)

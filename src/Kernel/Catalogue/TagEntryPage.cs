@@ -3,6 +3,12 @@ namespace Ferrule.Kernel;
 /// <summary>The tabs of a tag's page on which its entry in the catalogue is edited.</summary>
 internal static class TagEntryPage
 {
+    /// <summary>
+    /// Whether a field is one of these, and tells nothing of other areas. The groups do.
+    /// </summary>
+    public static bool IsPart(string path) => path.Split('/') is ["", "cat" or "raw" or "write" or "lim", .., var name]
+        && name is not (nameof(TagEntry.Groups) or nameof(TagLimit.Group));
+
     public static void Describe(TagCatalogue catalogue, Page page, string address)
     {
         var entry = catalogue.EntryOf(address);
@@ -17,6 +23,12 @@ internal static class TagEntryPage
         foreach (var (name, help) in ConditioningRule.Properties)
         {
             page.Add(Property($"/raw/{name}", name, name) with { Help = help });
+        }
+
+        page.Area("/write", "Writing");
+        foreach (var (name, help) in WriteRules.Properties)
+        {
+            page.Add(Property($"/write/{name}", name, name) with { Help = help });
         }
 
         page.Add(Editor("/cat/Attributes", "Attributes", EntryRows.ToLines(entry.Attributes), (known, text) =>
@@ -42,7 +54,11 @@ internal static class TagEntryPage
         }
 
         Field Property(string path, string label, string name) =>
-            Editor(path, label, entry.Get(name), (known, text) => known.With(name, text));
+            Editor(path, label, entry.Get(name), (known, text) => known.With(name, text)) with
+            {
+                AlsoWritableBy = caller =>
+                    SupervisorEdits.MayChange(name) && catalogue.Station.AreaRoles.RoleFor(caller, entry) == AreaRole.Supervise,
+            };
 
         Field Editor(string path, string label, string shown, Func<TagEntry, string, TagEntry> change) =>
             new(path, label, FieldType.Text, () => shown)

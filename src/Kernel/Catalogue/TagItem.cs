@@ -6,12 +6,12 @@ namespace Ferrule.Kernel;
 /// </summary>
 public sealed class TagItem
 {
-    private readonly TagCatalogue catalogue;
+    private readonly CatalogueView view;
     private Resolution? latest;
 
-    internal TagItem(TagCatalogue catalogue, string name)
+    internal TagItem(CatalogueView view, string name)
     {
-        this.catalogue = catalogue;
+        this.view = view;
         Name = name;
     }
 
@@ -39,11 +39,12 @@ public sealed class TagItem
     {
         get
         {
-            var (entries, tags) = (catalogue.Version, catalogue.Station.Acquisition.Version);
+            // Each only grows, so the sum changes when any of them does.
+            var version = view.Catalogue.Version + view.Catalogue.Station.Acquisition.Version + view.RightsVersion;
             var known = latest;
-            if (known is null || known.Entries != entries || known.Tags != tags)
+            if (known is null || known.Version != version)
             {
-                known = new Resolution(entries, tags, ItemBinding.Parse(catalogue, Name));
+                known = new Resolution(version, ItemBinding.Parse(view, Name));
                 latest = known;
             }
 
@@ -55,8 +56,8 @@ public sealed class TagItem
     public Sample Read() => Read(withLimits: true);
 
     internal Sample Read(bool withLimits) =>
-        Binding?.Read(catalogue.Station.Clock, withLimits)
-            ?? Sample.Bad(catalogue.Station.Clock.Now(), Quality.ConfigurationError);
+        Binding?.Read(view.Catalogue.Station.Clock, withLimits)
+            ?? Sample.Bad(view.Catalogue.Station.Clock.Now(), Quality.ConfigurationError);
 
-    private sealed record Resolution(long Entries, long Tags, ItemBinding? Binding);
+    private sealed record Resolution(long Version, ItemBinding? Binding);
 }

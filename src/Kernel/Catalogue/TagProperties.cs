@@ -28,7 +28,7 @@ internal static class TagProperties
 
     private static readonly Property[][] ByLimit = [.. Enum.GetValues<LimitKind>().Select(OfLimit)];
 
-    private static readonly Property[] OfConditioning = [.. ConditioningRule.Properties.Keys.Select(ConditioningProperty)];
+    private static readonly Property[] OfConditioning = [.. ConditioningRule.Names.Select(ConditioningProperty)];
 
     private static readonly Dictionary<string, Property> ByName = Plain.Concat(ByLimit.SelectMany(each => each))
         .Concat(OfConditioning).ToDictionary(each => each.Name, StringComparer.OrdinalIgnoreCase);
@@ -115,6 +115,11 @@ internal static class TagProperties
             throw new FerruleException(problem);
         }
 
+        if (entry.Conditioning?.Writes.Range is (null, null))
+        {
+            throw new FerruleException($"{WriteRules.EnforceRange} needs a Minimum or a Maximum.");
+        }
+
         var constant = entry.Limits.Where(limit => limit.IsThreshold && limit.Value.Type != DataType.String)
             .OrderBy(each => each.Kind);
         foreach (var (lower, upper) in constant.Zip(constant.Skip(1)))
@@ -125,6 +130,9 @@ internal static class TagProperties
             }
         }
     }
+
+    public static bool IsOfLimit(string name) =>
+        ByLimit.Any(limit => limit.Any(each => each.Name.Equals(name, StringComparison.OrdinalIgnoreCase)));
 
     public static bool IsIncomplete(TagLimit limit) => limit.Value.Reference is "";
 

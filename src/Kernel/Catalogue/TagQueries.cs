@@ -66,7 +66,11 @@ public sealed record TagGroup(string Path, int Tags);
 /// <param name="Value">The value.</param>
 /// <param name="Quality">A quality to go with it, which takes a further right and a tag that is in memory.</param>
 /// <param name="Time">A time to go with it, on the same terms.</param>
-public sealed record ItemWrite(string Name, Value Value, Quality? Quality = null, long? Time = null);
+public sealed record ItemWrite(string Name, Value Value, Quality? Quality = null, long? Time = null)
+{
+    /// <summary>The confirmation, reason or password that the tag may ask for.</summary>
+    public WriteConsent? Consent { get; init; }
+}
 
 /// <summary>Why one of several entries cannot be defined.</summary>
 /// <param name="Index">Its place among them.</param>

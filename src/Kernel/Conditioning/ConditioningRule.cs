@@ -36,12 +36,23 @@ internal sealed record ConditioningRule
 
     public bool MarksCommand { get; private init; }
 
+    public required WriteRules Writes { get; init; }
+
+    /// <summary>The names of these properties and of those for writes.</summary>
+    public static IEnumerable<string> Names => Properties.Keys.Concat(WriteRules.Properties.Keys);
+
     /// <summary>Why the properties cannot be used, if they cannot. The tag then has no value, as a raw one would mislead.</summary>
     public string? Problem { get; private init; }
 
     /// <summary>Throws if a text does not fit its property.</summary>
     public static void Check(string name, string text)
     {
+        if (WriteRules.Properties.ContainsKey(name))
+        {
+            WriteRules.Check(name, text);
+            return;
+        }
+
         _ = name switch
         {
             RawInvalid => NoValueMarkers.Parse(text),
@@ -61,6 +72,7 @@ internal sealed record ConditioningRule
         // A command has to stay one whatever else is mistyped, and mistyped words are no reason to lose the value.
         var rule = new ConditioningRule
         {
+            Writes = WriteRules.Parse(texts, minimum, maximum),
             MarksCommand = Leniently(IsCommand, ParseFlag, otherwise: true),
             States = Leniently<StateNameList?>(StateNames, StateNameList.Parse, otherwise: null),
         };
@@ -166,10 +178,5 @@ internal sealed record ConditioningRule
         return wrap > 0 ? wrap : throw new FerruleException("It has to be above 0, such as 65536 for a 16-bit counter.");
     }
 
-    private static bool ParseFlag(string text) => text.ToUpperInvariant() switch
-    {
-        "1" or "1.0" or "TRUE" or "YES" => true,
-        "0" or "0.0" or "FALSE" or "NO" => false,
-        _ => throw new FerruleException($"'{FieldText.Shorten(text)}' is neither 1 nor 0."),
-    };
+    private static bool ParseFlag(string text) => Flags.Parse(text) ?? throw Flags.Refusal(text);
 }

@@ -10,6 +10,7 @@ public sealed class ControlInterface
     private static readonly XName PathName = "path";
     private static readonly XName ResultName = "rez";
     private static readonly XName UserName = "user";
+    private static readonly XName PasswordName = "password";
 
     private readonly Station station;
 
@@ -44,7 +45,7 @@ public sealed class ControlInterface
             var parsed = ControlPath.Parse(path);
             if (!(request.Command == Group
                 ? RunGroup(request, path)
-                : Dispatch(node = parsed.Resolve(station), parsed.Field, request)))
+                : Dispatch(node = parsed.Resolve(station, caller), parsed.Field, request)))
             {
                 return false;
             }
@@ -64,6 +65,8 @@ public sealed class ControlInterface
             request.Text = error.Message;
         }
 
+        // A write may bring one, and the reply is the request filled in.
+        xml.SetAttributeValue(PasswordName, null);
         return true;
     }
 
@@ -105,6 +108,11 @@ public sealed class ControlInterface
     private bool Dispatch(Node node, string field, Request request)
     {
         var service = Service.Find(node, request.Command, field, out var target);
+        if (service is { Declared: { FollowsAreas: false, Writes: false } } && station.Rights.IsConfined(request.Caller))
+        {
+            station.Security.Demand(request.Caller, node.Group, node.Owner);
+        }
+
         if (!request.MayBlock)
         {
             if (service is not { IsQuick: true })
@@ -159,8 +167,12 @@ public sealed class ControlInterface
 
     private void RunElement(Node node, string field, Request request)
     {
-        var element = CommonElements.Find(node, field, request.Command) ?? Page.Of(node).Find(field)
-            ?? throw new FerruleException($"{node.Path}/ has no field '{FieldText.Shorten(field)}'.");
+        var element = CommonElements.Find(node, field, request.Command) ?? Page.Of(node).Find(field);
+        if (element is null || !station.Rights.Sees(request.Caller, node, element))
+        {
+            throw new FerruleException($"{node.Path}/ has no field '{FieldText.Shorten(field)}'.");
+        }
+
         if (element.Reads(request.Command))
         {
             using var lease = node.Lease(request.Caller.ToString());
@@ -204,7 +216,11 @@ public sealed class ControlInterface
         var outcome = "";
         try
         {
-            station.Security.Demand(request.Caller, node.Group, element?.Owner);
+            if (element?.AlsoWritableBy?.Invoke(request.Caller) != true)
+            {
+                station.Security.Demand(request.Caller, node.Group, element?.Owner);
+            }
+
             change();
         }
         catch (Exception error)

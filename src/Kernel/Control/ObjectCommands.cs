@@ -19,7 +19,7 @@ internal sealed record ObjectCommands : PageElement
         switch (request.Command)
         {
             case "modify":
-                var below = node.Subtree().Skip(1).Any(each => each.IsModified);
+                var below = node.Subtree().Skip(1).Any(each => each.IsModified && node.Station.Rights.Sees(request.Caller, each));
                 request.Text = FieldText.Format((node.IsModified ? 1 : 0) | (below ? 2 : 0));
                 break;
             case "chlds":
@@ -65,12 +65,12 @@ internal sealed record ObjectCommands : PageElement
     {
         var branch = node.Branches.FirstOrDefault(each => each.Prefix == request["grp"])
             ?? throw new FerruleException($"{node.Path}/ has no group '{request["grp"]}'.");
-        request.Xml.ReplaceNodes(branch.Nodes.Select(child =>
+        request.Xml.ReplaceNodes(BranchList.Visible(branch, request.Caller).Select(child =>
         {
             var item = BranchList.Item(branch, child).ToXml();
             foreach (var (group, described) in child.Branches.Zip(BranchList.Groups(child, request.Caller)))
             {
-                described.SetAttributeValue("chPresent", group.Nodes.Count > 0 ? 1 : 0);
+                described.SetAttributeValue("chPresent", BranchList.Visible(group, request.Caller).Any() ? 1 : 0);
                 item.Add(described);
             }
 
@@ -82,7 +82,7 @@ internal sealed record ObjectCommands : PageElement
     {
         request.AuditDetail = FieldText.Shorten($"{request["src"]} to {request["dst"]}");
         var station = node.Station;
-        var source = ControlPath.Parse(request["src"]).Resolve(station);
+        var source = ControlPath.Parse(request["src"]).Resolve(station, request.Caller);
         var path = ControlPath.Parse(request["dst"]);
         if (source.CopyKind is null || path.Nodes.Count == 0)
         {
@@ -91,7 +91,7 @@ internal sealed record ObjectCommands : PageElement
 
         var last = path.Nodes[^1];
         path.Nodes.RemoveAt(path.Nodes.Count - 1);
-        var parent = path.Resolve(station);
+        var parent = path.Resolve(station, request.Caller);
         station.Security.Demand(request.Caller, source.Group);
         station.Security.Demand(request.Caller, parent.Group);
         var existing = parent.FindChild(last);

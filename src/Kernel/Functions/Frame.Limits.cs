@@ -10,6 +10,9 @@ public abstract partial class Frame
     private const long MaxHeapGrowth = 1L << 29;
     private const long BytesPerLookAtHeap = MaxHeapGrowth / 16;
 
+    [ThreadStatic]
+    private static Caller? runningFor;
+
     private int steps;
     private int depth;
     private long deadline;
@@ -32,6 +35,9 @@ public abstract partial class Frame
         }
     }
 
+    /// <summary>The user for whom a procedure runs on this thread; null if none does, or it has the station's rights.</summary>
+    internal static Caller? RunningFor => runningFor;
+
     /// <summary>Runs the procedure once, on this thread, which it may block. Values written before an error stay.</summary>
     /// <exception cref="FerruleException">The run failed, was cancelled or broke a limit.</exception>
     public void Run()
@@ -40,7 +46,14 @@ public abstract partial class Frame
         deadline = 0;
         try
         {
-            Execute();
+            if (User == SecuritySubsystem.Root)
+            {
+                Execute();
+            }
+            else
+            {
+                ExecuteForUser();
+            }
         }
         catch (Exception error) when (error is OutOfMemoryException or ProcedureAbortedException { IsForMemory: true })
         {
@@ -159,6 +172,20 @@ public abstract partial class Frame
 
     private static ProcedureAbortedException TooMuchMemory() =>
         new("The procedure takes too much memory, and its variables have been cleared.") { IsForMemory = true };
+
+    private void ExecuteForUser()
+    {
+        var outer = runningFor;
+        runningFor = Caller;
+        try
+        {
+            Execute();
+        }
+        finally
+        {
+            runningFor = outer;
+        }
+    }
 
     private void StartCounting(long now)
     {

@@ -41,7 +41,7 @@ public sealed class Historian
     /// <param name="caller">Who is asking.</param>
     /// <param name="name">The address or an alias of a tag, or the id of a value archive.</param>
     /// <exception cref="FerruleException">Nothing of that name is archived.</exception>
-    public TagHistory Open(Caller caller, string name) => Open(caller, Find(name));
+    public TagHistory Open(Caller caller, string name) => Open(caller, Find(caller, name));
 
     /// <summary>The history that an archive holds, with the caller's rights.</summary>
     public TagHistory Open(Caller caller, ValueArchive archive)
@@ -49,6 +49,11 @@ public sealed class Historian
         if (caller.User != SecuritySubsystem.Root && station.Security.Users.Find(caller.User) is null)
         {
             throw new AccessDeniedException($"There is no user '{FieldText.Shorten(caller.User)}'.");
+        }
+
+        if (!station.Rights.Sees(caller, archive))
+        {
+            throw new AccessDeniedException($"User '{caller.User}' may not view this history.");
         }
 
         return new TagHistory(archive, caller, "");
@@ -59,17 +64,22 @@ public sealed class Historian
     public QueryPage Query(Caller caller, QueryRequest request, CancellationToken cancellation = default) =>
         QueryRun.Run(request, name => Open(caller, name), station.Clock.Now(), Zone, cancellation);
 
-    private ValueArchive Find(string name)
+    private ValueArchive Find(Caller caller, string name)
     {
-        var known = station.Catalogue.Find(name);
+        var known = station.Catalogue.For(caller).Find(name);
         var tag = known?.Tag;
         var address = known?.Address ?? AcquisitionSubsystem.Normalise(name).ToString();
 
         // History outlives a stopped archive and a disabled parameter.
-        return (tag is null ? station.Archives.Values.Find(name) : station.Archives.FindArchive(tag))
+        var found = (tag is null ? station.Archives.Values.Find(name) : station.Archives.FindArchive(tag))
             ?? station.Archives.Values.FirstOrDefault(each =>
-                address.Length > 0 && AcquisitionSubsystem.Normalise(each.Source).SequenceEqual(address))
-            ?? throw new FerruleException(
+                address.Length > 0 && AcquisitionSubsystem.Normalise(each.Source).SequenceEqual(address));
+        if (found is null || !station.Rights.Sees(caller, found))
+        {
+            throw new FerruleException(
                 tag is null ? $"There is no tag or archive '{FieldText.Shorten(name)}'." : $"{tag.Address} is not archived.");
+        }
+
+        return found;
     }
 }

@@ -15,8 +15,8 @@ internal sealed class HistoryServices(Historian history) : NodeExtension
     };
 
     // Not declared as writing: each statement checks the rights that it needs, and audits itself.
-    [Service("get", "/serv/query")]
-    [Service("set", "/serv/query")]
+    [Service("get", "/serv/query", FollowsAreas = true)]
+    [Service("set", "/serv/query", FollowsAreas = true)]
     private void RunQuery(Request request)
     {
         var page = history.Query(request.Caller, new(request.Text)
@@ -32,7 +32,7 @@ internal sealed class HistoryServices(Historian history) : NodeExtension
             page.Rows.Select(row => new XElement("row", row.Select(ToCell))));
     }
 
-    [Service("list", "/serv/query")]
+    [Service("list", "/serv/query", FollowsAreas = true)]
     private void ListAggregates(Request request) =>
         request.Xml.ReplaceNodes(history.Aggregates.Select(name => new XElement("el", name)));
 }

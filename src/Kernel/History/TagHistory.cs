@@ -28,8 +28,9 @@ public sealed class TagHistory
     /// <summary>Whether the caller may write and delete samples, which takes the group <c>Archive</c>.</summary>
     internal bool MayChange => Station.Security.Allows(caller, Archive.Group);
 
-    /// <summary>Whether the caller may add notes, as those who may change history or write tags can.</summary>
-    internal bool MayAnnotate => MayChange || Station.Security.Allows(caller, Station.Acquisition.Group);
+    /// <summary>Whether the caller may add notes, as those who may change history or acknowledge in its area can.</summary>
+    internal bool MayAnnotate =>
+        MayChange || Station.AreaRoles.RoleFor(caller, Station.Catalogue.EntryOf(Archive.Source)) >= AreaRole.Acknowledge;
 
     /// <summary>The time between samples in the finest archiver.</summary>
     internal Period Resolution => Period.FromMicroseconds(Math.Max(Finest.Period, Archive.Period));

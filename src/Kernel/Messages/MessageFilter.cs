@@ -10,6 +10,7 @@ public sealed class MessageFilter
     private readonly Regex? expression;
     private readonly string[] wildcards = [];
     private readonly long level;
+    private Func<Message, bool>? isVisible;
 
     /// <summary>Makes a filter.</summary>
     /// <param name="categories">Patterns with <c>*</c> and <c>?</c> and <c>|</c> between them, or <c>/regex/</c>; empty for
@@ -47,7 +48,15 @@ public sealed class MessageFilter
             return false;
         }
 
-        return expression?.IsMatch(message.Category)
+        var fits = expression?.IsMatch(message.Category)
             ?? (wildcards.Length == 0 || Array.Exists(wildcards, each => Wildcard.Matches(each, message.Category)));
+        return fits && isVisible?.Invoke(message) != false;
+    }
+
+    internal MessageFilter Where(Func<Message, bool> test)
+    {
+        var narrower = (MessageFilter)MemberwiseClone();
+        narrower.isVisible = test;
+        return narrower;
     }
 }

@@ -34,7 +34,8 @@ internal static class AcquisitionMethods
                 arguments.Frame.Demand(controller);
                 var category = $"al{controller.Parent!.Id}:{controller.Id}.{arguments.Text(2)}".TrimEnd('.');
                 var level = arguments.Int32(1, -(int)Severity.Critical);
-                SystemMethods.Post(controller.Station, controller.Station.Clock.Now(), category, level, arguments.Text(0));
+                var station = controller.Station;
+                SystemMethods.Post(station, arguments.Frame, station.Clock.Now(), category, level, arguments.Text(0));
                 return true;
             case "enable" when arguments.Count > 0 && on != controller.IsEnabled:
                 arguments.Frame.Act(controller, on ? "enable" : "disable", on ? controller.Enable : controller.Disable);

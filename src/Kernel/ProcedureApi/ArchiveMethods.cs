@@ -7,7 +7,8 @@ internal static class ArchiveMethods
     {
         if (method == "messPut")
         {
-            SystemMethods.Post(archives.Station, arguments.Time(0), arguments.Text(2), arguments.Int32(3), arguments.Text(4));
+            SystemMethods.Post(
+                archives.Station, arguments.Frame, arguments.Time(0), arguments.Text(2), arguments.Int32(3), arguments.Text(4));
             return true;
         }
 
@@ -57,7 +58,7 @@ internal static class ArchiveMethods
     {
         var range = new TimeRange(
             ScriptArguments.Moment(arguments.Integer(0), 0), ScriptArguments.Moment(arguments.Integer(1), UnixTime.Second - 1));
-        var filter = new MessageFilter(arguments.Text(2), arguments.Int32(3));
+        var filter = archive.FilterFor(arguments.Frame.Caller, new MessageFilter(arguments.Text(2), arguments.Int32(3)));
         var found = arguments.Int32(3) < 0
             ? [.. archive.ActiveAlarms(filter).Where(alarm => range.Contains(alarm.Time))]
             : archive.Read(range, filter, arguments.Text(4));

@@ -30,16 +30,17 @@ internal class NodeObject(Node node) : ScriptObject, INodeObject
 
     public override ScriptValue this[string name]
     {
-        get => Find()?.FindChild(ByteText.Decode(name)) is { } child ? Wrap(child) : default;
+        get => Find()?.FindChild(ByteText.Decode(name)) is { } child && FrameRights.IsVisible(child) ? Wrap(child) : default;
         set { }
     }
 
     /// <summary>A node as a value; false if there is none.</summary>
-    public static ScriptValue Wrap(Node? node) => node is null ? false : node.Station.Procedures.ObjectOf(node);
+    public static ScriptValue Wrap(Node? node) => node is null || !FrameRights.IsVisible(node) ? false : node.Station.Procedures.ObjectOf(node);
 
     public override ScriptValue Call(string method, ScriptArguments arguments)
     {
         var target = Node;
+        arguments.Frame.DemandSight(target, method);
         return (target as IScriptable)?.Call(method, arguments) ?? target switch
         {
             Station station => SystemMethods.Call(station, method, arguments),
@@ -57,6 +58,7 @@ internal class NodeObject(Node node) : ScriptObject, INodeObject
         from branch in parent?.Branches ?? []
         where prefix.Length == 0 || branch.Prefix == prefix
         from child in branch.Nodes
+        where FrameRights.IsVisible(child)
         select branch.Prefix + child.Id;
 
     private static Node? Descend(Node? from, string path, string separator)

@@ -21,16 +21,17 @@ internal static class SystemMethods
         "strDecode" =>
             ScriptValue.FromBytes(TextCodecs.Decode(arguments.Bytes(0), arguments.Bytes(1, "Bin"), arguments.Bytes(2))),
         "strCodeConv" => ScriptValue.FromBytes(TextCodecs.Recode(arguments.Bytes(0), arguments.Bytes(1), arguments.Bytes(2))),
-        "message" => Post(station, station.Clock.Now(), arguments.Text(0), arguments.Int32(1), arguments.Text(2)),
+        "message" =>
+            Post(station, arguments.Frame, station.Clock.Now(), arguments.Text(0), arguments.Int32(1), arguments.Text(2)),
         "system" => Commands.Run(station, arguments.Text(0), arguments[1].IsTrue, arguments.Frame),
         "fileRead" or "fileWrite" or "fileRemove" => ProjectFiles.Call(station, method, arguments),
         _ when Array.IndexOf(MessageMethods, method) is >= 0 and var level =>
-            Post(station, station.Clock.Now(), arguments.Text(0), level, arguments.Text(1)),
+            Post(station, arguments.Frame, station.Clock.Now(), arguments.Text(0), level, arguments.Text(1)),
         _ => Time(station.Clock, method, arguments),
     };
 
     /// <summary>Writes a message. One below the station's level is dropped, unless it raises or clears an alarm.</summary>
-    public static ScriptValue Post(Station station, long time, string category, int level, string text)
+    public static ScriptValue Post(Station station, Frame frame, long time, string category, int level, string text)
     {
         if (category.StartsWith(MessageLog.AuditCategory, StringComparison.Ordinal))
         {
@@ -38,6 +39,7 @@ internal static class SystemMethods
         }
 
         var message = new Message(time, category, Level(level), text);
+        frame.DemandToPost(station, category, message.Level);
         if (message.Level < 0 || message.Level >= (int)station.Messages.Threshold || station.Archives.Messages.HasAlarm(category))
         {
             station.Messages.Post(message);

@@ -97,12 +97,24 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
         var item = request.Xml.Element("v") ?? throw new FerruleException("There is nothing to write.");
         var tag = Station.Acquisition.FindTag($"{controller.Address}.{request["id"]}")
             ?? throw new FerruleException($"{controller.Address} has no attribute '{FieldText.Shorten(request["id"])}'.");
-        var sample = tag.Prepare(SampleServices.Parse(item));
+        var sample = TagWriter.Prepare(tag, SampleServices.Parse(item));
         request.AuditDetail = FieldText.Shorten($"{tag.Address} = {sample.ToText()} for {request["for"]}");
 
         // The standby audits what its own logic writes, in summary.
         request.IsAudited = request["for"].Length == 0 && Station.Security.Allows(request.Caller, SecuritySubsystem.Root);
-        tag.Parameter.WriteTagAsync(tag, sample, isClient: request["for"].Length > 0, default).Wait();
+        tag.Parameter.WriteTagAsync(tag, sample, PersonOf(request), default).Wait();
+    }
+
+    /// <summary>The standby has checked this tag's rules, but a link behind it may lead to a tag with its own.</summary>
+    private static Caller? PersonOf(Request request)
+    {
+        if (request["for"].Length == 0)
+        {
+            return null;
+        }
+
+        var sender = WriteConsent.CallerOf(request);
+        return request["forUser"].Length == 0 ? sender : sender with { User = request["forUser"], Origin = request["forOrigin"] };
     }
 
     private IEnumerable<Choice> PreferenceChoices() => Station.Peers.All.Select(peer => peer.Id)

@@ -53,7 +53,10 @@ internal sealed class Standby(Controller controller)
     {
         var runner = Runner ?? throw new FerruleException($"{tag.Address} cannot be written. {NobodyRuns}");
         var request = Make("set", new XAttribute("id", $"{tag.Parameter.DottedId}.{tag.Id}"), SampleServices.ToXml(sample));
-        request.SetAttributeValue("for", caller.IsAutomatic && !ClientWrite.IsUnderWay ? null : caller);
+        request.SetAttributeValue("for", caller.IsAutomatic && !ClientWrite.IsUnderWay ? null : caller.Person ?? caller);
+        request.SetAttributeValue("forUser", caller.Person?.User);
+        request.SetAttributeValue("forOrigin", caller.Person?.Origin);
+        caller.Person?.Consent?.AddTo(request);
         await FarRequests.ConfirmAsync(
             runner.Lane("writes"), runner.Id, request, (text, cause) => new FerruleException(text, cause), cancellation);
     }

@@ -4,7 +4,7 @@ using System.Security.Cryptography;
 namespace Ferrule.Kernel;
 
 /// <summary>The subsystem <c>Security</c>: users, groups, logins, and the one rule of who may change what.</summary>
-public sealed class SecuritySubsystem : Subsystem, IRights
+public sealed class SecuritySubsystem : Subsystem
 {
     /// <summary>The name of the user, and of the group, that may do anything.</summary>
     public const string Root = IRights.Root;
@@ -25,6 +25,7 @@ public sealed class SecuritySubsystem : Subsystem, IRights
     {
         Users = AddNamed("usr_", "User", "Security_user", () => new User());
         Groups = AddNamed("grp_", "Group", "Security_grp", () => new UserGroup());
+        Grants = Extend(new GrantTable(this));
     }
 
     /// <summary>
@@ -37,6 +38,8 @@ public sealed class SecuritySubsystem : Subsystem, IRights
 
     /// <summary>The groups. Each subsystem has one of its own name, whose members may configure it.</summary>
     public Branch<UserGroup> Groups { get; }
+
+    internal GrantTable Grants { get; }
 
     /// <summary>Whether the caller may change what belongs to a group or to an owner. Membership is read at each call.</summary>
     public bool Allows(Caller caller, string group, string? owner = null) =>
@@ -135,6 +138,12 @@ public sealed class SecuritySubsystem : Subsystem, IRights
             return added;
         }
     }
+
+    /// <inheritdoc/>
+    protected internal override void OnLoad() => Grants.Load();
+
+    /// <inheritdoc/>
+    protected internal override IEnumerable<string> Check() => Grants.Check();
 
     /// <inheritdoc/>
     protected internal override void Describe(Page page)

@@ -29,7 +29,11 @@ public sealed class UserGroup : Node
     private string StoredMembers
     {
         get => string.Concat(members.Select(name => $"{name};"));
-        set => members = [.. value.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Distinct()];
+        set
+        {
+            members = [.. value.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Distinct()];
+            Station.Security.Grants.NoteChanged();
+        }
     }
 
     /// <summary>Whether a user is a member.</summary>
@@ -43,14 +47,20 @@ public sealed class UserGroup : Node
             Delete = name => SetMember(Contains(name) ? name : throw NoSuch("member", name), false),
         });
 
+    /// <inheritdoc/>
+    protected internal override void OnDelete(StorageChanges changes) => Station.Security.Grants.RevokeAll(Id, changes);
+
     internal void SetMember(string user, bool isMember)
     {
         if (Contains(user) != isMember)
         {
             members = isMember ? members.Add(user) : members.Remove(user);
+            Station.Security.Grants.NoteChanged();
             MarkModified();
         }
     }
+
+    internal override void OnRemoved() => Station.Security.Grants.NoteChanged();
 
     private static FerruleException NoSuch(string what, string name) => new($"There is no {what} '{FieldText.Shorten(name)}'.");
 }

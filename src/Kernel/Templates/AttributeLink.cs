@@ -62,7 +62,7 @@ internal sealed class AttributeLink : PortLink
         try
         {
             return ++chain <= MaxChain
-                ? tag.WriteAsync(sample, caller ??= Caller.Automatic(owner), cancellation)
+                ? tag.WriteAsync(sample, CurrentCaller(), cancellation)
                 : throw new FerruleException($"The links through {Address} form a loop.");
         }
         finally
@@ -72,6 +72,12 @@ internal sealed class AttributeLink : PortLink
     }
 
     internal override Value AsStored(Value value) => Tag?.Conditioner?.AsStored(value) ?? value;
+
+    private Caller CurrentCaller()
+    {
+        caller ??= Caller.Automatic(owner);
+        return ClientWrite.Writer is { } person ? caller with { Initiator = person } : caller;
+    }
 
     private static ScriptValue Descend(in Sample sample, ReadOnlySpan<string> names)
     {

@@ -65,6 +65,9 @@ public abstract partial class Calculation
 
     private protected bool Reads(PortLink link) => Array.Find(wires, wire => wire.Link == link).Flow.HasFlag(LinkFlow.In);
 
+    private protected bool HasUnreachableOutput() =>
+        Array.Exists(wires, wire => wire is { Outbox: not null, Link: { IsReadOnly: false, IsReachable: false } });
+
     private void Wire()
     {
         var old = wires;

@@ -101,6 +101,11 @@ internal sealed class TemplateInstance : Calculation
     public async ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
     {
         var target = Array.Find(shown, each => each.Tag == tag);
+        if (target.Link is null && ClientWrite.IsUnderWay)
+        {
+            DemandLinks(tag);
+        }
+
         if (target.Link is not null)
         {
             await WriteLinkedAsync(target, sample, cancellation);
@@ -274,6 +279,20 @@ internal sealed class TemplateInstance : Calculation
         if (Fault is null)
         {
             batch.SetCurrent(tag, sample);
+        }
+    }
+
+    /// <summary>A write that cannot get past the template must not be answered as done.</summary>
+    private void DemandLinks(Tag tag)
+    {
+        if (parameter.Controller.Link.Fault is { } fault)
+        {
+            throw new FerruleException($"{tag.Address} is not written: the link to its device is lost. {fault.Split(':', 2)[1]}");
+        }
+
+        if (tag.IsCommand && HasUnreachableOutput())
+        {
+            throw new FerruleException($"{tag.Address} is not written: what it commands cannot be reached.");
         }
     }
 

@@ -11,6 +11,15 @@ public sealed record Caller(string User, string Origin)
     /// <summary>Whether this is the station's own logic, whose frequent writes are audited in summary.</summary>
     internal bool IsAutomatic { get; private init; }
 
+    /// <summary>What the caller gives along with a write: a confirmation, a reason or her password.</summary>
+    public WriteConsent? Consent { get; init; }
+
+    /// <summary>For a link that passes a write on, the person or client whose write it is.</summary>
+    internal Caller? Initiator { get; init; }
+
+    /// <summary>The person or client behind a write; null if it is the station's own logic.</summary>
+    internal Caller? Person => IsAutomatic ? Initiator : this;
+
     /// <summary>The station's own logic in a node, such as a procedure or a link, with every right.</summary>
     public static Caller Automatic(Node node) => new(IRights.Root, node.Path) { IsAutomatic = true };
 

@@ -29,12 +29,19 @@ internal readonly record struct ControlPath(List<string> Nodes, string Field)
     }
 
     /// <summary>The node that the path names; if there is none, the error says where the path leaves the tree.</summary>
-    public Node Resolve(Node from)
+    /// <param name="from">Where the path begins.</param>
+    /// <param name="caller">Who is asking, if anybody. To her, a node that she may not see is not there.</param>
+    public Node Resolve(Node from, Caller? caller = null)
     {
         foreach (var segment in Nodes)
         {
-            from = from.FindChild(segment)
-                ?? throw new FerruleException($"There is no node '{FieldText.Shorten(segment)}' in {from.Path}/.");
+            var child = from.FindChild(segment);
+            if (child is null || (caller is not null && !from.Station.Rights.Sees(caller, child)))
+            {
+                throw new FerruleException($"There is no node '{FieldText.Shorten(segment)}' in {from.Path}/.");
+            }
+
+            from = child;
         }
 
         return from;

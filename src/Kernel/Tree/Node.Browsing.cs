@@ -8,11 +8,12 @@ public abstract partial class Node
     private XElement ToLink() => new("el", new XAttribute("path", Path), Title);
 
     /// <summary>The nodes below this one whose id or name holds a text, in any case.</summary>
-    [Service("find", "/obj")]
+    [Service("find", "/obj", FollowsAreas = true)]
     private void FindNodes(Request request)
     {
         var text = request["text"];
-        var found = Subtree().Skip(1).Where(node => Holds(node.Id) || Holds(node.Title)).Take(MaxFound + 1).ToList();
+        var found = Subtree().Skip(1).Where(node => Holds(node.Id) || Holds(node.Title))
+            .Where(node => Station.Rights.Sees(request.Caller, node)).Take(MaxFound + 1).ToList();
         request.Xml.ReplaceNodes(found.Take(MaxFound).Select(node =>
         {
             var link = node.ToLink();
@@ -28,13 +29,13 @@ public abstract partial class Node
     }
 
     /// <summary>The nodes from the station down to this one's parent.</summary>
-    [Service("trail", "/obj")]
+    [Service("trail", "/obj", FollowsAreas = true)]
     private void ListAncestors(Request request) => request.Xml.ReplaceNodes(Ancestors().Reverse().Select(node => node.ToLink()));
 
     /// <summary>The children with unsaved changes: <c>own</c> is 1 for their own, and 0 for those of nodes below them.</summary>
-    [Service("unsaved", "/obj")]
+    [Service("unsaved", "/obj", FollowsAreas = true)]
     private void ListUnsaved(Request request) => request.Xml.ReplaceNodes(Children
-        .Where(child => child.Subtree().Any(node => node.IsModified))
+        .Where(child => child.Subtree().Any(node => node.IsModified && Station.Rights.Sees(request.Caller, node)))
         .Select(child => new XElement(
             "el", new XAttribute("path", child.Path), new XAttribute("own", child.IsModified ? 1 : 0))));
 }

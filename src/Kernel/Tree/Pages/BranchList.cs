@@ -32,15 +32,22 @@ internal sealed record BranchList : ListField
             new XAttribute("idSz", Branch.MaxIdLength)));
     }
 
+    public static IEnumerable<Node> Visible(Branch branch, Caller caller) =>
+        branch.Nodes.Where(child => child.Station.Rights.Sees(caller, child));
+
     internal override void Execute(Request request)
     {
-        if (request.Command == "get" && request.Number("recurs") != 0)
+        if (request.Command != "get")
         {
-            request.Xml.ReplaceNodes(Nested(Branch));
+            base.Execute(request);
+        }
+        else if (request.Number("recurs") != 0)
+        {
+            request.Xml.ReplaceNodes(Nested(Branch, request.Caller));
         }
         else
         {
-            base.Execute(request);
+            request.Xml.ReplaceNodes(Visible(Branch, request.Caller).Select(child => Item(Branch, child).ToXml()));
         }
     }
 
@@ -58,9 +65,9 @@ internal sealed record BranchList : ListField
     /// <summary>
     /// Each child with its own children of the same group inside it, as OpenSCADA's gateway asks for parameters.
     /// </summary>
-    private static IEnumerable<XElement> Nested(Branch branch) => branch.Nodes.Select(child => new XElement(
+    private static IEnumerable<XElement> Nested(Branch branch, Caller caller) => Visible(branch, caller).Select(child => new XElement(
         "get", new XAttribute("id", child.Id), child.Title,
-        child.Branches.Where(each => each.Prefix == branch.Prefix).Select(Nested)));
+        child.Branches.Where(each => each.Prefix == branch.Prefix).Select(each => Nested(each, caller))));
 
     private Node Create(Choice item)
     {

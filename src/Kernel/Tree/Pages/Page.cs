@@ -84,8 +84,9 @@ public sealed class Page
 
         foreach (var element in elements.Values.OrderBy(Rank))
         {
-            var mayWrite = node.Station.Rights.Allows(caller, node.Group, element.Owner);
-            if (!element.Hidden && (mayWrite || !element.Private))
+            var rights = node.Station.Rights;
+            var mayWrite = rights.Allows(caller, node.Group, element.Owner) || element.AlsoWritableBy?.Invoke(caller) == true;
+            if (!element.Hidden && (mayWrite || !element.Private) && rights.Sees(caller, node, element))
             {
                 var cut = element.Path.LastIndexOf('/');
                 placed[element.Path] = element.Info(element.Path, mayWrite);

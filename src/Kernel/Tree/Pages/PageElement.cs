@@ -32,6 +32,9 @@ public abstract record PageElement
 
     internal string? Owner { get; init; }
 
+    /// <summary>Who else may change it, besides the node's group and the owner.</summary>
+    internal Func<Caller, bool>? AlsoWritableBy { get; init; }
+
     /// <summary>The columns or arguments inside the element.</summary>
     internal virtual IEnumerable<Field> Parts => [];
 

@@ -21,6 +21,12 @@ public sealed class ServiceAttribute(string command, string field) : Attribute
     /// <summary>Whether it takes the node's group although it changes nothing.</summary>
     public bool Private { get; init; }
 
+    /// <summary>
+    /// Whether it leaves out of its answer all that lies outside the caller's areas. Any other service is refused to a user who
+    /// is confined to her areas, unless she is in the node's group.
+    /// </summary>
+    public bool FollowsAreas { get; init; }
+
     /// <summary>Whether it never blocks, so that it can run on the thread that received the request.</summary>
     internal bool Quick => this is { Writes: false, Private: false, Command: "get", Field: "/serv/attr" or "/serv/val" };
 }
