@@ -84,7 +84,7 @@ public sealed class TagListTests : IDisposable
         plant.Device.Registers[3] = 425;
         var list = $"""
             Tag;Register;Type;Device host;Device port;Raw scale;Raw invalid;State names;Is command;Host
-            ModBus.meter.io.volts;40004;uint16;127.0.0.1;{plant.Device.Port};0,1;"0xFFFF;-999,5";;no;own
+            ModBus.meter.io.volts;40004;uint16;127.0.0.1;{plant.Device.Port};0,1;"0xFFFF;-999,5;−1";;no;own
             ModBus.meter.io.energy;40011;uint64;;;;18446744073709551615;;;
             ModBus.meter.io.state;R:5:rw;;;;;;"0=Off;1=On";yes;
             """;
@@ -93,7 +93,7 @@ public sealed class TagListTests : IDisposable
 
         plant.Test.Reads("ModBus.meter.io.volts", "42.5");
         var volts = plant.Station.Catalogue.Find("ModBus.meter.io.volts")!.Entry;
-        Assert.Equal(("0xFFFF;-999.5", "own"), (volts.Get("RawInvalid"), volts.Get("Host")));
+        Assert.Equal(("0xFFFF;-999.5;-1", "own"), (volts.Get("RawInvalid"), volts.Get("Host")));
         Assert.True(plant.Test.Tag("ModBus.meter.io.state").IsCommand);
         AssertApplied(await plant.Import("tags", list), 0, 0, 3);
         AssertApplied(await plant.Import("tags", await plant.Export("tags", "format=xlsx")), 0, 0, 5);

@@ -58,9 +58,17 @@ internal sealed partial class TagImport(Transfer transfer)
         }
     }
 
-    /// <summary>A marker may be a word, a bit pattern or a very long integer, so only a decimal comma is changed.</summary>
-    private static string Marker(string text, NumberSpelling numbers) =>
-        text.Contains(',') && numbers.Mark == ',' && numbers.TryRead(new SheetCell(text)) is { } number ? Spell(number) : text;
+    /// <summary>One of the values that mean "no value": a number as the file spells numbers, a bit pattern or a word.</summary>
+    private static string Marker(string text, NumberSpelling numbers)
+    {
+        // An integer may have more digits than a real keeps. 1,2 may be a mistyped list, which the kernel refuses.
+        if (Int128.TryParse(text, CultureInfo.InvariantCulture, out _) || (text.Contains(',') && numbers.Mark != ','))
+        {
+            return text;
+        }
+
+        return numbers.TryRead(new SheetCell(text)) is { } number ? Spell(number) : text;
+    }
 
     private static string Spell(Value number) => number.AsReal().ToString(CultureInfo.InvariantCulture);
 
