@@ -20,6 +20,7 @@ internal sealed class Mender(ArchiveSubsystem archives)
     private readonly Queue<ValueArchive> urgent = [];
     private readonly Queue<ValueArchive> routine = [];
     private readonly Stack<List<Sample>> spareLists = [];
+    private TaskCompletionSource? urgentCame;
     private bool isRunning;
     private long routineDoneAt;
     private int waitingSamples;
@@ -39,6 +40,11 @@ internal sealed class Mender(ArchiveSubsystem archives)
 
             isQueued = true;
             (isUrgent ? urgent : routine).Enqueue(archive);
+            if (isUrgent)
+            {
+                urgentCame?.TrySetResult();
+            }
+
             if (isRunning)
             {
                 return;
@@ -96,13 +102,15 @@ internal sealed class Mender(ArchiveSubsystem archives)
     {
         do
         {
-            await Task.Delay(Gathering);
+            await Task.WhenAny(NextUrgent(), Task.Delay(RoutinePause));
+            if (urgent.Count > 0)
+            {
+                await Task.Delay(Gathering);
+            }
+
             try
             {
-                if (urgent.Count > 0 || IsRoutineDue)
-                {
-                    await Workers.RunAsync(TakeTurn);
-                }
+                await Workers.RunAsync(TakeTurn);
             }
             catch (Exception error)
             {
@@ -110,6 +118,15 @@ internal sealed class Mender(ArchiveSubsystem archives)
             }
         }
         while (HasWork());
+    }
+
+    private Task NextUrgent()
+    {
+        lock (gate)
+        {
+            urgentCame = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            return urgent.Count > 0 ? Task.CompletedTask : urgentCame.Task;
+        }
     }
 
     private bool HasWork()
