@@ -66,6 +66,18 @@ public sealed class SchemeTests : IDisposable
         Assert.Contains("DAQ.JavaLikeCalc.lib_own.fnc_next", station.Ids("/DAQ/BlockCalc/s/blk_b:/blck/cfg/FUNC/choices"));
     }
 
+    [Fact]
+    public void AWrittenInputOutlastsARestartUntilLoad()
+    {
+        Start(Scheme("s", "a.x:x\na.y:y"), Block("s", "a"), Io("s", "a", "x", value: 3));
+        station.Write("BlockCalc.s.p.x", 10);
+        station.Restart();
+        station.Reads("BlockCalc.s.p.y", "11");
+        Assert.Equal("0", station.Do("modify", "/DAQ/BlockCalc:/obj").Value);
+        station.Do("load", "/DAQ/BlockCalc:/obj");
+        station.Reads("BlockCalc.s.p.y", "4");
+    }
+
     private static string Scheme(string id, string attributes, string schedule = "0.02") => Node(
         "DAQ/BlockCalc", Table("DAQ", new { ID = id, START = 1, SCHEDULE = schedule }), Table(
             $"BlckCalcPrm_{id}", new { SHIFR = "p", EN = 1, IO = attributes }));

@@ -72,6 +72,38 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
+    public void Running_marks_nothing_unsaved_and_a_written_value_needs_no_save()
+    {
+        test.Write("JavaLikeCalc.js.p.x", 5.0);
+        test.Reads(Y, "10");
+        Assert.Equal("0", test.Do("modify", $"{Module}:/obj").Value);
+        test.Restart();
+        test.Reads(Y, "10");
+
+        test.Do("save", $"{Controller}:/obj");
+        test.Restart(() => Directory.Delete(Path.Combine(test.Folder, StateStore.Folder), recursive: true));
+        test.Reads(Y, "10");
+    }
+
+    [Fact]
+    public void An_object_of_data_is_kept_and_one_that_holds_a_node_is_not()
+    {
+        test.Do("add", $"{Twice}:/io/io");
+        var row = test.Do("get", $"{Twice}:/io/io").Elements().First().Elements().Count() - 1;
+        test.Do("set", $"{Twice}:/io/io", "box", new { row, col = 0 });
+        test.Do("set", $"{Twice}:/io/io", "4", new { row, col = 2 });
+        test.Set($"{Twice}:/io/prog", "if(x > 4) box.n = x; if(x > 6) box.node = this; y = box.n.isEVal() ? -1 : box.n; x = 0;");
+        test.Do("save", $"{Module}/lib_lib:/obj");
+        foreach (var (written, restored) in new[] { (5.0, "5"), (7.0, "-1") })
+        {
+            test.Write("JavaLikeCalc.js.p.x", written);
+            test.Reads(Y, $"{written}");
+            test.Restart();
+            test.Reads(Y, restored);
+        }
+    }
+
+    [Fact]
     public void A_write_during_a_run_is_not_lost()
     {
         test.Set($"{Twice}:/io/prog", "if(x == 7) y = 7; SYS.sleep(0.1); x = 0;");

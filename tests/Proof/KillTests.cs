@@ -5,6 +5,7 @@ public sealed class KillTests : IDisposable
 {
     private const int QuickKills = 4;
     private const double MostLostSeconds = 1.5;
+    private const double MostLostLogicSeconds = 5;
     private const string Blinker = "Simulator.ramps.blinker.value";
 
     private readonly int kills = Trial.Setting("FERRULE_KILLS", QuickKills);
@@ -17,10 +18,12 @@ public sealed class KillTests : IDisposable
     private readonly List<(double Time, double Value)> kept = [];
     private readonly List<double> losses = [];
     private readonly List<double> alarmLosses = [];
+    private readonly List<double> logicLosses = [];
 
     /// <summary>Those that a client has seen since.</summary>
     private List<(double Time, double Value)> seen = [];
     private List<(long Id, long Time)> alarmsSeen = [];
+    private int restoredTo;
     private double endedAt;
     private TimeSpan startTime;
     private volatile bool isEnding;
@@ -40,7 +43,9 @@ public sealed class KillTests : IDisposable
 
         for (var done = 0; done < kills; done++)
         {
-            KillAtWork(stopsFirst: done % 10 == 2);
+            // Only a run that is longer than the promise can show how much of logic's values is lost.
+            var isLong = done % 10 == 0;
+            KillAtWork(stopsFirst: done % 10 == 2, isLong ? 2 * MostLostLogicSeconds : 0);
             if (done % 5 == 1 && ++done < kills)
             {
                 station.Begin();
@@ -49,7 +54,7 @@ public sealed class KillTests : IDisposable
             }
 
             Start();
-            Check();
+            Check(isLong);
         }
 
         using var last = new Client(station);
@@ -63,8 +68,11 @@ public sealed class KillTests : IDisposable
         Trial.Report($"Starts or finishes of alarms were lost in {alarmLosses.Count(loss => loss > 0)} kills, "
             + $"and were at most {alarmLosses.Max():F2} s old.");
 
+        Trial.Report($"Seconds of logic's values lost: {logicLosses.Average():F1} on average, {logicLosses.Max():F1} at most.");
+
         // The quick form shares the machine with other tests, which can hold up any thread for longer than the promise.
         Assert.InRange(losses.Concat(alarmLosses).Max(), 0, kills == QuickKills ? 4 * MostLostSeconds : MostLostSeconds);
+        Assert.InRange(logicLosses.Max(), 0, kills == QuickKills ? 4 * MostLostLogicSeconds : MostLostLogicSeconds);
     }
 
     private void Start()
@@ -74,7 +82,7 @@ public sealed class KillTests : IDisposable
         startTime = Stopwatch.GetElapsedTime(began);
     }
 
-    private void KillAtWork(bool stopsFirst)
+    private void KillAtWork(bool stopsFirst, double moreSeconds)
     {
         var from = kept.LastOrDefault().Time + (Plant.Period / 2);
         (seen, alarmsSeen, isEnding) = ([], [], false);
@@ -90,7 +98,7 @@ public sealed class KillTests : IDisposable
             UntilKilled(Restart, pause: random.Next(500, 6000)),
         ];
         Sandbox.Until(() => seen.Count > 0 || work.Exists(each => each.IsCompleted));
-        Thread.Sleep(random.Next(2500));
+        Thread.Sleep(TimeSpan.FromSeconds(moreSeconds + (2.5 * random.NextDouble())));
         if (work.Find(each => each.IsCompleted) is { } early)
         {
             Assert.Fail($"A client failed before the kill: {early.Exception}");
@@ -146,10 +154,18 @@ public sealed class KillTests : IDisposable
             TaskCreationOptions.LongRunning);
     }
 
-    private void Check()
+    private void Check(bool wasLong)
     {
         using var client = new Client(station);
         Array.ForEach(ledgers, ledger => ledger.Check(client));
+        var restored = Ledger.ReadLoop(client, "restored");
+        Assert.InRange(restored, restoredTo, Plant.Now + 1);
+        restoredTo = restored;
+        if (wasLong)
+        {
+            logicLosses.Add(Math.Max(0, endedAt - restored));
+        }
+
         var killedAt = seen[^1].Time;
         var from = kept.LastOrDefault().Time;
         var found = client.Samples("s0", from + (Plant.Period / 2)).FindAll(sample => sample.Time <= killedAt);

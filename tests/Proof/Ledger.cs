@@ -18,6 +18,7 @@ internal sealed class Ledger(string name, Action<Client, int> change, Func<Clien
     [
         new("saves to oscada.xml", (client, n) => Rename(client, Plant.Generator, n), client => NameOf(client, Plant.Generator)),
         new("saves to SQLite", (client, n) => Rename(client, Stored, n), client => NameOf(client, Stored)),
+        new("set points", (client, n) => client.Do("set", $"{Plant.Loop}:/val/sp", n), client => ReadLoop(client, "sp")),
         new("added and deleted nodes", AddOrDelete, ReadNodes),
         new("inserted and deleted samples", InsertOrDelete, ReadSamples),
         new(
@@ -43,6 +44,13 @@ internal sealed class Ledger(string name, Action<Client, int> change, Func<Clien
         Rename(client, Stored, 0);
         Rename(client, Plant.Generator, 0);
         client.Do("save", "/DAQ:/obj");
+    }
+
+    /// <summary>A tag of the loop, once it has run.</summary>
+    public static int ReadLoop(Client client, string tag)
+    {
+        Sandbox.Until("0", () => client.Get($"{Plant.Loop}:/val/err"));
+        return (int)Math.Round(Plant.Number(client.Get($"{Plant.Loop}:/val/{tag}")));
     }
 
     public void Change(Client client)

@@ -3,13 +3,14 @@ namespace Ferrule.Tests.Proof;
 /// <summary>
 /// The project that is put through faults. The archives <c>s0</c> and on record ramps, whose value tells their time, in the
 /// archiver <c>live</c>. The archive <c>lab</c> takes what is written to it, in an archiver of its own, since a write would
-/// also commit the live samples.
+/// also commit the live samples. The parameter <c>loop</c> has a set point, and shows the time that its state was restored to.
 /// </summary>
 internal static class Plant
 {
     public const int Signals = 20;
     public const double Period = 0.1;
     public const string Generator = "/DAQ/Simulator/ramps";
+    public const string Loop = "/DAQ/LogicLev/logic/loop";
     public const string Live = "/Archive/FSArch/val_live";
     public const string Log = "/Archive/FSArch/mess_log";
     public const string Alarms = "/DAQ/svc_Alarms";
@@ -21,6 +22,19 @@ internal static class Plant
             "DAQ/Simulator",
             Table("DAQ", new { ID = "ramps", START = 1, SCHEDULE = Period }),
             Table("SimulatorPrm_ramps", Each(Ramp)))
+        + Node(
+            "DAQ",
+            Table("tmplib", new { ID = "own" }),
+            Table("tmplib_own", new { ID = "loop", PROGRAM = "if(f_start) restored = time; time = SYS.mtime()/1000;" }),
+            Table(
+                "tmplib_own_io",
+                new { TMPL_ID = "loop", ID = "sp", TYPE = 1, FLAGS = 32, VALUE = 0, POS = 0 },
+                new { TMPL_ID = "loop", ID = "time", TYPE = 2, VALUE = 0, POS = 1 },
+                new { TMPL_ID = "loop", ID = "restored", TYPE = 2, VALUE = 0, POS = 2, FLAGS = 16 }))
+        + Node(
+            "DAQ/LogicLev",
+            Table("DAQ", new { ID = "logic", START = 1, SCHEDULE = Period }),
+            Table("LogLevPrm_logic", new { SHIFR = "loop", EN = 1, PRM = "own.loop" }))
         + Node(
             "Archive",
             Table("Archive_val_proc", Archiver("live", Period), Archiver("edits", 1)),

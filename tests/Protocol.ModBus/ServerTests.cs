@@ -65,6 +65,14 @@ public sealed class ServerTests : IDisposable
     public void Dispose() => station.Dispose();
 
     [Fact]
+    public void WhatAMasterWritesOutlastsARestart()
+    {
+        Assert.Equal("06 00 01 00 15", Ask("06 0001 0015"));
+        station.Restart();
+        Sandbox.Until("03 02 00 2A", () => Ask("03 0002 0001"));
+    }
+
+    [Fact]
     public void MbpollReadsAndWritesEveryKind()
     {
         Assert.Equal(["258", "3", "6"], Mbpoll("-t 4 -r 0 -c 3"));

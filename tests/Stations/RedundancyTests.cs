@@ -7,7 +7,7 @@ namespace Ferrule.Tests;
 public sealed class RedundancyTests : IDisposable
 {
     private const string Counter = "/DAQ/LogicLev/calc/count";
-    private const string Program = """total += step; if(f_stop) SYS.message("plant", 2, "The last run");""";
+    private const string Program = """total += step; if(start) moves++; if(f_stop) SYS.message("plant", 2, "The last run");""";
 
     private readonly StationProcess main = new("");
     private readonly StationProcess spare = new("");
@@ -90,6 +90,47 @@ public sealed class RedundancyTests : IDisposable
     }
 
     [Fact]
+    public void The_standby_has_what_was_acknowledged_and_so_has_a_station_that_was_down()
+    {
+        const string Hand = "/DAQ/Simulator/gen/hand:/val/value";
+        const string Password = "/Security/usr_user:/prm/PASS";
+        StartBoth(Node("DAQ/Simulator", Table("SimulatorPrm_gen", new { SHIFR = "hand", EN = 1, SHAPE = 4 })));
+        Sandbox.Until(() => spare.Get("/DAQ/Simulator/gen:/cntr/st/status").Contains("station main") && spare.Get(Hand) == "0");
+        main.Do("set", $"{Counter}:/val/start", content: "1");
+        Sandbox.Until(() => main.Get($"{Counter}:/val/moves") != "0");
+        main.Do("set", Password, content: "from-main");
+        main.Do("set", Hand, content: "12.5");
+        main.Do("set", $"{Counter}:/val/step", content: "7");
+        main.Kill();
+
+        Sandbox.Until(() => Runs(spare) && spare.Get(Hand) == "12.5" && spare.Get($"{Counter}:/val/step") == "7");
+        Assert.True(LogsIn(spare, "from-main"));
+        var moves = spare.Get($"{Counter}:/val/moves");
+        var reached = Total(spare);
+        Sandbox.Until(() => Total(spare) > reached + 20);
+        Assert.Equal(("0", moves), (spare.Get($"{Counter}:/val/start"), spare.Get($"{Counter}:/val/moves")));
+
+        spare.Do("set", Password, content: "from-spare");
+        spare.Do("set", Hand, content: "13");
+        spare.Do("set", $"{Counter}:/val/step", content: "8");
+        main.Start();
+        Sandbox.Until(() => Runs(main) && !Runs(spare) && LogsIn(main, "from-spare"));
+
+        // It has them on its own disk too.
+        spare.Kill();
+        Assert.Equal(0, main.Stop());
+        main.Start();
+        Sandbox.Until(() => Runs(main) && main.Get(Hand) == "13" && main.Get($"{Counter}:/val/step") == "8");
+        Assert.True(LogsIn(main, "from-spare"));
+
+        static bool LogsIn(StationProcess station, string password)
+        {
+            using var client = new SelfSystemPeer(station.Port);
+            return client.Say($"SES_OPEN user {password}")!.StartsWith("REZ 0", StringComparison.Ordinal);
+        }
+    }
+
+    [Fact]
     public void In_a_partition_both_run_and_afterwards_they_converge()
     {
         StartBoth();
@@ -166,7 +207,9 @@ public sealed class RedundancyTests : IDisposable
                 Table(
                     "tmplib_own_io",
                     new { TMPL_ID = "count", ID = "total", TYPE = 2, FLAGS = 17, VALUE = 0, POS = 0 },
-                    new { TMPL_ID = "count", ID = "step", TYPE = 2, FLAGS = 32, VALUE = 1, POS = 1 }))
+                    new { TMPL_ID = "count", ID = "step", TYPE = 2, FLAGS = 32, VALUE = 1, POS = 1 },
+                    new { TMPL_ID = "count", ID = "start", TYPE = 3, FLAGS = 32 + 1024, VALUE = 0, POS = 2 },
+                    new { TMPL_ID = "count", ID = "moves", TYPE = 1, FLAGS = 17, VALUE = 0, POS = 3 }))
             + Node(
                 "DAQ/LogicLev",
                 Table("DAQ", new { ID = "calc", SCHEDULE = 0.1, START = 1, REDNT = 1 }),
