@@ -29,8 +29,8 @@ internal static class Plant
             Table(
                 "tmplib_own_io",
                 new { TMPL_ID = "loop", ID = "sp", TYPE = 1, FLAGS = 32, VALUE = 0, POS = 0 },
-                new { TMPL_ID = "loop", ID = "time", TYPE = 2, VALUE = 0, POS = 1 },
-                new { TMPL_ID = "loop", ID = "restored", TYPE = 2, VALUE = 0, POS = 2, FLAGS = 16 }))
+                new { TMPL_ID = "loop", ID = "time", TYPE = 1, VALUE = 0, POS = 1 },
+                new { TMPL_ID = "loop", ID = "restored", TYPE = 1, VALUE = 0, POS = 2, FLAGS = 16 }))
         + Node(
             "DAQ/LogicLev",
             Table("DAQ", new { ID = "logic", START = 1, SCHEDULE = Period }),

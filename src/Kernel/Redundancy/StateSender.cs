@@ -14,6 +14,7 @@ internal sealed class StateSender(Station station, Peer peer)
     private long knownToken;
     private long sentVersion;
     private long retriedAt;
+    private bool isRefused;
 
     private StateTable Table => station.State.Table;
 
@@ -37,7 +38,10 @@ internal sealed class StateSender(Station station, Peer peer)
 
     /// <summary>Sends the state of a node of a redundant controller, ahead of the standby's next fetch.</summary>
     public Task SendNodeAsync(Node node) => SendAsync(cancellation =>
-        AskAsync([.. ControllerState.Read(node).Select(each => StateExchange.Item("state", node.Path, each.Key, each.Value))], cancellation));
+    {
+        var items = ControllerState.Read(node).Select(each => StateExchange.Item("state", node.Path, each.Key, each.Value));
+        return AskAsync([.. items], cancellation);
+    });
 
     /// <summary>It throws nothing and waits no longer than for any answer: a station that is away catches up when it is back.</summary>
     private async Task SendAsync(Func<CancellationToken, Task> send)
@@ -68,9 +72,21 @@ internal sealed class StateSender(Station station, Peer peer)
 
     private async Task<XElement> AskAsync(List<XElement> items, CancellationToken cancellation)
     {
-        var request = FarRequests.Make("set", "", StateExchange.Field, items);
+        var request = new XElement("set", new XAttribute("path", $"/{ControlPath.Escape(StateExchange.Field)}"), items);
         await peer.Lane("state")(request, cancellation);
-        return FarRequests.Succeeded(request) ? request : throw new FerruleException(request.Value);
+        if (FarRequests.Succeeded(request))
+        {
+            isRefused = false;
+            return request;
+        }
+
+        if (!isRefused)
+        {
+            isRefused = true;
+            station.Log(Severity.Error, $"The redundant station {peer.Id} does not take this one's state. {request.Value}");
+        }
+
+        throw new FerruleException(request.Value);
     }
 
     private (List<XElement> Items, long Version) NextItems(long token)
@@ -113,7 +129,8 @@ internal sealed class StateSender(Station station, Peer peer)
     {
         // Base64, since XML cannot carry every text.
         var value = entry.Current;
-        var item = StateExchange.Item("el", entry.Path, entry.Name, value.Exists ? Convert.ToBase64String(value.Value.ToArray()) : "");
+        var text = value.Exists ? Convert.ToBase64String(value.Value.ToArray()) : "";
+        var item = StateExchange.Item("el", entry.Path, entry.Name, text);
         item.SetAttributeValue("stamp", value.Stamp);
         item.SetAttributeValue("removed", value.Exists ? null : 1);
         return item;
