@@ -9,7 +9,7 @@ const int NotKept = 2048;
 // Procedures change each value every second. The difference between keeping them and not is the store's share.
 var without = MeasureLoad(NotKept);
 var with = MeasureLoad(0);
-Console.WriteLine($"{Values} changing values: {with:F2}% of a core when kept, {without:F2}% when not, {with - without:F2}% for the state");
+Console.WriteLine($"{Values} changing values: {with:F2}% of a core when kept, {without:F2}% when not");
 MeasureWrites();
 
 static TestStation Start(int parameters, int flags) => new("DAQ.LogicLev;DAQ.JavaLikeCalc", Node(
@@ -23,7 +23,8 @@ static TestStation Start(int parameters, int flags) => new("DAQ.LogicLev;DAQ.Jav
     + Node(
         "DAQ/LogicLev",
         Table("DAQ", new { ID = "c", START = 1, SCHEDULE = 1 }),
-        Table("LogLevPrm_c", [.. Enumerable.Range(0, parameters).Select(id => new { SHIFR = $"p{id}", EN = 1, PRM = "own.count" })])));
+        Table("LogLevPrm_c", [.. Enumerable.Range(0, parameters)
+            .Select(id => new { SHIFR = $"p{id}", EN = 1, PRM = "own.count" })])));
 
 static double MeasureLoad(int flags)
 {

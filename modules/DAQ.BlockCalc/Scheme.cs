@@ -56,7 +56,8 @@ internal sealed class Scheme : Controller
         if (index?.Parameters != parameters)
         {
             var shown = parameters.Cast<BlockParameter>().SelectMany(parameter => parameter.LinkedTags);
-            tags = index = new TagIndex(parameters, shown.ToLookup(each => (each.Link.BlockId, each.Link.PortId), each => each.Tag));
+            index = new TagIndex(parameters, shown.ToLookup(each => (each.Link.BlockId, each.Link.PortId), each => each.Tag));
+            tags = index;
         }
 
         return index.Tags[(block, port)];

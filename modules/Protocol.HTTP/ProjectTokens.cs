@@ -1,6 +1,8 @@
 namespace Ferrule.Modules.Http;
 
-/// <summary>The tokens that release 1.0 stored in the project, in the table <c>HTTP_tokens</c>. They work until revoked.</summary>
+/// <summary>
+/// The tokens that release 1.0 stored in the project, in the table <c>HTTP_tokens</c>. They work until revoked.
+/// </summary>
 internal sealed class ProjectTokens(HttpModule module)
 {
     /// <summary>The state notes each revocation, for a redundant station or an older project that still has the row.</summary>

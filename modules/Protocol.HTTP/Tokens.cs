@@ -71,7 +71,8 @@ internal sealed class Tokens(HttpModule module)
         var id = RandomNumberGenerator.GetHexString(IdLength, lowercase: true);
         var text = Prefix + id + RandomNumberGenerator.GetHexString(SecretLength, lowercase: true);
         var now = Station.Clock.GetUtcNow();
-        var stored = JsonSerializer.Serialize(new StoredToken(name, HashOf(text), now, days is { } life ? now.AddDays(life) : null));
+        DateTimeOffset? expires = days is { } life ? now.AddDays(life) : null;
+        var stored = JsonSerializer.Serialize(new StoredToken(name, HashOf(text), now, expires));
         Station.State.WriteAsync(user, NamePrefix + id, stored).GetAwaiter().GetResult();
         return (Parse(user, id, stored), text);
     }

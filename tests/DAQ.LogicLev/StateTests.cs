@@ -181,7 +181,8 @@ public sealed class StateTests : Bench
         Start(Plant);
         var folder = Path.Combine(Station.Folder, StateStore.Folder);
         File.WriteAllText(folder, "in the way");
-        Assert.Contains("cannot be stored", Assert.Throws<FerruleException>(() => Put("p.sp", 55)).Message, StringComparison.Ordinal);
+        var refusal = Assert.Throws<FerruleException>(() => Put("p.sp", 55));
+        Assert.Contains("cannot be stored", refusal.Message, StringComparison.Ordinal);
         Step();
         Assert.Equal(50, Number("p.sp"));
         Assert.True(Station.Station.Alarms.Find("/state/")!.IsActive);
@@ -196,7 +197,9 @@ public sealed class StateTests : Bench
     [Fact]
     public void AnAttributeThatTheProcedureAddsKeepsWhatAClientWrote()
     {
-        Start(Template("t", "if(f_start) this.attrAdd(\"extra\", \"Extra\", \"real\");", ("this", 0, "")), Parameter("p", "own.t"));
+        Start(
+            Template("t", "if(f_start) this.attrAdd(\"extra\", \"Extra\", \"real\");", ("this", 0, "")),
+            Parameter("p", "own.t"));
         Put("p.extra", 5.5);
         Crash();
         Assert.Equal(5.5, Number("p.extra"));

@@ -94,7 +94,8 @@ internal sealed class Calculator : Controller, IStateOwner
 
     protected override void OnSave(StorageChanges changes)
     {
-        var values = stored.SetItems(Station.State.SettingsToSave(this, changes)).OrderBy(each => each.Key, StringComparer.Ordinal);
+        var values = stored.SetItems(Station.State.SettingsToSave(this, changes))
+            .OrderBy(each => each.Key, StringComparer.Ordinal);
         changes.Replace(ValueRows, [], values.Select(value => new Cell[] { Cell.Key("ID", value.Key), new("VAL", value.Value) }));
     }
 

@@ -134,7 +134,9 @@ internal sealed class Restoration : IDisposable
         turn.Dispose();
     }
 
-    /// <summary>A backup of release 1.0 has no state. The present state is then set aside, as it would override that project.</summary>
+    /// <summary>
+    /// A backup of release 1.0 has no state. The present state is then set aside, as it would override that project.
+    /// </summary>
     private static IEnumerable<Part> PartsOf(Manifest manifest) =>
         manifest.Parts.Any(part => part.Path.StartsWith(StateStore.Folder, StringComparison.Ordinal))
             ? manifest.Parts

@@ -43,7 +43,9 @@ internal sealed class StateSender(Station station, Peer peer)
         return AskAsync([.. items], cancellation);
     });
 
-    /// <summary>It throws nothing and waits no longer than for any answer: a station that is away catches up when it is back.</summary>
+    /// <summary>
+    /// It throws nothing and waits no longer than for any answer: a station that is away catches up when it is back.
+    /// </summary>
     private async Task SendAsync(Func<CancellationToken, Task> send)
     {
         if (peer.Report is null)

@@ -46,7 +46,9 @@ public sealed class User : Node, IStateOwner
     /// <inheritdoc/>
     protected internal override string StateArea => "/prm";
 
-    /// <summary>Whether the station has made the user because her row, with its password, may be in a database that is away.</summary>
+    /// <summary>
+    /// Whether the station has made the user because her row, with its password, may be in a database that is away.
+    /// </summary>
     internal bool IsStandIn { get; set; }
 
     internal int PasswordVersion { get; private set; }

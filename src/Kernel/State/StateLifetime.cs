@@ -100,8 +100,9 @@ internal sealed class StateLifetime(Station station, StateTable table, StateFile
         {
             if (node.FindChild(segment) is not { } child)
             {
+                var editable = node.Branches.Where(each => each.Kinds.Count > 0);
                 return !faulty.Contains(node.Path)
-                    && node.Branches.Any(each => each.Kinds.Count > 0 && segment.StartsWith(each.Prefix, StringComparison.Ordinal));
+                    && editable.Any(each => segment.StartsWith(each.Prefix, StringComparison.Ordinal));
             }
 
             node = child;

@@ -58,9 +58,12 @@ public sealed class StateStore
         return values;
     }
 
-    /// <summary>Stores a value, or removes it if the text is null. It is on disk before it can be read, and before this ends.</summary>
+    /// <summary>
+    /// Stores a value, or removes it if the text is null. It is on disk before it can be read, and before this ends.
+    /// </summary>
     /// <exception cref="FerruleException">It cannot be stored, as on a full disk. The old value stays.</exception>
-    public Task WriteAsync(Node node, string name, string? text) => CommitAsync(node, new StateChange(node, name, Make(node, name, text)));
+    public Task WriteAsync(Node node, string name, string? text) =>
+        CommitAsync(node, new StateChange(node, name, Make(node, name, text)));
 
     /// <summary>Changes or removes a value at once, and stores it within a few seconds. This is for what changes often.</summary>
     public void Keep(Node node, string name, string? text)
@@ -95,7 +98,8 @@ public sealed class StateStore
             return default;
         }
 
-        return new ValueTask(CommitAsync(node, new StateChange(node, tag.Id, Make(node, tag.Id, text) with { IsSetting = true })));
+        var setting = Make(node, tag.Id, text) with { IsSetting = true };
+        return new ValueTask(CommitAsync(node, new StateChange(node, tag.Id, setting)));
     }
 
     /// <summary>Whether <see cref="SettingsToSave"/> has any. A node gives this as its <c>HasRunningState</c>.</summary>
@@ -203,7 +207,9 @@ public sealed class StateStore
         return new StateValue(StateValue.FromText(text), DefaultOf(node, name), Stamp: stamp);
     }
 
-    /// <summary>A save also loads nodes outside the tree, to compare with. They have the paths of real ones, but no state.</summary>
+    /// <summary>
+    /// A save also loads nodes outside the tree, to compare with. They have the paths of real ones, but no state.
+    /// </summary>
     private static bool IsInTree(Node node) => node.Branch is null || node.Branch.FindNode(node.Id) == node;
 
     private Dictionary<string, string> FindSettingsToSave(Node node)

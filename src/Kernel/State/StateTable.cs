@@ -124,7 +124,9 @@ internal sealed class StateTable
     public IEnumerable<KeyValuePair<StateEntry, long>> SharedAfter(long version) =>
         version == Version ? [] : shared.Where(each => each.Value > version).OrderBy(each => each.Value);
 
-    /// <summary>Frees the entries without a value, except those whose removal another station may still have to hear of.</summary>
+    /// <summary>
+    /// Frees the entries without a value, except those whose removal another station may still have to hear of.
+    /// </summary>
     public void Sweep(long keepRemovalsSince)
     {
         foreach (var node in nodes.Values.Where(each => each.Holder is null))

@@ -17,7 +17,9 @@ internal sealed class StateUndo : IDisposable
         }
     }
 
-    /// <summary>Puts the values back. Call it when the project is as it was, and before its procedures run again if possible.</summary>
+    /// <summary>
+    /// Puts the values back. Call it when the project is as it was, and before its procedures run again if possible.
+    /// </summary>
     public void Restore()
     {
         Dispose();

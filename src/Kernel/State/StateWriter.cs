@@ -196,7 +196,8 @@ internal sealed class StateWriter(Station station, StateTable table, StateLog lo
         Announce(change);
     }
 
-    private void Announce(StateChange change) => table.Find(change.Node.Path)?.Holder?.TakeSetting(change.Name, change.Value.Value);
+    private void Announce(StateChange change) =>
+        table.Find(change.Node.Path)?.Holder?.TakeSetting(change.Name, change.Value.Value);
 
     private void CompactIfDue()
     {
@@ -258,7 +259,8 @@ internal sealed class StateWriter(Station station, StateTable table, StateLog lo
         }
     }
 
-    private void Post(int level, string text) => station.Messages.Post(new Message(station.Clock.Now(), AlarmSource, level, text));
+    private void Post(int level, string text) =>
+        station.Messages.Post(new Message(station.Clock.Now(), AlarmSource, level, text));
 
     private sealed record Commit(StateChange[] Changes)
     {

@@ -56,8 +56,8 @@ public abstract partial class Calculation
     }
 
     /// <summary>
-    /// Sets a port for a write to a tag that shows it. Call it first thing in the parameter's <c>WriteAsync</c>. What a person or a
-    /// client writes takes effect only once it is on disk.
+    /// Sets a port for a write to a tag that shows it. Call it first thing in the parameter's <c>WriteAsync</c>. What a person or
+    /// a client writes takes effect only once it is on disk.
     /// </summary>
     public ValueTask WriteAsync(string id, ScriptValue value)
     {
@@ -139,7 +139,9 @@ public abstract partial class Calculation
 
     internal void ReviewNextRun() => needsReview = true;
 
-    /// <summary>Has the keeper collect the ports now, or else at the end of the run that is under way or about to see a write.</summary>
+    /// <summary>
+    /// Has the keeper collect the ports now, or else at the end of the run that is under way or about to see a write.
+    /// </summary>
     internal void CollectBetweenRuns()
     {
         var waitsForRun = hasUnseenWrites && hasStarted && !needsReview;

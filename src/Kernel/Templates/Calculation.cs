@@ -145,7 +145,9 @@ public abstract partial class Calculation
 
     internal bool IsCommandPort(Port port) => IsCommand(port);
 
-    /// <summary>Whether a port is shown by a tag that is a command. Its value is then neither kept nor given to a standby.</summary>
+    /// <summary>
+    /// Whether a port is shown by a tag that is a command. Its value is then neither kept nor given to a standby.
+    /// </summary>
     protected virtual bool IsCommand(Port port) => false;
 
     /// <summary>Called in a run, before its links are read, when the version or the links have changed.</summary>

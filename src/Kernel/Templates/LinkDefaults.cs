@@ -16,7 +16,9 @@ internal static class LinkDefaults
             : null;
     }
 
-    /// <summary>The attribute of its own name in the parameter that the rest of its group is linked to; empty if there is none.</summary>
+    /// <summary>
+    /// The attribute of its own name in the parameter that the rest of its group is linked to; empty if there is none.
+    /// </summary>
     public static string FollowGroup(Port port, IEnumerable<Port> ports, IReadOnlyDictionary<string, string> addresses)
     {
         if (GroupOf(port) is not var (group, attribute) || attribute.Length == 0)

@@ -1,8 +1,8 @@
 namespace Ferrule.Kernel;
 
 /// <summary>
-/// Keeps the ports of a calculation in the station's state. Runs pay nothing for it: the store collects what has changed every few
-/// seconds, between two runs. Only the run that follows a client's write is looked at, since it may take the value back.
+/// Keeps the ports of a calculation in the station's state. Runs pay nothing for it: the store collects what has changed every
+/// few seconds, between two runs. Only the run that follows a client's write is looked at, since it may take the value back.
 /// </summary>
 internal sealed class PortKeeper : IStateHolder
 {
@@ -46,7 +46,9 @@ internal sealed class PortKeeper : IStateHolder
                 if (DefaultOf(port) is { } projectDefault)
                 {
                     var known = Find(port.Id);
-                    bound.Add(known < 0 ? Restore(frame, index, projectDefault) : Carry(ports[known], frame, index, projectDefault));
+                    bound.Add(known < 0
+                        ? Restore(frame, index, projectDefault)
+                        : Carry(ports[known], frame, index, projectDefault));
                 }
                 else if (state.Entries.GetValueOrDefault(port.Id) is { Current.Exists: true } entry)
                 {
@@ -80,7 +82,9 @@ internal sealed class PortKeeper : IStateHolder
         }
     }
 
-    /// <summary>Sets ports for a client. It ends when those that are kept are on disk, and none is set if they cannot be.</summary>
+    /// <summary>
+    /// Sets ports for a client. It ends when those that are kept are on disk, and none is set if they cannot be.
+    /// </summary>
     public async ValueTask WriteAsync(IEnumerable<KeyValuePair<string, ScriptValue>> values)
     {
         List<StateChange> changes = [];

@@ -7,7 +7,9 @@ internal static class StorableValues
     private const int MaxItems = 10_000;
     private const int MaxDepth = 32;
 
-    /// <summary>A text or an object as the state holds it; null if it is too large, or would not come back as what it is.</summary>
+    /// <summary>
+    /// A text or an object as the state holds it; null if it is too large, or would not come back as what it is.
+    /// </summary>
     public static ScriptValue Of(ScriptValue value)
     {
         var budget = MaxItems;

@@ -15,7 +15,9 @@ public static class TemplateModes
     /// <summary>Each parameter connects the port to an address.</summary>
     public const PortModes Link = (PortModes)128;
 
-    /// <summary>Writing to the port makes something happen, so its value is never kept, queued, repeated or handed over.</summary>
+    /// <summary>
+    /// Writing to the port makes something happen, so its value is never kept, queued, repeated or handed over.
+    /// </summary>
     public const PortModes Command = (PortModes)1024;
 
     /// <summary>The port begins with the project's value at each start, rather than with its last.</summary>

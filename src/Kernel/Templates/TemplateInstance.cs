@@ -165,7 +165,8 @@ internal sealed class TemplateInstance : Calculation
     {
         var ports = Procedure.Ports;
         var missing = parameter.UnlinkedPorts(ports).Where(port => port.Modes.HasFlag(TemplateModes.Required)).ToList();
-        linkError = missing.Count == 0 ? null : $"{NotLinkedCode}Not linked: {string.Join(", ", missing.Select(port => port.Id))}.";
+        var missingIds = string.Join(", ", missing.Select(port => port.Id));
+        linkError = missing.Count == 0 ? null : $"{NotLinkedCode}Not linked: {missingIds}.";
         var prefix = $"{parameter.Controller.Address}.";
         parameter.OnLinksChanged();
         errorPort = Procedure.IndexOf("f_err");

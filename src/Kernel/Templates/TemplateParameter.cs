@@ -73,7 +73,8 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags, IState
     internal PortLink? LinkOf(Port port) =>
         IsLink(port) ? links.Get(port.Id, AddressOf(port), address => PortLink.ToConstant(address) ?? CreateLink(address)) : null;
 
-    internal IEnumerable<Port> UnlinkedPorts(IEnumerable<Port> ports) => ports.Where(port => IsLink(port) && AddressOf(port).Length == 0);
+    internal IEnumerable<Port> UnlinkedPorts(IEnumerable<Port> ports) =>
+        ports.Where(port => IsLink(port) && AddressOf(port).Length == 0);
 
     /// <inheritdoc/>
     internal override IEnumerable<string> Warnings() => UnlinkedPorts(Ports)

@@ -17,7 +17,9 @@ public interface IStateOwner
     {
     }
 
-    /// <summary>Called when a save has stored one of <see cref="StateStore.SettingsToSave"/>, which is then the default.</summary>
+    /// <summary>
+    /// Called when a save has stored one of <see cref="StateStore.SettingsToSave"/>, which is then the default.
+    /// </summary>
     void OnSettingSaved(string name, string text)
     {
     }

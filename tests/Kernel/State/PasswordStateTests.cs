@@ -26,7 +26,8 @@ public sealed class PasswordStateTests : IDisposable
     public async Task Another_password_in_the_project_replaces_it()
     {
         test.Set(Password, "forgotten");
-        test.Restart(() => File.WriteAllText(test.ConfigPath, File.ReadAllText(test.ConfigPath).Replace("\"first\"", "\"second\"")));
+        test.Restart(() =>
+            File.WriteAllText(test.ConfigPath, File.ReadAllText(test.ConfigPath).Replace("\"first\"", "\"second\"")));
         Assert.Equal((true, false), (await LogsInAsync("second"), await LogsInAsync("forgotten")));
     }
 

@@ -120,7 +120,8 @@ public sealed class StateStoreTests : IDisposable
         test.Do("load", "/DAQ:/obj");
         test.Reads(Manual, "10");
         test.Write(Manual, 56);
-        test.Restart(() => File.WriteAllText(test.ConfigPath, File.ReadAllText(test.ConfigPath).Replace("LOW=\"10\"", "LOW=\"20\"")));
+        test.Restart(() =>
+            File.WriteAllText(test.ConfigPath, File.ReadAllText(test.ConfigPath).Replace("LOW=\"10\"", "LOW=\"20\"")));
         test.Reads(Manual, "20");
     }
 
