@@ -55,6 +55,7 @@ internal static class Limits
     {
         UaException known => known.Code,
         AccessDeniedException => BadUserAccessDenied,
+        ValueOutOfRangeException => BadOutOfRange,
         IOException or { InnerException: IOException } => BadCommunicationError,
         _ => otherwise,
     };

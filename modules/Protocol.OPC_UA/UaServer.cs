@@ -14,7 +14,7 @@ internal sealed class UaServer : IDisposable
     {
         Endpoint = endpoint;
         Certificate = certificate;
-        Space = new AddressSpace(this);
+        Started = UaTime.Now(Clock);
         Sessions = new SessionTable(this);
         Events = new AlarmEvents(this);
         var second = TimeSpan.FromSeconds(1);
@@ -25,7 +25,7 @@ internal sealed class UaServer : IDisposable
 
     public Certificate Certificate { get; }
 
-    public AddressSpace Space { get; }
+    public UaTime Started { get; }
 
     public SessionTable Sessions { get; }
 

@@ -23,7 +23,9 @@ internal sealed class AlarmEvents : IDisposable
         {
             var items = session.Publisher.Get(subscription).Items;
             List<EventItem> told = [.. (item is { } id ? [items.Get(id)] : items.All).OfType<EventItem>()];
-            var open = server.Station.Alarms.List(paging: new Paging(Limit: Paging.MaxLimit)).Items.Reverse().Select(UaEvent.Of);
+            var alarms = server.Station.Alarms;
+            var open = alarms.List(alarms.FilterFor(session.Caller!), new Paging(Limit: Paging.MaxLimit))
+                .Items.Reverse().Select(UaEvent.Of);
             foreach (var each in open.Prepend(Marker(Ids.RefreshStartEventType)).Append(Marker(Ids.RefreshEndEventType)))
             {
                 told.ForEach(listener => listener.Offer(each));

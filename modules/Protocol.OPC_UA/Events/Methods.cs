@@ -37,7 +37,7 @@ internal static class Methods
                 throw new UaException(BadMethodInvalid);
         }
 
-        Alarm Target() => alarms.Find(PlantNodes.SourceOf(call.Target) ?? "") ?? throw new UaException(BadNodeIdUnknown);
+        Alarm Target() => session.Space.GetAlarm(call.Target);
     }
 
     private static void Expect(IReadOnlyList<Alarm> changed, StatusCode otherwise) =>

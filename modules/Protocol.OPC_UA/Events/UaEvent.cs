@@ -11,8 +11,8 @@ internal sealed class UaEvent(uint type, long time, Alarm? alarm = null)
 
     public uint Type => type;
 
-    /// <summary>Markers pass every filter.</summary>
-    public bool IsMarker => alarm is null;
+    /// <summary>Null for a marker.</summary>
+    public Alarm? Alarm => alarm;
 
     public static UaEvent Of(Alarm alarm) => new(
         Ids.AlarmConditionType,

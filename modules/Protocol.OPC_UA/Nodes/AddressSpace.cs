@@ -1,7 +1,7 @@
 namespace Ferrule.Modules.OpcUa;
 
-/// <summary>Finds nodes, and gives the standard's variables this server's values.</summary>
-internal sealed class AddressSpace(UaServer server)
+/// <summary>Finds the nodes that one user may see, and gives the standard's variables this server's values.</summary>
+internal sealed class AddressSpace(UaServer server, Caller caller)
 {
     private const string StandardUri = "http://opcfoundation.org/UA/";
     private const uint AcknowledgeArguments = 9112;
@@ -11,8 +11,12 @@ internal sealed class AddressSpace(UaServer server)
 
     private static readonly string Version = typeof(Station).Assembly.GetName().Version!.ToString(3);
 
-    private readonly PlantNodes plant = new(server.Station);
-    private readonly UaTime started = UaTime.Now(server.Clock);
+    private readonly PlantNodes plant = new(server.Station, caller);
+    private readonly UaTime started = server.Started;
+
+    public Caller Caller => caller;
+
+    public CatalogueView Catalogue => plant.Catalogue;
 
     private BuildInfo Build => new(OwnCertificate.Product, "Ferrule", "Ferrule", Version, Version, started);
 
@@ -25,6 +29,9 @@ internal sealed class AddressSpace(UaServer server)
     };
 
     public UaNode Get(NodeId id) => Find(id) ?? throw new UaException(BadNodeIdUnknown);
+
+    public Alarm GetAlarm(NodeId condition) =>
+        plant.FindAlarm(PlantNodes.SourceOf(condition) ?? "") ?? throw new UaException(BadNodeIdUnknown);
 
     private static Argument Takes(string name, BuiltIn type) => new(name, (uint)type, -1, [], default);
 

@@ -1,7 +1,7 @@
 namespace Ferrule.Modules.OpcUa;
 
-/// <summary>The station's tags, folders, groups and alarms as nodes. A tag's id is its name in the catalogue.</summary>
-internal sealed class PlantNodes(Station station)
+/// <summary>The tags, folders, groups and alarms that a user sees, as nodes. A tag's id is its name in the catalogue.</summary>
+internal sealed class PlantNodes(Station station, Caller caller)
 {
     public const ushort Namespace = 2;
     public const string Uri = "urn:ferrule:tags";
@@ -17,6 +17,8 @@ internal sealed class PlantNodes(Station station)
 
     public static NodeId[] Roots { get; } = [IdOf(Folder), IdOf(Group)];
 
+    public CatalogueView Catalogue { get; } = station.Catalogue.For(caller);
+
     public static NodeId IdOf(string name) => new(Namespace, name);
 
     public static NodeId IdOf(Alarm alarm) => IdOf(Condition + alarm.Source);
@@ -31,6 +33,9 @@ internal sealed class PlantNodes(Station station)
         : name.EndsWith(Range, StringComparison.Ordinal) ? Property(name, Range, Ids.Range, RangeOf)
         : name.EndsWith(Unit, StringComparison.Ordinal) ? Property(name, Unit, Ids.UnitInformation, UnitOf)
         : Variable(name);
+
+    public Alarm? FindAlarm(string source) =>
+        station.Alarms.Find(source) is { } alarm && station.Access.Sees(caller, alarm) ? alarm : null;
 
     private static string? After(string prefix, string name) =>
         name.StartsWith(prefix, StringComparison.Ordinal) ? name[prefix.Length..] : null;
@@ -53,6 +58,8 @@ internal sealed class PlantNodes(Station station)
             Links = children.Prepend(new(Ids.Organizes, parent, IsForward: false)),
         };
 
+    private bool IsVisible(Node node) => station.Access.Sees(caller, node);
+
     private UaNode? FolderAt(string address)
     {
         var ids = address.Split('.');
@@ -63,17 +70,23 @@ internal sealed class PlantNodes(Station station)
             2 => driver?.Controllers.Find(ids[1]),
             _ => station.Acquisition.FindParameter(address),
         };
+        if (node is null || !IsVisible(node))
+        {
+            return null;
+        }
+
         var inside = node switch
         {
-            Parameter parameter => parameter.Parameters.Select(each => each.Address),
-            Controller controller => controller.Parameters.Select(each => each.Address),
-            Driver => driver!.Controllers.Select(each => each.Address),
-            _ => station.Acquisition.Modules.Where(each => each.Controllers.Any()).Select(each => each.Id),
+            Parameter parameter => parameter.Parameters.Where(IsVisible).Select(each => each.Address),
+            Controller controller => controller.Parameters.Where(IsVisible).Select(each => each.Address),
+            Driver => driver!.Controllers.Where(IsVisible).Select(each => each.Address),
+            _ => station.Acquisition.Modules.Where(each => each.Controllers.Any() && IsVisible(each)).Select(each => each.Id),
         };
-        var tags = (node as Parameter)?.Tags.Skip(IdentityTags).Select(tag => new Reference(Ids.HasComponent, IdOf(tag.Address)));
+        var tags = (node as Parameter)?.Tags.Skip(IdentityTags).Where(tag => station.Access.Sees(caller, tag))
+            .Select(tag => new Reference(Ids.HasComponent, IdOf(tag.Address)));
         var children = inside.Select(each => new Reference(Ids.Organizes, IdOf(Folder + each))).Concat(tags ?? []);
-        return node is null ? null
-            : address.Length == 0 ? Container(Folder, "Tags", Ids.ObjectsFolder, children)
+        return address.Length == 0
+            ? Container(Folder, "Tags", Ids.ObjectsFolder, children)
             : Container(Folder + address, node.Id, IdOf(Folder + Above(address, '.')), children) with
             {
                 DisplayName = node is NamedNode ? node.Title : null,
@@ -83,7 +96,7 @@ internal sealed class PlantNodes(Station station)
 
     private UaNode? GroupAt(string path)
     {
-        var groups = station.Catalogue.Groups.Select(group => group.Path);
+        var groups = Catalogue.Groups.Select(group => group.Path);
         var children = groups.Where(each => Above(each, '/') == path).Select(each => Group + each).Concat(MembersOf(path))
             .Select(each => new Reference(Ids.Organizes, IdOf(each)));
         return path.Length == 0 ? Container(Group, "Groups", Ids.ObjectsFolder, children)
@@ -95,7 +108,7 @@ internal sealed class PlantNodes(Station station)
     {
         for (var (offset, hasMore) = (0, group.Length > 0); hasMore; offset += Paging.MaxLimit)
         {
-            var page = station.Catalogue.Search(new TagQuery(Group: group), new Paging(offset, Paging.MaxLimit));
+            var page = Catalogue.Search(new TagQuery(Group: group), new Paging(offset, Paging.MaxLimit));
             hasMore = page.HasMore;
             foreach (var member in page.Items.Where(each => each.Entry.Groups.Contains(group)))
             {
@@ -104,7 +117,7 @@ internal sealed class PlantNodes(Station station)
         }
     }
 
-    private UaNode? ConditionOf(string source) => station.Alarms.Find(source) is not { } alarm ? null
+    private UaNode? ConditionOf(string source) => FindAlarm(source) is not { } alarm ? null
         : new(IdOf(alarm), NodeClass.Object, new(Namespace, source))
         {
             Type = Ids.AlarmConditionType,
@@ -114,7 +127,7 @@ internal sealed class PlantNodes(Station station)
 
     private UaNode? Variable(string name)
     {
-        var item = station.Catalogue.Resolve(name);
+        var item = Catalogue.Resolve(name);
         if (!item.Exists)
         {
             return null;
@@ -141,7 +154,7 @@ internal sealed class PlantNodes(Station station)
 
     private UaNode? Property(string name, string suffix, uint dataType, Func<TagEntry?, object?> read)
     {
-        var item = station.Catalogue.Resolve(name[..^suffix.Length]);
+        var item = Catalogue.Resolve(name[..^suffix.Length]);
         return read(item.Entry) is null ? null : new UaNode(IdOf(name), NodeClass.Variable, new(0, suffix[1..]))
         {
             Type = Ids.PropertyType,

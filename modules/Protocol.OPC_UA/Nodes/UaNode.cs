@@ -58,9 +58,8 @@ internal sealed record UaNode(NodeId Id, NodeClass Class, QualifiedName BrowseNa
             AttributeId.DataType when hasType => DataValue.Of((NodeId)DataType),
             AttributeId.ValueRank when hasType => DataValue.Of(Rank),
             AttributeId.ArrayDimensions when hasType => DataValue.Of(Rank == 1 ? new uint[1] : null),
-            AttributeId.AccessLevel when isVariable => DataValue.Of((byte)Access(_ => true)),
-            AttributeId.UserAccessLevel when isVariable =>
-                DataValue.Of((byte)Access(node => node.Station.Security.Allows(session.Caller!, node.Group))),
+            AttributeId.AccessLevel when isVariable => DataValue.Of((byte)Access(caller: null)),
+            AttributeId.UserAccessLevel when isVariable => DataValue.Of((byte)Access(session.Caller)),
             AttributeId.MinimumSamplingInterval when isVariable => DataValue.Of((double)Limits.LeastIntervalMilliseconds),
             AttributeId.Historizing when isVariable => DataValue.Of(Archive is not null),
             AttributeId.Executable or AttributeId.UserExecutable when Class == NodeClass.Method => DataValue.Of(true),
@@ -70,7 +69,21 @@ internal sealed record UaNode(NodeId Id, NodeClass Class, QualifiedName BrowseNa
 
     private ValueArchive? Archive => Item?.Tag is { } tag ? tag.Parameter.Station.Archives.FindArchive(tag) : null;
 
-    private AccessLevels Access(Func<Node, bool> mayChange) => AccessLevels.Read
-        | (Item is { IsWritable: true, Tag: { } tag } && mayChange(tag.Parameter) ? AccessLevels.Write : 0)
-        | (Archive is { } archive ? AccessLevels.HistoryRead | (mayChange(archive) ? AccessLevels.HistoryWrite : 0) : 0);
+    /// <summary>What a caller may do with the variable, or, without one, what anybody could.</summary>
+    private AccessLevels Access(Caller? caller)
+    {
+        var levels = AccessLevels.Read;
+        if (Item is { IsWritable: true, Tag: { } tag } && (caller is null || tag.Parameter.Station.Access.MayWrite(caller, tag)))
+        {
+            levels |= AccessLevels.Write;
+        }
+
+        if (Archive is { } archive)
+        {
+            var mayEdit = caller is null || archive.Station.Security.Allows(caller, archive.Group);
+            levels |= AccessLevels.HistoryRead | (mayEdit ? AccessLevels.HistoryWrite : 0);
+        }
+
+        return levels;
+    }
 }

@@ -12,8 +12,8 @@ internal static class Access
         if (request.MaxAge == 0 && server.Endpoint.PollsForReads)
         {
             List<string> names = [.. Limits.Checked(request.Nodes).Where(each => each.Attribute == AttributeId.Value)
-                .Select(each => server.Space.Find(each.Node)?.Item?.Name).OfType<string>().Distinct()];
-            fresh = names.Zip(await server.Station.Catalogue.ReadFromDeviceAsync(names)).ToDictionary();
+                .Select(each => session.Space.Find(each.Node)?.Item?.Name).OfType<string>().Distinct()];
+            fresh = names.Zip(await session.Space.Catalogue.ReadFromDeviceAsync(names)).ToDictionary();
         }
 
         var now = UaTime.Now(server.Clock);
@@ -43,7 +43,7 @@ internal static class Access
     /// <summary>The node that a read or a monitored item names.</summary>
     public static UaNode Resolve(Session session, ReadValueId asked)
     {
-        var node = session.Server.Space.Get(asked.Node);
+        var node = session.Space.Get(asked.Node);
         var refusal = !string.IsNullOrEmpty(asked.IndexRange) ? BadIndexRangeNoData
             : asked.Encoding.Name is null or "" or "Default Binary" ? Good
             : BadDataEncodingUnsupported;
@@ -92,7 +92,7 @@ internal static class Access
 
     private static ItemWrite Plan(Session session, WriteValue asked)
     {
-        var item = session.Server.Space.Get(asked.Node).Item;
+        var item = session.Space.Get(asked.Node).Item;
         if (asked.Attribute != AttributeId.Value || item is not { IsWritable: true })
         {
             throw new UaException(BadNotWritable);

@@ -14,7 +14,7 @@ internal static class Browsing
         return new BrowseResponse(Limits.Each(request.Nodes, FirstPage, Failure), []);
 
         BrowseResult FirstPage(BrowseDescription asked) =>
-            ToResult(session.Browses.Begin(Describe(session.Server.Space, asked), size, room));
+            ToResult(session.Browses.Begin(Describe(session.Space, asked), size, room));
     }
 
     public static object BrowseNext(Session session, BrowseNextRequest request)
@@ -27,7 +27,7 @@ internal static class Browsing
 
     public static object Translate(Session session, TranslateRequest request) =>
         new TranslateResponse(
-            Limits.Each(request.Paths, path => Follow(session.Server.Space, path), status => new(status, [])), []);
+            Limits.Each(request.Paths, path => Follow(session.Space, path), status => new(status, [])), []);
 
     private static BrowseResult ToResult((List<ReferenceDescription> Page, byte[]? Next) cut) =>
         new(Good, cut.Next, [.. cut.Page]);

@@ -50,7 +50,7 @@ internal static class HistoryReads
     {
         // A derived item, such as a percentage, must not be given its tag's history as its own.
         var station = session.Server.Station;
-        return session.Server.Space.Get(id).Item is { } item && station.Catalogue.Find(item.Name)?.Tag is { } tag
+        return session.Space.Get(id).Item is { } item && station.Catalogue.Find(item.Name)?.Tag is { } tag
             && station.Archives.FindArchive(tag) is { } archive
             ? station.History.Open(session.Caller!, archive)
             : throw new UaException(BadHistoryOperationUnsupported);

@@ -42,6 +42,14 @@ internal sealed class Continuations<T>(Func<T, int> measure)
         return release ? ([], null) : NextPage(paused, room);
     }
 
+    public void Clear()
+    {
+        lock (waiting)
+        {
+            waiting.Clear();
+        }
+    }
+
     private (List<T> Page, byte[]? Next) NextPage(Paused paused, ResponseRoom room)
     {
         var rest = paused.Results;

@@ -4,6 +4,7 @@ namespace Ferrule.Modules.OpcUa;
 internal sealed class Session
 {
     private readonly SemaphoreSlim writing = new(1);
+    private volatile AddressSpace? space;
 
     public Session(UaServer server, ServerConnection connection, string name, TimeSpan timeout)
     {
@@ -36,12 +37,26 @@ internal sealed class Session
     public byte[] Nonce { get; set; } = RandomNumberGenerator.GetBytes(32);
 
     /// <summary>Null until the session is activated.</summary>
-    public Caller? Caller { get; set; }
+    public Caller? Caller => space?.Caller;
+
+    /// <summary>What the session's user sees. It is replaced at each activation, which may bring another user.</summary>
+    public AddressSpace Space => space ?? throw new UaException(BadSessionNotActivated);
 
     /// <summary>Whether the user who activated it may still use it.</summary>
     public Func<bool> IsUserValid { get; set; } = () => true;
 
     public long UsedAt { get; set; }
+
+    public void ActAs(Caller caller)
+    {
+        if (caller.User != Caller?.User)
+        {
+            Browses.Clear();
+            Histories.Clear();
+        }
+
+        space = new AddressSpace(Server, caller);
+    }
 
     /// <summary>
     /// Runs writes in the order in which they came, although the client need not wait for one to send the next.

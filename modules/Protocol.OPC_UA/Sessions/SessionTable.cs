@@ -74,7 +74,9 @@ internal sealed class SessionTable(UaServer server)
                 throw new UaException(BadIdentityChangeNotSupported);
             }
 
-            (session.Caller, session.IsUserValid, session.Connection) = (caller, isValid, call.Connection);
+            session.ActAs(caller);
+            session.IsUserValid = isValid;
+            session.Connection = call.Connection;
             (session.Nonce, session.UsedAt) = (RandomNumberGenerator.GetBytes(LeastNonceBytes), server.Clock.GetTimestamp());
         }
 

@@ -1,7 +1,7 @@
 namespace Ferrule.Modules.OpcUa;
 
-/// <summary>The server's events, filtered into a queue.</summary>
-internal sealed class EventItem(uint id, TimeProvider clock) : MonitoredItem(id)
+/// <summary>The server's events that a session's user may see, filtered into a queue.</summary>
+internal sealed class EventItem(uint id, Session session) : MonitoredItem(id)
 {
     private readonly Queue<UaEvent> queue = [];
     private EventSelector selector = null!;
@@ -14,7 +14,7 @@ internal sealed class EventItem(uint id, TimeProvider clock) : MonitoredItem(id)
 
     public void Offer(UaEvent happened)
     {
-        if (Mode != MonitoringMode.Disabled && (happened.IsMarker || selector.Passes(happened)))
+        if (Mode != MonitoringMode.Disabled && Passes(happened))
         {
             queue.Enqueue(happened);
             Trim(QueueSize);
@@ -23,7 +23,7 @@ internal sealed class EventItem(uint id, TimeProvider clock) : MonitoredItem(id)
 
     public override void WriteNext(UaWriter writer)
     {
-        var next = hasLost ? new UaEvent(Ids.QueueOverflowEventType, clock.Now()) : queue.Dequeue();
+        var next = hasLost ? new UaEvent(Ids.QueueOverflowEventType, session.Server.Clock.Now()) : queue.Dequeue();
         hasLost = false;
         writer.Write(new EventFields(Handle, selector.Select(next)));
     }
@@ -39,4 +39,8 @@ internal sealed class EventItem(uint id, TimeProvider clock) : MonitoredItem(id)
             hasLost = size > 0;
         }
     }
+
+    /// <summary>Markers pass every filter.</summary>
+    private bool Passes(UaEvent happened) => happened.Alarm is not { } alarm
+        || (session.Server.Station.Access.Sees(session.Caller!, alarm) && selector.Passes(happened));
 }

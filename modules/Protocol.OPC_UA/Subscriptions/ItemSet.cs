@@ -100,7 +100,7 @@ internal sealed class ItemSet(Session session, Subscription subscription)
             : Good;
         refusal.ThrowIfBad();
         MonitoredItem item = attribute == AttributeId.EventNotifier
-            ? new EventItem(Server.NewId(), Server.Clock)
+            ? new EventItem(Server.NewId(), session)
             : new ValueItem(Server.NewId(), session, node, attribute);
         Configure(item, asked.Settings, timestamps, isNew: true);
         items[item.Id] = item;

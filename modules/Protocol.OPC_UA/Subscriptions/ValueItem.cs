@@ -3,9 +3,10 @@ namespace Ferrule.Modules.OpcUa;
 /// <summary>An attribute of a node, sampled into a queue.</summary>
 internal sealed class ValueItem(uint id, Session session, UaNode node, AttributeId attribute) : MonitoredItem(id)
 {
-    private readonly TagItem? tag = attribute == AttributeId.Value ? node.Item : null;
-    private readonly UaNode? other = attribute == AttributeId.Value && node.Item is not null ? null : node;
+    private readonly NodeId nodeId = node.Id;
     private readonly List<DataValue> queue = [];
+    private AddressSpace space = session.Space;
+    private TagItem? tag = attribute == AttributeId.Value ? node.Item : null;
     private Trigger trigger = Trigger.StatusValue;
     private Timestamps stamps;
     private DeadbandType deadbandType;
@@ -26,15 +27,14 @@ internal sealed class ValueItem(uint id, Session session, UaNode node, Attribute
             return;
         }
 
+        FollowUser();
         var hasNewMeaning = HasNewMeaning();
         if (tag is not null && !HasNewSample() && !hasNewMeaning && !isFirst)
         {
             return;
         }
 
-        // A tag's node is found afresh, since its type may have changed.
-        var current = other is { Item: not null } ? session.Server.Space.Find(other.Id) : null;
-        var value = (current ?? other)?.Read(attribute, session) ?? lastSeen.ToDataValue();
+        var value = tag is null ? ReadAttribute() : lastSeen.ToDataValue();
         if (isFirst || hasNewMeaning || IsChange(value))
         {
             lastQueued = value;
@@ -103,6 +103,19 @@ internal sealed class ValueItem(uint id, Session session, UaNode node, Attribute
             queue[marked] = queue[marked] with { Status = queue[marked].Status.With(StatusCodes.Overflow) };
         }
     }
+
+    /// <summary>A session can be activated for another user, who may see other tags.</summary>
+    private void FollowUser()
+    {
+        if (space != session.Space)
+        {
+            space = session.Space;
+            tag = tag is null ? null : space.Catalogue.Resolve(tag.Name);
+        }
+    }
+
+    /// <summary>The node is found afresh, since it may have changed, gone or been hidden from the user.</summary>
+    private DataValue ReadAttribute() => space.Find(nodeId)?.Read(attribute, session) ?? DataValue.Failure(BadNodeIdUnknown);
 
     /// <summary>Most samples of most tags are as the last, and telling so takes no allocation.</summary>
     private bool HasNewSample()

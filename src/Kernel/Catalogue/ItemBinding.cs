@@ -63,9 +63,10 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
             return sample;
         }
 
-        if (withLimits && Constant is null && Tag!.Limits is { } limits)
+        // Within the tag's own limits, what the device said of its limits stays.
+        if (withLimits && Constant is null && Tag!.Limits?.BitsOf(sample.Value.AsReal()) is { } bits and not LimitBits.None)
         {
-            sample = sample with { Quality = sample.Quality.With(limits.BitsOf(sample.Value.AsReal())) };
+            sample = sample with { Quality = sample.Quality.With(bits) };
         }
 
         return View == ItemView.Value ? sample : Derive(sample);

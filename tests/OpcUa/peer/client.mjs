@@ -211,8 +211,48 @@ export async function alarms() {
   await subscription.terminate();
 }
 
-export async function watch() {
-  watched = await monitor(HAND, AttributeIds.Value, { samplingInterval: 0, queueSize: 1 });
+export const setTag = (tag, value) => write(`ns=2;s=${tag}`, double(value));
+
+/** The status of a tag's value and of its history, and whether its access level offers a write. */
+export async function rightsTo(tag) {
+  const nodeId = `ns=2;s=${tag}`;
+  const past = await session.readHistoryValue(nodeId, at(0), at(1));
+  const level = (await read(nodeId, AttributeIds.UserAccessLevel)).value.value;
+  const status = (await read(nodeId)).statusCode.name.replace(/#.*/, '');
+  return `${status} ${past.statusCode.isBad() ? past.statusCode.name : 'history'}${level & 2 ? ' writable' : ''}`;
+}
+
+/** The ids of all the plant's nodes that can be reached by browsing. */
+export async function walk(nodeId = 'i=85') {
+  const asked = { nodeId, referenceTypeId: 'HierarchicalReferences', includeSubtypes: true, resultMask: 63 };
+  const found = [];
+  for (const each of (await ua.browseAll(session, asked)).references.filter((reference) => reference.nodeId.namespace === 2)) {
+    found.push(each.nodeId.value, await walk(each.nodeId));
+  }
+  return found.join(' ');
+}
+
+/** Acknowledges each open alarm that a refresh tells of, and gives its tag with the result. */
+export async function acknowledgeAll() {
+  const filter = ua.constructEventFilter(['EventId', 'EventType', 'SourceName', 'ConditionName']);
+  const { subscription, seen } = await monitor('i=2253', AttributeIds.EventNotifier, { queueSize: 10, filter });
+  await ua.callConditionRefresh(session, subscription.subscriptionId);
+  await until(() => seen.at(-1)?.[1].value.value === 2788);
+  const results = [];
+  for (const [id, , tag, source] of seen.filter((event) => event[1].value.value === 2915)) {
+    results.push(`${tag.value} ${(await session.acknowledgeCondition(`ns=2;s=alarm:${source.value}`, id.value, '')).name}`);
+  }
+  await subscription.terminate();
+  return results.join();
+}
+
+export const become = async (userName, password) =>
+  (await session.changeUser({ type: ua.UserTokenType.UserName, userName, password })).name;
+
+export const seesStatus = (name) => until(() => watched.seen.at(-1)?.statusCode.name === name);
+
+export async function watch(tag) {
+  watched = await monitor(tag ? `ns=2;s=${tag}` : HAND, AttributeIds.Value, { samplingInterval: 0, queueSize: 1 });
 }
 
 export const sees = (value) => until(() => watched.seen.at(-1)?.value.value === value);
