@@ -270,7 +270,7 @@ internal sealed class SampleOutbox : IDisposable
         }
         else if (now > reported && (isFinal || (now == seen && courier.Room > 0)))
         {
-            archiver.Log(Severity.Critical, $"{now - reported} samples were lost.");
+            archiver.ReportLoss($"{now - reported} samples were lost.");
             reported = now;
         }
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text;
 
 namespace Ferrule.Modules.ClickHouse;
@@ -13,6 +14,10 @@ internal sealed class Client(ClusterAddress address) : IDisposable
     // An insert is acknowledged when its shard has it, and a read fails rather than lack a shard or stop halfway.
     private const string Options = "insert_distributed_sync=1&skip_unavailable_shards=0&wait_end_of_query=1";
 
+    private const string WaitForInsert = "wait_for_async_insert";
+    private const string DropLimit = "max_partition_size_to_drop";
+
+    private readonly ConcurrentDictionary<Uri, List<string>> knownSettings = new();
     private readonly CancellationTokenSource closing = new();
     private readonly HttpClient http = new(new SocketsHttpHandler
     {
@@ -41,8 +46,14 @@ internal sealed class Client(ClusterAddress address) : IDisposable
 
     public void Insert(Uri server, string into, ArraySegment<byte> rows) => Send(
         server,
-        $"&query={Uri.EscapeDataString($"INSERT INTO {into} FORMAT RowBinary")}",
+        $"{IfKnown(server, WaitForInsert, 1)}&query={Uri.EscapeDataString($"INSERT INTO {into} FORMAT RowBinary")}",
         new ByteArrayContent(rows.Array!, rows.Offset, rows.Count)).Dispose();
+
+    /// <summary>Runs a statement without the server's limit on the size of what is dropped, if a client may lift that.</summary>
+    public void Drop(Uri server, string sql) => Send(server, IfKnown(server, DropLimit, 0), new StringContent(sql)).Dispose();
+
+    /// <summary>Called after a failure, as the server may have been upgraded meanwhile.</summary>
+    public void ForgetServers() => knownSettings.Clear();
 
     public List<T> Select<T>(Uri server, string sql, Func<BinaryReader, T> readRow)
     {
@@ -68,6 +79,14 @@ internal sealed class Client(ClusterAddress address) : IDisposable
     {
         closing.Cancel();
         http.Dispose();
+    }
+
+    /// <summary>A server refuses a request with a setting that its release does not have.</summary>
+    private string IfKnown(Uri server, string setting, int value)
+    {
+        const string Sql = $"SELECT name FROM system.settings WHERE name IN ('{WaitForInsert}', '{DropLimit}')";
+        var known = knownSettings.GetOrAdd(server, each => Select(each, Sql, row => row.ReadString()));
+        return known.Contains(setting) ? $"&{setting}={value}" : "";
     }
 
     private HttpResponseMessage Send(Uri server, string query, HttpContent content)

@@ -71,7 +71,7 @@ internal sealed class SharedTable(ClusterAddress address, TableShape shape, stri
             var sql = $"SELECT DISTINCT toInt64(intDiv(tm, {PartitionLength})) FROM {LocalName} WHERE {IsOurs} AND tm < {end}";
             foreach (var number in client.Select(server, sql, row => row.ReadInt64()))
             {
-                client.Execute(server, $"ALTER TABLE {LocalName} DROP PARTITION ({Client.Literal(source)}, {number})");
+                Drop(server, number);
             }
         }
 
@@ -79,6 +79,26 @@ internal sealed class SharedTable(ClusterAddress address, TableShape shape, stri
     });
 
     public void Dispose() => client.Dispose();
+
+    private void Drop(Uri server, long partition)
+    {
+        try
+        {
+            client.Drop(server, $"ALTER TABLE {LocalName} DROP PARTITION ({Client.Literal(source)}, {partition})");
+        }
+        catch (FerruleException error) when (error.Message.Contains("Code: 359") || error.Message.Contains("size_to_drop"))
+        {
+            // The partition is above a limit that cannot be lifted. Deleting its rows has none, and runs in the background.
+            var local = LocalName[(LocalName.LastIndexOf('.') + 1)..];
+            var underWay = $"SELECT mutation_id FROM system.mutations WHERE database = '{address.Database}' AND table = '{local}' "
+                + $"AND NOT is_done AND position(command, {Client.Literal(source)}) > 0 AND position(command, '= {partition}') > 0";
+            if (client.Select(server, underWay, row => row.ReadString()).Count == 0)
+            {
+                client.Execute(
+                    server, $"ALTER TABLE {LocalName} DELETE WHERE {IsOurs} AND intDiv(tm, {PartitionLength}) = {partition}");
+            }
+        }
+    }
 
     private T Use<T>(Func<Uri, T> work)
     {
@@ -89,6 +109,7 @@ internal sealed class SharedTable(ClusterAddress address, TableShape shape, stri
         catch
         {
             entry = null;
+            client.ForgetServers();
             throw;
         }
     }

@@ -24,8 +24,9 @@ internal sealed class MessageTable : IMessageServer
 
         string Prepare(SqlSession session)
         {
-            session.EnsureTable(name, Columns);
-            return name;
+            var fitted = session.FitTableName(name);
+            session.EnsureTable(fitted, Columns);
+            return fitted;
         }
     }
 

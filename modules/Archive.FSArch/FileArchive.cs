@@ -26,7 +26,7 @@ internal sealed class FileArchive() : ArchiveModule("FSArch", "File archive")
         var folder = FolderOf(archiver);
         try
         {
-            return open(folder, new Health(archiver.Log));
+            return open(folder, new Health((severity, text) => Report(archiver, severity, text)));
         }
         catch (Exception error) when (Disk.IsFailure(error))
         {
@@ -40,4 +40,17 @@ internal sealed class FileArchive() : ArchiveModule("FSArch", "File archive")
     protected override MessageArchiver CreateMessageArchiver() => new FileMessageArchiver();
 
     protected override ValueArchiver CreateValueArchiver() => new FileValueArchiver();
+
+    /// <summary>A store's critical messages are those that tell of a loss.</summary>
+    private static void Report(Archiver archiver, Severity severity, string text)
+    {
+        if (severity == Severity.Critical)
+        {
+            archiver.ReportLoss(text);
+        }
+        else
+        {
+            archiver.Log(severity, text);
+        }
+    }
 }

@@ -24,13 +24,27 @@ internal sealed class MySqlDatabase : ServerDatabase
     // Well below the 4 MB that older servers take in one packet.
     private const int StatementLength = 500_000;
 
+    private const int NameLength = 64;
+
+    // A table's file is named after it, with up to five bytes for a character, and an ending.
+    private const int FileNameBytes = 250;
+
+    // A lax server would cut a value short without a word, and other modes change backslashes, empty texts and padding.
+    private const string OwnSettings = "SET @ferrule_user_mode = @@sql_mode, sql_mode = 'STRICT_ALL_TABLES', "
+        + "sql_select_limit = 18446744073709551615, sql_safe_updates = 0, NAMES utf8mb4";
+
     [Setting("ADDR", "Address", SecretPart = 3, Help = $"{Form}, as in db.plant;scada;secret;station;3306")]
     public override string Address { get; set; } = "";
 
     protected override string TablesQuery =>
         "SELECT table_name FROM information_schema.tables WHERE table_schema = DATABASE() AND table_type = 'BASE TABLE'";
 
+    protected override (string? Before, string? After) AroundUserSql => ("SET sql_mode = @ferrule_user_mode", OwnSettings);
+
     public override string Quote(string name) => $"`{name.Replace("`", "``")}`";
+
+    protected override bool KeepsName(string name) =>
+        name.Length <= NameLength && name.Sum(each => char.IsAsciiLetterOrDigit(each) || each == '_' ? 1 : 5) <= FileNameBytes;
 
     protected override DbConnection Create(string address, bool inDatabase)
     {
@@ -68,12 +82,14 @@ internal sealed class MySqlDatabase : ServerDatabase
         ? $"CREATE DATABASE IF NOT EXISTS {Quote(new ServerAddress(Address, Form)[3])} CHARACTER SET utf8mb4"
         : null;
 
-    // A lax server would cut a value short without a word, and other engines neither roll back nor survive a crash.
+    // Other engines neither roll back nor survive a crash.
     protected override void SetUp(DbConnection connection)
     {
         using var command = connection.CreateCommand();
         command.CommandText = "SET sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES'), "
             + "default_storage_engine = InnoDB, autocommit = 1";
+        command.ExecuteNonQuery();
+        command.CommandText = OwnSettings;
         command.ExecuteNonQuery();
     }
 

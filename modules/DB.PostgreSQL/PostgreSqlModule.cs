@@ -1,4 +1,5 @@
 using System.Data.Common;
+using System.Text;
 using Ferrule.Modules.PostgreSql;
 using Ferrule.Modules.Servers;
 using Npgsql;
@@ -16,6 +17,11 @@ internal sealed class PostgreSqlModule() : DatabaseModule("PostgreSQL", "Postgre
 internal sealed class PostgreSqlDatabase : ServerDatabase
 {
     private const string Form = "host;IP address;user;password;database[;port[;seconds]]";
+    private const int NameBytes = 63;
+
+    // The driver speaks UTF-8, and a time in a column without a zone is in UTC.
+    private const string OwnSettings = "SELECT set_config('ferrule.user_zone', current_setting('TimeZone'), false); "
+        + "SET TimeZone = 'UTC'; SET client_encoding = 'UTF8'";
 
     [Setting("ADDR", "Address", SecretPart = 4, Help = $"{Form}, as in db.plant;;scada;secret;station;5432")]
     public override string Address { get; set; } = "";
@@ -23,6 +29,11 @@ internal sealed class PostgreSqlDatabase : ServerDatabase
     protected override string TablesQuery =>
         "SELECT c.relname::text FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace "
         + "WHERE c.relkind IN ('r', 'p') AND n.nspname = ANY (current_schemas(false))";
+
+    protected override (string? Before, string? After) AroundUserSql =>
+        ("SELECT set_config('TimeZone', current_setting('ferrule.user_zone'), false)", OwnSettings);
+
+    protected override bool KeepsName(string name) => Encoding.UTF8.GetByteCount(name) <= NameBytes;
 
     protected override DbConnection Create(string address, bool inDatabase)
     {
@@ -60,7 +71,7 @@ internal sealed class PostgreSqlDatabase : ServerDatabase
         using var command = connection.CreateCommand();
         command.CommandText =
             "SELECT set_config('synchronous_commit', 'local', false) WHERE current_setting('synchronous_commit') = 'off'; "
-            + "SET tcp_keepalives_idle = 60";
+            + $"SET tcp_keepalives_idle = 60; {OwnSettings}";
         command.ExecuteNonQuery();
     }
 
@@ -69,7 +80,9 @@ internal sealed class PostgreSqlDatabase : ServerDatabase
 
     protected override string WideningClause(Cell column) => $"ALTER COLUMN {Quote(column.Column)} TYPE {TypeOf(column)}";
 
-    protected override string DropKeyClause(string table) => $"DROP CONSTRAINT {Quote($"{table}_pkey")}";
+    // The server's own name for the key of a table with a longer name cannot be foreseen.
+    protected override string? DropKeyClause(string table) =>
+        KeepsName($"{table}_pkey") ? $"DROP CONSTRAINT {Quote($"{table}_pkey")}" : null;
 
     protected override IReadOnlyList<TableColumn> ReadColumns(DbCommand command, string table)
     {

@@ -8,6 +8,7 @@ internal static class ExitCode
     public const int Unreachable = 3;
     public const int LoginRefused = 4;
     public const int NoValue = 5;
+    public const int StoppedWithLoss = 6;
 }
 
 internal sealed class UsageException(string message) : FerruleException(message);

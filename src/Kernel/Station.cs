@@ -121,6 +121,9 @@ public sealed partial class Station : ActiveNode, IDisposable
     public string WorkingDirectory =>
         System.IO.Path.GetFullPath(WorkingFolder.Length > 0 ? WorkingFolder : ".", options.WorkingDirectory);
 
+    /// <summary>Whether stopping the station has failed in part, or has lost samples, messages, alarms or state.</summary>
+    public bool HasStoppedWithLoss { get; private set; }
+
     /// <inheritdoc/>
     protected override string? SwitchId => null;
 
@@ -292,6 +295,15 @@ public sealed partial class Station : ActiveNode, IDisposable
     }
 
     internal bool HasActiveAlarm(string source) => Alarms.Find(source) is { IsActive: true };
+
+    /// <summary>Called when something could not be stored. It counts only while the station stops.</summary>
+    internal void NoteLoss()
+    {
+        if (isDisposed)
+        {
+            HasStoppedWithLoss = true;
+        }
+    }
 
     internal string? Override(Node node, Setting setting) =>
         node == this ? options.Overrides.GetValueOrDefault(setting.Column) : null;

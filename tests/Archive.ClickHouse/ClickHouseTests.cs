@@ -51,6 +51,27 @@ public sealed class ClickHouseTests(ClickHouseCluster cluster)
         Assert.Equal(samples[^3..], theirs.Read());
     }
 
+    [Fact]
+    public void A_partition_above_the_servers_limit_for_dropping_is_removed_too()
+    {
+        using var other = OtherStation(Archiver.Address);
+        var theirs = other.Station.Archives.ValueArchivers.Single().Open("a", DataType.Real);
+        var now = Test.Station.Clock.Now();
+        var random = new Random(1);
+        Sample[] old = [.. Enumerable.Range(0, ClickHouseCluster.DropLimit)
+            .Select(each => new Sample(now - (90 * Day) + each, random.NextDouble()))];
+        theirs.Write(old.AsSpan(0, 2));
+        Open("a").Write([.. old, new(now - Day, 2.0)]);
+        Assert.Equal(old[0].Time, Open("a").GetRange()?.From);
+        Assert.Equal(old[..2], theirs.Read());
+
+        Archiver.SetSetting("Size", "2");
+
+        Sandbox.Until(new TimeRange(now - Day, now - Day), Open("a").GetRange);
+        Assert.Equal(old[..2], theirs.Read());
+        Assert.DoesNotContain(Test.Messages, message => message.Text.Contains("Old history stays"));
+    }
+
     [Theory]
     [InlineData("1h")]
     [InlineData("50m")]

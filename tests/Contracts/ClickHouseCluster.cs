@@ -7,6 +7,9 @@ public sealed class ClickHouseCluster : IDisposable
 {
     public const string Password = "s3cr=t 'pa\"ss:";
 
+    /// <summary>The bytes above which a server refuses to drop a partition.</summary>
+    public const int DropLimit = 20_000;
+
     public ClickHouseCluster()
     {
         Shards = [new(this), new(this)];
@@ -46,6 +49,7 @@ public sealed class ClickHouseCluster : IDisposable
               <path>{Folder}/data/</path>
               <timezone>UTC</timezone>
               <mark_cache_size>268435456</mark_cache_size>
+              <max_partition_size_to_drop>{DropLimit}</max_partition_size_to_drop>
               <profiles><default/></profiles>
               <quotas><default/></quotas>
               <users><default>{Rights("")}</default><scada>{Rights(Password)}</scada></users>

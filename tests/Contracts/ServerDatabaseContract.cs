@@ -76,6 +76,63 @@ public abstract class ServerDatabaseContract(DatabaseServer server) : DatabaseCo
         Assert.Equal("second", Sql("SELECT \"DESCR\" FROM \"Security_user\""));
     }
 
+    [Theory]
+    [InlineData("ModBusPrm_Канализационная_насосная_станция_")]
+    [InlineData("ModBusPrm_a_controller_whose_id_is_longer_than_any_server_allows_")]
+    [InlineData("泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站泵站")]
+    public void Long_names_of_tables_and_columns_stay_apart(string start)
+    {
+        string[] names = [$"{start}a", $"{start}A", $"{start}a_io"];
+        foreach (var name in names)
+        {
+            Put(new StoredTable(name, ""), Cell.Key("ID", name), new($"{start}1", "one"));
+            Put(new StoredTable(name, ""), Cell.Key("ID", name), Cell.Key("OWNER", ""), new($"{start}2", "two"));
+        }
+
+        Test.Restart();
+
+        foreach (var name in names)
+        {
+            var row = Assert.Single(Test.Station.Storage.Read(StorageId, new StoredTable(name, "")));
+            Assert.Equal($"{name} one two", $"{row["ID"]} {row[$"{start}1"]} {row[$"{start}2"]}");
+        }
+
+        Test.Station.Storage.Write(StorageId, changes => changes.Delete(new StoredTable(names[0], ""), Cell.Key("ID", names[0])));
+        Assert.Equal([0, 1, 1], names.Select(name => Test.Station.Storage.Read(StorageId, new StoredTable(name, "")).Count));
+    }
+
+    [Fact]
+    public void A_table_that_was_made_under_a_long_name_still_loads()
+    {
+        var table = new StoredTable(new string('я', 60), "");
+        Sql($"CREATE TABLE \"{table.Name}\" (\"ID\" varchar(20) PRIMARY KEY); INSERT INTO \"{table.Name}\" VALUES ('old')");
+        Assert.Equal("old", Assert.Single(Test.Station.Storage.Read(StorageId, table))["ID"]);
+
+        Put(table, Cell.Key("ID", "new"));
+        Test.Restart();
+
+        Assert.Equal(["new", "old"], Test.Station.Storage.Read(StorageId, table).Select(row => row["ID"]).Order());
+    }
+
+    /// <summary>Checks that texts come back exactly after a statement has changed the settings, and on a new connection.</summary>
+    protected void KeepsTextsAfter(string statement)
+    {
+        var table = new StoredTable("texts", "");
+        string[] texts = ["", Awkward, @"a\nb", @"\'; --"];
+        Sql(statement);
+        Check();
+        Test.Restart();
+        Check();
+
+        void Check()
+        {
+            Array.ForEach(texts, text => Put(table, Cell.Key("ID", text.Trim()), new("val", text)));
+            var rows = Test.Station.Storage.Read(StorageId, table);
+            Assert.Equal(texts.Order(), rows.Select(row => row["val"]).Order());
+            Assert.All(rows, row => Assert.Equal(row["val"]!.Trim(), row["ID"]));
+        }
+    }
+
     /// <summary>Checks a table of OpenSCADA's making, with a row 'pump' whose TIMESTAMP is 2020-01-02 03:04:05 UTC.</summary>
     protected void UsesTableOfOpenScada()
     {

@@ -31,6 +31,23 @@ public sealed class MySqlTests(MariaDbServer server) : ServerDatabaseContract(se
         Assert.Equal("Pump|kept", Sql("SELECT * FROM lib"));
     }
 
+    [Theory]
+    [InlineData("NO_BACKSLASH_ESCAPES")]
+    [InlineData("ORACLE,EMPTY_STRING_IS_NULL,PAD_CHAR_TO_FULL_LENGTH")]
+    public void Texts_are_kept_in_any_mode_and_users_statements_run_in_it(string mode)
+    {
+        try
+        {
+            KeepsTextsAfter($"SET GLOBAL sql_mode = '{mode}', SESSION sql_mode = '{mode}', sql_select_limit = 1, NAMES latin1");
+
+            Assert.Contains(mode.Split(',')[0], Sql("SELECT @@sql_mode"));
+        }
+        finally
+        {
+            Sql("SET GLOBAL sql_mode = 0");
+        }
+    }
+
     [Fact]
     public void The_whole_address_of_OpenSCADA_is_taken()
     {

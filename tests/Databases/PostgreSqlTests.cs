@@ -22,6 +22,37 @@ public sealed class PostgreSqlTests(PostgreSqlServer server) : ServerDatabaseCon
     }
 
     [Fact]
+    public void Texts_are_kept_whatever_the_settings_and_users_statements_run_with_them()
+    {
+        var alter = $"ALTER DATABASE \"{Sql("SELECT current_database()")}\" SET";
+
+        KeepsTextsAfter($"{alter} standard_conforming_strings = off; {alter} client_encoding = 'WIN1251'; "
+            + $"{alter} TimeZone = 'Asia/Tokyo'; SET standard_conforming_strings = off; SET client_encoding = 'WIN1251'");
+
+        Assert.Equal("Asia/Tokyo", Sql("SHOW TimeZone"));
+    }
+
+    [Fact]
+    public void Nodes_that_shared_a_cut_table_keep_its_rows_and_a_new_one_gets_none()
+    {
+        const string Table = "tmplib_Канализационная_насосная_станция_";
+        Sql($"CREATE TABLE \"{Table}\" (\"ID\" text PRIMARY KEY); INSERT INTO \"{Table}\" VALUES ('pump')");
+        AddLibrary(1);
+        AddLibrary(2);
+        Test.Restart();
+        AddLibrary(3);
+
+        Test.Do("del", "/DAQ/tmplb_l1:/br/tmpl_", "pump");
+        Test.Restart();
+
+        int[] all = [1, 2, 3];
+        Assert.Equal([false, true, false], all.Select(each => Test.Station.FindNode($"/DAQ/tmplb_l{each}/tmpl_pump") is not null));
+
+        void AddLibrary(int number) =>
+            Put(new StoredTable("ParamTemplLibs", ""), Cell.Key("ID", $"l{number}"), new("DB", $"{Table}{number}"));
+    }
+
+    [Fact]
     public void The_host_may_be_the_folder_of_a_socket()
     {
         Test.Set($"{Node}:/prm/cfg/ADDR", Test.Get($"{Node}:/prm/cfg/ADDR").Replace("127.0.0.1", socketFolder) + ";10");

@@ -30,10 +30,11 @@ internal static class StationRunner
             return ExitCode.Done;
         }
 
-        var restorer = Serve(options, flags.PidFile, stop.Task, null);
+        var hasLost = false;
+        var restorer = RunOnce(null);
         while (restorer is not null && LetRestore(restorer, stop.Task))
         {
-            restorer = Serve(options, flags.PidFile, stop.Task, restorer);
+            restorer = RunOnce(restorer);
         }
 
         if (flags.PidFile is not null)
@@ -41,7 +42,21 @@ internal static class StationRunner
             File.Delete(flags.PidFile);
         }
 
-        return ExitCode.Done;
+        return hasLost ? ExitCode.StoppedWithLoss : ExitCode.Done;
+
+        UpkeepLine? RunOnce(UpkeepLine? lastRestorer)
+        {
+            var station = Open(options);
+            try
+            {
+                return Serve(station, flags.PidFile, stop.Task, lastRestorer);
+            }
+            finally
+            {
+                station.Dispose();
+                hasLost = station.HasStoppedWithLoss;
+            }
+        }
 
         void OnSignal(PosixSignalContext signal)
         {
@@ -67,9 +82,8 @@ internal static class StationRunner
     }
 
     /// <summary>Runs the station until a signal comes, or a restore does, whose line is then returned.</summary>
-    private static UpkeepLine? Serve(StationOptions options, string? pidFile, Task stop, UpkeepLine? lastRestorer)
+    private static UpkeepLine? Serve(Station station, string? pidFile, Task stop, UpkeepLine? lastRestorer)
     {
-        using var station = Open(options);
         if (pidFile is not null)
         {
             File.WriteAllText(pidFile, $"{Environment.ProcessId}\n");

@@ -66,4 +66,11 @@ public abstract class Archiver : NamedNode
 
     [Setting("START", "Start with the station", Live = true)]
     private bool WantsStarting { get; set; }
+
+    /// <summary>Tells of lost history in a critical message. If the station is stopping, its exit code says so too.</summary>
+    public void ReportLoss(string text)
+    {
+        Log(Severity.Critical, text);
+        Station.NoteLoss();
+    }
 }

@@ -184,7 +184,7 @@ public abstract class MessageArchiver : Archiver
 
         if (lost > 0)
         {
-            Log(Severity.Critical, $"{lost} messages were lost because they could not be written in time.");
+            ReportLoss($"{lost} messages were lost because they could not be written in time.");
         }
     }
 

@@ -67,10 +67,10 @@ public abstract class ValueArchiver : Archiver
         catch (Exception error)
         {
             LogIfUnexpected(error);
+            Station.NoteLoss();
             if (Interlocked.Exchange(ref lastFailure, error.Message) != error.Message)
             {
                 Log(Severity.Critical, $"Samples are being lost: {error.Message}");
-                LogIfUnexpected(error);
             }
         }
     }

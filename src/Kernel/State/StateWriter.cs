@@ -82,6 +82,7 @@ internal sealed class StateWriter(Station station, StateTable table, StateLog lo
         if (!last.GetAwaiter().GetResult())
         {
             station.Log(Severity.Error, "The latest values that logic keeps are lost, as the state could not be stored.");
+            station.NoteLoss();
         }
 
         SpinWait.SpinUntil(() => !Volatile.Read(ref isWriting));

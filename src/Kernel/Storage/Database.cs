@@ -50,6 +50,14 @@ public abstract partial class Database : NamedNode
     /// <summary>False while the database is yet to be created, which then happens at the first write.</summary>
     protected virtual bool Exists => true;
 
+    /// <summary>
+    /// Statements to run on a server before and after a user's SQL, so that it has the settings that the user expects and changes
+    /// none that the kernel's own statements need.
+    /// </summary>
+    protected internal virtual (string? Before, string? After) AroundUserSql => default;
+
+    internal CutTables CutTables { get; } = new();
+
     internal override bool RetriesStart => true;
 
     [Setting("EN", "Enable at start", Live = true)]
@@ -80,6 +88,11 @@ public abstract partial class Database : NamedNode
 
     /// <summary>A table's or column's name as it is written in a statement.</summary>
     public virtual string Quote(string name) => $"\"{name.Replace("\"", "\"\"")}\"";
+
+    /// <summary>
+    /// Whether the database keeps a table's or column's name whole. The kernel shortens others to 58 bytes, with a hash.
+    /// </summary>
+    protected internal virtual bool KeepsName(string name) => true;
 
     /// <summary>The SQL type, with its default, of a new column that has to hold the cell's text.</summary>
     protected internal abstract string ColumnType(Cell column);
@@ -119,6 +132,17 @@ public abstract partial class Database : NamedNode
 
     internal void Apply(List<RowChange> changes) => main.Use(session => session.Apply(changes));
 
+    internal IReadOnlyList<string> ListTables(DbConnection connection) => ReadTableNames(connection);
+
+    /// <summary>Called once the nodes that are stored here have been loaded.</summary>
+    internal void SeparateCutTables()
+    {
+        if (IsEnabled && CutTables.AreWaiting)
+        {
+            Contain(() => main.Use(CutTables.Separate), "The tables with long names could not be copied");
+        }
+    }
+
     internal void Forget(DatabaseLink link)
     {
         lock (links)
@@ -133,6 +157,7 @@ public abstract partial class Database : NamedNode
         if (Station.Stage != StartStage.Stopped)
         {
             Station.LoadMissing();
+            SeparateCutTables();
             if (Station.Storage.FindDatabase(StorageSubsystem.Generic) == this && !hasGivenSettings)
             {
                 Station.ReloadLooseSettings();

@@ -9,12 +9,13 @@ public sealed partial class SqlSession
 
     internal List<Row> ReadRows(string table, string source)
     {
-        if (ColumnsOf(table).Count == 0)
+        if (TableToRead(table) is not { } readable)
         {
             return [];
         }
 
-        var (columns, rows) = ReadTexts(Prepare($"SELECT * FROM {Quote(table)}", []), forProject: true);
+        var (stored, rows) = ReadTexts(Prepare($"SELECT * FROM {QuoteTable(readable)}", []), forProject: true);
+        var columns = Array.ConvertAll(stored, names.FullName);
         return rows.ConvertAll(texts => new Row(columns, texts) { Source = source });
     }
 
@@ -24,11 +25,11 @@ public sealed partial class SqlSession
     internal SqlResult ReadRow(string table, Cell[] keys, long place)
     {
         var columns = ColumnsOf(table);
-        var order = Names(columns.Values.Where(column => column.IsKey).Select(column => column.Name));
+        var order = Names(columns.Values.Where(column => column.IsKey).Select(column => column.StoredName));
         var sql =
-            $"SELECT * FROM {Quote(table)} WHERE {Conditions(columns, keys, 0)} ORDER BY {(order.Length > 0 ? order : "1")}";
-        var (names, rows) = ReadTexts(Prepare($"{sql} LIMIT 1 OFFSET {place}", Parameters(columns, keys)), forProject: true);
-        return new SqlResult(names, rows);
+            $"SELECT * FROM {QuoteTable(table)} WHERE {Conditions(columns, keys, 0)} ORDER BY {(order.Length > 0 ? order : "1")}";
+        var (stored, rows) = ReadTexts(Prepare($"{sql} LIMIT 1 OFFSET {place}", Parameters(columns, keys)), forProject: true);
+        return new SqlResult(Array.ConvertAll(stored, names.FullName), rows);
     }
 
     internal void Apply(List<RowChange> changes) => Change(
@@ -52,11 +53,11 @@ public sealed partial class SqlSession
     {
         if (!columnsByTable.TryGetValue(table, out var columns))
         {
-            using var command = NewCommand("");
             columns = new Columns(StringComparer.OrdinalIgnoreCase);
-            foreach (var column in database.ReadColumns(command, table))
+            foreach (var column in ReadColumns(names.OfTable(table)))
             {
-                columns[column.Name] = column;
+                var name = names.FullName(column.Name);
+                columns[name] = column with { Name = name, StoredName = column.Name };
             }
 
             columnsByTable[table] = columns;
@@ -65,11 +66,66 @@ public sealed partial class SqlSession
         return columns;
     }
 
+    /// <summary>Whether a name leads to a table if it is given to the database as it is.</summary>
+    internal bool HasTable(string name) => ReadColumns(name).Count > 0;
+
+    internal void ShapeAndPut(string table, Cell[] cells, Cell[] keys)
+    {
+        Shape(table, cells);
+        Put(table, cells, keys);
+    }
+
+    /// <summary>Gives each long name a table of its own, with the rows of the cut table that it has led to.</summary>
+    internal void CopyCutTables(KeyValuePair<string, string>[] cutByName)
+    {
+        foreach (var (name, cut) in cutByName.Where(each => ColumnsOf(each.Key).Count == 0))
+        {
+            var columns = ColumnsOf(cut).Values.ToList();
+            foreach (var row in ReadRows(cut, ""))
+            {
+                var filled = columns.Where(column => row[column.Name] is not null);
+                Cell[] cells = [.. filled.Select(column => new Cell(column.Name, row[column.Name]!, column.Type, column.IsKey))];
+                ShapeAndPut(name, cells, Array.FindAll(cells, cell => cell.IsKey));
+            }
+        }
+
+        foreach (var cut in cutByName.Select(each => each.Value).Distinct())
+        {
+            names.Close(cut);
+        }
+    }
+
+    private string? TableToRead(string table)
+    {
+        if (ColumnsOf(table).Count > 0)
+        {
+            return table;
+        }
+
+        var cut = names.FindCutTable(table);
+        if (cut is not null)
+        {
+            database.CutTables.Note(table, cut);
+        }
+
+        return cut;
+    }
+
+    private IReadOnlyList<TableColumn> ReadColumns(string storedTable)
+    {
+        using var command = NewCommand("");
+        return database.ReadColumns(command, storedTable);
+    }
+
+    private string QuoteTable(string table) => Quote(names.OfTable(table));
+
     private static object[] Parameters(Columns columns, Cell[] cells) =>
         Array.ConvertAll(cells, cell => columns[cell.Column].ToParameter(cell));
 
     private void Change(IEnumerable<(string Table, Cell[] Cells)> shapes, Action write)
     {
+        database.CutTables.Separate(this);
+
         // Some servers end the transaction when a table changes, and would then commit row by row.
         var isServer = database.Patience is not null;
         if (isServer)
@@ -99,12 +155,12 @@ public sealed partial class SqlSession
     private void Put(string table, Cell[] cells, Cell[] keys)
     {
         var columns = ColumnsOf(table);
-        var names = Array.ConvertAll(cells, cell => columns[cell.Column].Name);
-        var pairs = string.Join(", ", names.Select((name, index) => $"{Quote(name)} = @p{index}"));
-        var update = $"UPDATE {Quote(table)} SET {pairs} WHERE {Conditions(columns, keys, cells.Length)}";
+        var stored = Array.ConvertAll(cells, cell => columns[cell.Column].StoredName);
+        var pairs = string.Join(", ", stored.Select((name, index) => $"{Quote(name)} = @p{index}"));
+        var update = $"UPDATE {QuoteTable(table)} SET {pairs} WHERE {Conditions(columns, keys, cells.Length)}";
         if (Execute(update, Parameters(columns, [.. cells, .. keys])) == 0)
         {
-            Execute(InsertInto(table, names), Parameters(columns, cells));
+            Execute(InsertInto(table, stored), Parameters(columns, cells));
         }
     }
 
@@ -115,7 +171,7 @@ public sealed partial class SqlSession
         var present = Array.FindAll(keys, key => columns.ContainsKey(key.Column));
         if (present.Length > 0 && keys.Except(present).All(key => key.Text.Length == 0))
         {
-            Execute($"DELETE FROM {Quote(table)} WHERE {Conditions(columns, present, 0)}", Parameters(columns, present));
+            Execute($"DELETE FROM {QuoteTable(table)} WHERE {Conditions(columns, present, 0)}", Parameters(columns, present));
         }
     }
 
@@ -123,12 +179,12 @@ public sealed partial class SqlSession
         ? "1 = 1"
         : string.Join(" AND ", keys.Select((key, index) => columns[key.Column] switch
         {
-            { Type: DataType.String } text => database.SameText(Quote(text.Name), $"@p{firstParameter + index}"),
+            { Type: DataType.String } text => database.SameText(Quote(text.StoredName), $"@p{firstParameter + index}"),
 
             // A word would otherwise be taken for the number 0.
             var number when number.NeededFor(key.Text) == DataType.String =>
-                $"1 = 0 AND {Quote(number.Name)} = @p{firstParameter + index}",
-            var number => $"{Quote(number.Name)} = @p{firstParameter + index}",
+                $"1 = 0 AND {Quote(number.StoredName)} = @p{firstParameter + index}",
+            var number => $"{Quote(number.StoredName)} = @p{firstParameter + index}",
         }));
 
     /// <summary>Makes a table able to hold some cells.</summary>
@@ -137,8 +193,11 @@ public sealed partial class SqlSession
         Step();
         var columns = ColumnsOf(table);
         var missing = Array.FindAll(cells, cell => !columns.ContainsKey(cell.Column));
+        Array.ForEach(missing, cell => names.NoteColumn(cell.Column));
+        missing = Array.ConvertAll(missing, cell => cell with { Column = names.Fit(cell.Column) });
         if (columns.Count == 0)
         {
+            names.NoteTable(table);
             Create(table, missing);
             return;
         }
@@ -147,13 +206,14 @@ public sealed partial class SqlSession
         {
             if (columns.TryGetValue(cell.Column, out var column) && column.NeededFor(cell.Text) is { } type)
             {
-                Alter(table, database.WideningClause(new Cell(column.Name, cell.Text, type, column.IsKey)));
+                Alter(table, database.WideningClause(new Cell(column.StoredName, cell.Text, type, column.IsKey)));
             }
         }
 
         if (Array.Exists(missing, cell => cell.IsKey))
         {
-            WidenKey(table, [.. columns.Values.Select(column => new Cell(column.Name, "", column.Type, column.IsKey))], missing);
+            var present = columns.Values.Select(column => new Cell(column.StoredName, "", column.Type, column.IsKey));
+            WidenKey(table, [.. present], missing);
         }
         else
         {
@@ -163,19 +223,19 @@ public sealed partial class SqlSession
 
     private void Create(string table, Cell[] columns)
     {
-        Execute($"CREATE TABLE {Quote(table)} ({string.Join(", ", columns.Select(Definition))}, {KeyOf(columns)})");
+        Execute($"CREATE TABLE {QuoteTable(table)} ({string.Join(", ", columns.Select(Definition))}, {KeyOf(columns)})");
         columnsByTable.Remove(table);
     }
 
     private void Alter(string table, string clauses)
     {
-        Execute($"ALTER TABLE {Quote(table)} {clauses}");
+        Execute($"ALTER TABLE {QuoteTable(table)} {clauses}");
         columnsByTable.Remove(table);
     }
 
     private void WidenKey(string table, Cell[] columns, Cell[] missing)
     {
-        if (database.DropKeyClause(table) is { } drop)
+        if (database.DropKeyClause(names.OfTable(table)) is { } drop)
         {
             var clauses = missing.Select(cell => $"ADD COLUMN {Definition(cell)}")
                 .Append($"ADD {KeyOf([.. columns, .. missing])}");
@@ -183,12 +243,12 @@ public sealed partial class SqlSession
             return;
         }
 
-        var wider = $"{table}_rekeyed";
-        var names = Names(columns.Select(column => column.Column));
+        var wider = names.Fit($"{table}_rekeyed");
+        var kept = Names(columns.Select(column => column.Column));
         Create(wider, [.. columns, .. missing]);
-        Execute($"INSERT INTO {Quote(wider)} ({names}) SELECT {names} FROM {Quote(table)}");
-        Execute($"DROP TABLE {Quote(table)}");
-        Alter(wider, $"RENAME TO {Quote(table)}");
+        Execute($"INSERT INTO {Quote(wider)} ({kept}) SELECT {kept} FROM {QuoteTable(table)}");
+        Execute($"DROP TABLE {QuoteTable(table)}");
+        Alter(wider, $"RENAME TO {QuoteTable(table)}");
         columnsByTable.Remove(table);
     }
 

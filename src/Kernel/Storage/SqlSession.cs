@@ -9,6 +9,7 @@ namespace Ferrule.Kernel;
 public sealed partial class SqlSession : IDisposable
 {
     private readonly Database database;
+    private readonly StoredNames names;
     private readonly Dictionary<string, DbCommand> prepared = [];
     private DbTransaction? transaction;
     private long lastAnswer = Stopwatch.GetTimestamp();
@@ -18,6 +19,7 @@ public sealed partial class SqlSession : IDisposable
     {
         this.database = database;
         Connection = connection;
+        names = new StoredNames(database, this);
     }
 
     /// <summary>The same object for all turns on one connection. With another, the database may be another too.</summary>
@@ -39,6 +41,12 @@ public sealed partial class SqlSession : IDisposable
 
     /// <inheritdoc cref="Database.Quote"/>
     public string Quote(string name) => database.Quote(name);
+
+    /// <summary>
+    /// The name to give to <see cref="EnsureTable"/> and to use in statements, for a table whose name may be too long for the
+    /// database. It is the same name if that fits, or leads to a table already.
+    /// </summary>
+    public string FitTableName(string name) => database.KeepsName(name) || HasTable(name) ? name : names.Fit(name);
 
     /// <summary>
     /// Runs a statement whose parameters are <c>@p0</c>, <c>@p1</c> and so on. Returns how many rows it changed.
@@ -77,6 +85,8 @@ public sealed partial class SqlSession : IDisposable
     /// </summary>
     public void EnsureTable(string table, IReadOnlyList<Cell> columns)
     {
+        // The caller writes statements of its own with this name.
+        names.UseAsGiven(table);
         try
         {
             Shape(table, [.. columns]);
@@ -102,6 +112,7 @@ public sealed partial class SqlSession : IDisposable
             return;
         }
 
+        names.UseAsGiven(rows.Table);
         var insert = InsertInto(rows.Table, rows.Columns.Select(column => column.Column));
         var keys = rows.Columns.Index().Where(each => each.Item.IsKey).ToList();
         var conditions = keys.Select((key, place) => $"{Quote(key.Item.Column)} = @p{place}");
@@ -133,8 +144,20 @@ public sealed partial class SqlSession : IDisposable
 
     internal SqlResult Query(string sql, int maxCells)
     {
+        var (before, after) = database.AroundUserSql;
+        if (before is not null)
+        {
+            Execute(before);
+        }
+
+        // A server's connection is dropped after a failure, so its settings need no restoring then.
         using var command = NewCommand(sql);
         var (columns, rows) = ReadTexts(command, forProject: false, maxCells);
+        if (after is not null)
+        {
+            Execute(after);
+        }
+
         return new SqlResult(columns, rows);
     }
 
@@ -185,7 +208,8 @@ public sealed partial class SqlSession : IDisposable
     }
 
     private string InsertInto(string table, IEnumerable<string> columns) =>
-        $"INSERT INTO {Quote(table)} ({Names(columns)}) VALUES ({string.Join(", ", columns.Select((_, index) => $"@p{index}"))})";
+        $"INSERT INTO {QuoteTable(table)} ({Names(columns)}) "
+        + $"VALUES ({string.Join(", ", columns.Select((_, index) => $"@p{index}"))})";
 
     private string Names(IEnumerable<string> columns) => string.Join(", ", columns.Select(Quote));
 

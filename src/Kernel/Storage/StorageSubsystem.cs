@@ -74,6 +74,15 @@ public sealed class StorageSubsystem : Subsystem<DatabaseModule>
         (onlyDatabases ? [] : new[] { Generic, File }).Concat(Databases.Select(each => each.StorageId))
             .Select(id => new Choice(id));
 
+    /// <inheritdoc/>
+    protected override void OnEnable()
+    {
+        foreach (var database in Databases)
+        {
+            database.SeparateCutTables();
+        }
+    }
+
     internal IEnumerable<Choice> TableAddresses() => Databases.Where(database => database.IsEnabled)
         .SelectMany(database => database.TableNames().Select(table => new Choice($"{database.StorageId}.{table}")));
 

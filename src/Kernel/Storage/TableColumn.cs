@@ -18,6 +18,9 @@ public sealed record TableColumn(string Name, DataType Type, bool IsKey)
     /// <summary>Whether it keeps any value as it is given, whatever its declared type.</summary>
     public bool TakesAnyType { get; init; }
 
+    /// <summary>Its name in the database, which differs from a name that is too long for that.</summary>
+    internal string StoredName { get; init; } = Name;
+
     /// <summary>The type that the column has to be changed to for a text; null if it can hold that as it is.</summary>
     internal DataType? NeededFor(string text)
     {

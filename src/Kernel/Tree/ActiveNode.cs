@@ -167,6 +167,7 @@ public abstract class ActiveNode : Node
         catch (Exception error)
         {
             LogFailure(what, error);
+            Station.NoteLoss();
         }
     }
 

@@ -277,7 +277,7 @@ public abstract partial class Node
     private void CollectDeletion(StorageChanges changes, string address)
     {
         changes.Address = address;
-        foreach (var node in Subtree().Where(each => each.Kind is not null))
+        foreach (var node in SharedTables.OwnNodes(this, address).Where(each => each.Kind is not null))
         {
             var rows = node.Kind!.Rows();
             changes.Delete(rows.Table, [Cell.Key(rows.IdColumn, node.Id), .. rows.Scope]);
