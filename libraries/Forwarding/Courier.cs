@@ -33,6 +33,7 @@ internal sealed class Courier : IDisposable
     private readonly IForwardingSettings settings;
     private readonly IHistoryServer server;
     private readonly Action<List<Parcel>> deliver;
+    private readonly SeriesLabels? labels;
     private readonly object signal = new();
     private readonly Thread thread;
     private readonly (long Time, long Timestamp) began;
@@ -42,9 +43,14 @@ internal sealed class Courier : IDisposable
     private long retriedAt;
 
     public Courier(
-        Archiver archiver, IForwardingSettings settings, string kind, IHistoryServer server, Action<List<Parcel>> deliver)
+        Archiver archiver, IForwardingSettings settings, string kind, IHistoryServer server, Action<List<Parcel>> deliver,
+        SeriesLabels? labels = null)
     {
-        (this.archiver, this.settings, this.server, this.deliver) = (archiver, settings, server, deliver);
+        this.archiver = archiver;
+        this.settings = settings;
+        this.server = server;
+        this.deliver = deliver;
+        this.labels = labels;
         var parent = settings.SpoolFolder.Trim() is { Length: > 0 } named ? named : IForwardingSettings.UsualFolder;
         var folder = Path.Combine(archiver.Station.ResolvePath(parent), $"{Uri.EscapeDataString(archiver.ArchiverId)}.{kind}");
         try
@@ -109,7 +115,8 @@ internal sealed class Courier : IDisposable
 
     public void Dispose()
     {
-        Wait(() => Spool.Waiting == 0, Farewell);
+        Wake();
+        Wait(() => Spool.Waiting == 0 && labels is not { AreDue: true }, Farewell);
         lock (signal)
         {
             isStopped = true;
@@ -181,6 +188,12 @@ internal sealed class Courier : IDisposable
                 Report(error.Message);
                 return false;
             }
+        }
+
+        if (labels is { AreDue: true })
+        {
+            labels.Deliver();
+            Wake();
         }
 
         return TryExpire();

@@ -32,7 +32,16 @@ public abstract class ForwardingValueArchiver : ValueArchiver, IForwardingSettin
     private SampleOutbox Running => outbox ?? throw new FerruleException("The archiver is stopped.");
 
     /// <inheritdoc/>
-    public override Series Open(string archiveId, DataType type) => Running.Open(archiveId, type);
+    public override Series Open(string archiveId, DataType type) => OpenStored(SeriesOf(archiveId), type);
+
+    /// <inheritdoc/>
+    protected override Series OpenStored(string name, DataType type) => Running.Open(name, type);
+
+    /// <inheritdoc/>
+    protected override void Label(string name, string tagAddress) => Running.Labels.Add(name, tagAddress);
+
+    /// <inheritdoc/>
+    protected override bool HasSeriesOfId(string archiveId, string tagSeries) => Running.HasSeriesOfId(archiveId, tagSeries);
 
     /// <summary>Makes the server's client, without connecting.</summary>
     protected abstract IValueServer CreateServer();

@@ -19,6 +19,7 @@ internal sealed class SampleOutbox : IDisposable
     private readonly IValueServer server;
     private readonly Courier courier;
     private readonly long inherited;
+    private readonly Lazy<(IReadOnlySet<string>? Names, bool HadBacklog)> stored;
     private readonly ConcurrentDictionary<string, SeriesState> states = new();
     private readonly SampleParcels parcels = new();
     private readonly Lock gathering = new();
@@ -40,11 +41,15 @@ internal sealed class SampleOutbox : IDisposable
         this.archiver = archiver;
         this.server = server;
         var reused = new List<StampedSample>();
-        courier = new Courier(archiver, settings, "values", server, batch => SampleParcels.Deliver(batch, server, reused));
+        Labels = new SeriesLabels(archiver, server);
+        courier = new Courier(archiver, settings, "values", server, batch => SampleParcels.Deliver(batch, server, reused), Labels);
         inherited = courier.Spool.End;
+        stored = new(ListSeries);
         writer = new Thread(KeepWriting) { IsBackground = true, Name = "Spool" };
         writer.Start();
     }
+
+    public SeriesLabels Labels { get; }
 
     public string Status => $"{diskTrouble ?? courier.Trouble ?? "Running."} {courier.Backlog} Lost samples: {Lost}.";
 
@@ -54,6 +59,13 @@ internal sealed class SampleOutbox : IDisposable
 
     public Series Open(string name, DataType type) =>
         new ForwardedSeries(this, states.GetOrAdd(name, key => new SeriesState(key)), type);
+
+    /// <summary>If the server cannot tell, a spool that has been used shows that the station has recorded before.</summary>
+    public bool HasSeriesOfId(string archiveId, string tagSeries) => stored.Value switch
+    {
+        ({ } names, var hadBacklog) => !names.Contains(tagSeries) && (hadBacklog || names.Contains(archiveId)),
+        _ => inherited > 0,
+    };
 
     public void Append(ReadOnlySpan<SeriesSample> samples)
     {
@@ -154,6 +166,20 @@ internal sealed class SampleOutbox : IDisposable
 
     private static SeriesSample GapAt(in SeriesSample dropped) =>
         dropped with { Sample = Sample.Bad(dropped.Sample.Time, Quality.NoData) };
+
+    private (IReadOnlySet<string>? Names, bool HadBacklog) ListSeries()
+    {
+        var hadBacklog = courier.Spool.Sent < inherited;
+        try
+        {
+            return (server.ListSeries(), hadBacklog);
+        }
+        catch (FerruleException error)
+        {
+            archiver.Log(Severity.Notice, $"The server could not be asked for history of release 1.0. {error.Message}");
+            return (null, hadBacklog);
+        }
+    }
 
     private void Change(SeriesState state, Func<List<PackedParcel>> pack)
     {

@@ -30,6 +30,14 @@ public interface IValueServer : IHistoryServer
 
     /// <summary>Reads as <see cref="Series.Scan"/> does, giving the samples in the wanted type.</summary>
     void Scan(string series, DataType type, TimeRange range, bool newestFirst, ISampleReader reader);
+
+    /// <summary>Notes the address of the tag that each of some series belongs to, for other programs' queries.</summary>
+    void Label(IReadOnlyDictionary<string, string> tagsBySeries)
+    {
+    }
+
+    /// <summary>The names of the stored series; null if the server cannot list them. Only a station's first start asks.</summary>
+    IReadOnlySet<string>? ListSeries() => null;
 }
 
 /// <summary>The store of a <see cref="ForwardingMessageArchiver"/>.</summary>

@@ -21,6 +21,7 @@ internal sealed class SampleTable(ClusterAddress address, string source, long pe
         "cityHash64(source, series)");
 
     private readonly SharedTable table = new(address, Shape, source);
+    private readonly SeriesTable labels = new(address, source);
 
     public void Write(List<StampedSample> samples) => table.Insert(samples, each => each.Sample.Time, (row, each) =>
     {
@@ -68,7 +69,16 @@ internal sealed class SampleTable(ClusterAddress address, string source, long pe
         }
     }
 
-    public void Dispose() => table.Dispose();
+    public void Label(IReadOnlyDictionary<string, string> tagsBySeries) => labels.Label(tagsBySeries);
+
+    public IReadOnlySet<string> ListSeries() =>
+        table.Select($"SELECT DISTINCT series FROM {table.Name} WHERE {table.IsOurs}", row => row.ReadString()).ToHashSet();
+
+    public void Dispose()
+    {
+        table.Dispose();
+        labels.Dispose();
+    }
 
     private SampleReading Reading(string series, DataType type) => new(table, series, type, period);
 }

@@ -7,6 +7,9 @@ internal sealed class ListedSeries(long id)
 
     /// <summary>The latest time written through this connection. Later samples are most likely new rows.</summary>
     public long Newest { get; set; } = long.MinValue;
+
+    /// <summary>The address that the table gives for it, if that is known.</summary>
+    public string? Tag { get; set; }
 }
 
 /// <summary>
@@ -17,7 +20,13 @@ internal sealed class Catalogue(string table)
 {
     public static readonly Cell[] Columns = [Tables.Integer("id", isKey: true), new("name", "")];
 
+    // Recording does without the last, which a user with few rights cannot add to an older table.
+    private static readonly Cell[] LabelledColumns = [.. Columns, new("tag", "")];
+
     private readonly Dictionary<string, ListedSeries> byName = [];
+    private bool knowsTags;
+
+    public IEnumerable<string> Names => byName.Keys;
 
     /// <summary>The highest number that is known.</summary>
     public long Last { get; private set; }
@@ -47,6 +56,38 @@ internal sealed class Catalogue(string table)
         var added = names.Distinct().Where(name => !byName.ContainsKey(name)).ToList();
         session.InTransaction(() => session.Write(new Rows(table, Last + 1, added), replace: false));
         Refresh(session);
+    }
+
+    public void Label(SqlSession session, IReadOnlyDictionary<string, string> tagsBySeries)
+    {
+        Add(session, tagsBySeries.Keys);
+        if (!knowsTags)
+        {
+            session.EnsureTable(table, LabelledColumns);
+            session.Read($"SELECT name, tag FROM {table} WHERE tag IS NOT NULL", row =>
+            {
+                Known(row.Text(0))?.Tag = row.Text(1);
+                return true;
+            });
+            knowsTags = true;
+        }
+
+        var changed = tagsBySeries.Where(each => byName[each.Key].Tag != each.Value)
+            .Select(each => (byName[each.Key].Id, Name: each.Key, Tag: each.Value)).ToList();
+        session.InTransaction(() => session.Write(new LabelledRows(table, changed), replace: true));
+        changed.ForEach(each => byName[each.Name].Tag = each.Tag);
+    }
+
+    private sealed class LabelledRows(string table, List<(long Id, string Name, string Tag)> rows) : BulkRows(table, LabelledColumns)
+    {
+        public override int Count => rows.Count;
+
+        public override Value? this[int row, int column] => column switch
+        {
+            0 => (Value)rows[row].Id,
+            1 => (Value)Tables.Escaped(rows[row].Name),
+            _ => (Value)Tables.Escaped(rows[row].Tag),
+        };
     }
 
     private sealed class Rows(string table, long first, List<string> names) : BulkRows(table, Catalogue.Columns)

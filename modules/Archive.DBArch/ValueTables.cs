@@ -96,6 +96,18 @@ internal sealed class ValueTables : IValueServer
         }
     }
 
+    public void Label(IReadOnlyDictionary<string, string> tagsBySeries) => writing.Use((session, catalogue) =>
+    {
+        catalogue.Label(session, tagsBySeries);
+        return true;
+    });
+
+    public IReadOnlySet<string> ListSeries() => reading.Use((session, catalogue) =>
+    {
+        catalogue.Refresh(session);
+        return catalogue.Names.ToHashSet();
+    });
+
     public void Dispose()
     {
         writing.Dispose();

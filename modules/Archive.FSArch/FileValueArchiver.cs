@@ -43,7 +43,7 @@ internal sealed class FileValueArchiver : ValueArchiver, IKeepsFiles
         RoundPercent = RoundPercent,
     };
 
-    public override Series Open(string archiveId, DataType type) => FileArchive.Running(store).Open(archiveId, type);
+    public override Series Open(string archiveId, DataType type) => OpenStored(SeriesOf(archiveId), type);
 
     public void BackUp(IBackup backup) => StoreFiles.BackUp(store, FileArchive.FolderOf(this), backup);
 
@@ -60,6 +60,8 @@ internal sealed class FileValueArchiver : ValueArchiver, IKeepsFiles
             closed.Abandon();
         }
     });
+
+    protected override Series OpenStored(string name, DataType type) => FileArchive.Running(store).Open(name, type);
 
     protected override void Append(ReadOnlySpan<SeriesSample> samples) => FileArchive.Running(store).Append(samples);
 

@@ -192,6 +192,7 @@ public sealed partial class Station : ActiveNode, IDisposable
             State.File.Start();
             Stage = StartStage.Services;
             Enable();
+            Contain(Archives.Names.FinishStart, "The archives' series cannot be named");
             Peers.Start();
             foreach (var stage in new[] { StartStage.Controllers, StartStage.Listeners })
             {

@@ -95,6 +95,13 @@ public sealed class ClickHouseTests(ClickHouseCluster cluster)
     }
 
     [Fact]
+    public void A_series_is_found_by_its_tag() => LabelsSeries(() =>
+    {
+        var exists = cluster.Shards.All(shard => shard.Ask($"EXISTS TABLE {Database}.series1") == "1");
+        return exists ? cluster.Shards[0].Ask($"SELECT concat(series, ' ', tag) FROM {Database}.series1 FINAL").Split('\n') : [];
+    });
+
+    [Fact]
     public void A_single_server_needs_no_cluster()
     {
         using var alone = OtherStation($"http://127.0.0.1:{cluster.Shards[0].Port};;;{Database}_alone");

@@ -12,6 +12,41 @@ public abstract class ForwardingArchiverContract(
 
     private string SpoolFolder => Path.Combine(Test.Folder, "ARCHIVES", "spool");
 
+    /// <summary>Checks that the server lists each series with its tag, after an upgrade and after a rename.</summary>
+    /// <param name="list">Gives a line for each series that has a tag: its name, a space and the tag.</param>
+    protected void LabelsSeries(Func<IEnumerable<string>> list)
+    {
+        // To the server, this is an archive of release 1.0.
+        Open("old").Write(Ramp(0, 2));
+        Assert.Equal(Ramp(0, 2), Open("old").Read());
+        Test.Station.Storage.Write(StorageSubsystem.Generic, changes =>
+        {
+            PutArchive(changes, "old", "ModBus.boiler.io.t");
+            PutArchive(changes, "new", "ModBus.chiller.io.t");
+        });
+        Test.Restart(() => Directory.Delete(Path.Combine(Test.Folder, StateStore.Folder), recursive: true));
+
+        Assert.Equal(Ramp(0, 2), Open("old").Read());
+        Sandbox.Until("ModBus.chiller.io.t ModBus.chiller.io.t, old ModBus.boiler.io.t", Listed);
+
+        Test.Station.Storage.Write(StorageSubsystem.Generic, changes =>
+        {
+            PutArchive(changes, "old", "ModBus.kettle.io.t");
+            Cell[] rename = [Cell.Key("ID", "1"), new("OLD", "ModBus.boiler"), new("NEW", "ModBus.kettle")];
+            changes.Put(new StoredTable("Archive_renames", ""), rename);
+        });
+        Test.Restart();
+
+        Assert.Equal(Ramp(0, 2), Open("old").Read());
+        Sandbox.Until("ModBus.chiller.io.t ModBus.chiller.io.t, old ModBus.kettle.io.t", Listed);
+
+        string Listed() => string.Join(", ", list().Order(StringComparer.Ordinal));
+
+        void PutArchive(StorageChanges changes, string id, string source) => changes.Put(
+            new StoredTable("Archive_val", ""),
+            Cell.Key("ID", id), new("START", "1"), new("Source", source), new("ArchS", Archiver.ArchiverId));
+    }
+
     [Fact]
     public async Task Killing_the_server_in_mid_recording_loses_and_repeats_nothing()
     {

@@ -6,6 +6,13 @@ internal static class ArchiverChecks
         Project.Node(
             "BD", Project.Table("DB", new { ID = "history", TYPE = server.ModuleId, ADDR = server.NewAddress(), EN = 1 }));
 
+    public static IEnumerable<string> ListTags(TestStation test)
+    {
+        var database = test.Station.Storage.FindDatabase(test.Station.Archives.ValueArchivers.Single().Address)!;
+        var table = database.TableNames().Single(name => name.EndsWith("_series", StringComparison.Ordinal));
+        return database.Query($"SELECT * FROM {table}").Rows.Where(row => row is [_, _, not null]).Select(row => $"{row[1]} {row[2]}");
+    }
+
     public static void RemovesOldHistory(TestStation test)
     {
         const long Day = 86_400 * UnixTime.Second;

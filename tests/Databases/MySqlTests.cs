@@ -65,4 +65,7 @@ public sealed class MySqlArchiverTests(MariaDbServer server)
 {
     [Fact]
     public void Old_history_is_removed() => ArchiverChecks.RemovesOldHistory(Test);
+
+    [Fact]
+    public void A_series_is_found_by_its_tag() => LabelsSeries(() => ArchiverChecks.ListTags(Test));
 }

@@ -8,6 +8,9 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
     internal ArchiveSubsystem()
         : base("Archives")
     {
+        Renames = new TagRenames(this);
+        Extend(Renames);
+        Names = new SeriesNames(this);
         Values = AddBranch("va_", "Value archive", () => new ValueArchive(), () => ValueArchive.Rows, ownStorage: true);
         Messages = new MessageArchive(this);
         Feeds = new TagFeeds(this);
@@ -26,6 +29,10 @@ public sealed partial class ArchiveSubsystem : Subsystem<ArchiveModule>
 
     /// <summary>All message archivers of all modules.</summary>
     public IEnumerable<MessageArchiver> MessageArchivers => Modules.SelectMany(module => module.MessageArchivers);
+
+    internal TagRenames Renames { get; }
+
+    internal SeriesNames Names { get; }
 
     internal TagFeeds Feeds { get; }
 

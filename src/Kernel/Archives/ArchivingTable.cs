@@ -32,7 +32,7 @@ internal static class ArchivingTable
             return running;
         }
 
-        // The archive's id is the key to its history, so one that another tag has is never taken over.
+        // The id is only the archive's name. Its history goes by the tag's address.
         var wanted = string.Concat(
             $"{tag.Parameter.Id}_{tag.Id}".Take(Branch.MaxIdLength - 10).Select(c => char.IsLetterOrDigit(c) ? c : '_'));
         var id = Enumerable.Range(1, int.MaxValue - 1).Select(number => number == 1 ? wanted : $"{wanted}_{number}")

@@ -37,5 +37,5 @@ internal static class HeldHistory
     }
 
     private static Series MarksOf(Recording recording) =>
-        recording.Archiver!.Open($"{recording.Archive.Id}#held", DataType.Boolean);
+        recording.Archiver!.OpenStored($"{recording.SeriesName}#held", DataType.Boolean);
 }

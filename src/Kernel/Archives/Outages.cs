@@ -41,7 +41,7 @@ internal sealed class Outages(ValueArchiver archiver) : IDisposable
             {
                 if (heldSince is null)
                 {
-                    var stored = GridReader.LastUpTo(archiver.Open(HeldSinceId, DataType.Integer), UnixTime.Max);
+                    var stored = GridReader.LastUpTo(archiver.OpenStored(HeldSinceId, DataType.Integer), UnixTime.Max);
                     heldSince = stored is { HasValue: true } known ? known.Value.AsInteger() : startedAt;
                     StoreHeldSince(heldSince.Value);
                 }
@@ -56,12 +56,12 @@ internal sealed class Outages(ValueArchiver archiver) : IDisposable
     {
         lock (starting)
         {
-            if (isDisposed || !watched.Add(recording.Archive.Id))
+            if (isDisposed || !watched.Add(recording.SeriesName))
             {
                 return;
             }
 
-            pulses ??= archiver.Open(PulseId, DataType.Boolean);
+            pulses ??= archiver.OpenStored(PulseId, DataType.Boolean);
             unexamined.Enqueue(recording);
             job ??= archiver.Station.Scheduler.Start(
                 $"{archiver.Path}/pulse", Schedule.Every(PulsePeriod), JobKind.Blocking, Beat, runNow: true);
@@ -120,7 +120,7 @@ internal sealed class Outages(ValueArchiver archiver) : IDisposable
     }
 
     private void StoreHeldSince(long time) =>
-        archiver.Deliver([new(archiver.Open(HeldSinceId, DataType.Integer), new(archiver.Station.Clock.Now(), time))]);
+        archiver.Deliver([new(archiver.OpenStored(HeldSinceId, DataType.Integer), new(archiver.Station.Clock.Now(), time))]);
 
     private ValueTask Beat(Tick tick)
     {

@@ -29,6 +29,7 @@ internal sealed class Recording
     {
         Archive = archive;
         Archiver = archiver;
+        SeriesName = archive.SeriesName;
         Stored = stored;
         Period = period;
         Type = archive.Type;
@@ -53,6 +54,9 @@ internal sealed class Recording
 
     /// <summary>Null for the buffer in memory.</summary>
     public ValueArchiver? Archiver { get; }
+
+    /// <summary>The name of <see cref="Stored"/>, which stays when the archive goes on to another tag.</summary>
+    public string SeriesName { get; }
 
     /// <summary>The samples as the archiver has them.</summary>
     public Series Stored { get; private set; }
@@ -163,7 +167,7 @@ internal sealed class Recording
         if (Type != Archive.Type)
         {
             Type = Archive.Type;
-            Stored = Archiver?.Open(Archive.Id, Type) ?? Stored;
+            Stored = Archiver?.OpenStored(SeriesName, Type) ?? Stored;
         }
     }
 

@@ -28,6 +28,14 @@ internal static class SampleServices
 
     public static void Get(ValueArchive archive, Request request)
     {
+        // The same id may be another tag's archive on the station that asks.
+        if (request["tag"] is { Length: > 0 } wanted && wanted != archive.TagAddress)
+        {
+            var tag = archive.Station.Acquisition.FindTag(wanted);
+            archive = (tag is null ? null : archive.Station.Archives.FindArchive(tag))
+                ?? throw new FerruleException($"{FieldText.Shorten(wanted)} is not archived.");
+        }
+
         var from = Math.Clamp(request.Number("from"), 0, UnixTime.Max);
         var range = new TimeRange(from, Math.Clamp(request.Number("to", UnixTime.Max), from, UnixTime.Max));
         var limit = (int)Math.Clamp(request.Number("limit", MaxPage), 1, MaxPage);
@@ -35,7 +43,7 @@ internal static class SampleServices
         var page = new SampleCursor(series, range).TakeAll().Take(limit + 1).ToList();
         request["more"] = page.Count > limit ? "1" : null;
         var standing = request.Number("standing") != 0 ? GridReader.LastUpTo(series, from - 1) : null;
-        request["source"] = AcquisitionSubsystem.Normalise(archive.Source).ToString();
+        request["source"] = archive.TagAddress;
         request.Xml.SetAttributeValue("vtp", (int)archive.Type);
         request.Xml.SetAttributeValue("per", archive.Period);
         request.Xml.ReplaceNodes(standing is { } before ? ToXml(before) : null, page.Take(limit).Select(each => ToXml(each)));

@@ -29,6 +29,7 @@ public sealed partial class ValueArchive : NamedNode
 
     private ArchiveMending? mending;
     private bool isListedAsCounter;
+    private string? runningSeries;
 
     internal ValueArchive()
     {
@@ -41,7 +42,8 @@ public sealed partial class ValueArchive : NamedNode
     public long Period => UnixTime.FromSeconds(PeriodSeconds);
 
     /// <summary>The dotted address of the tag that is recorded.</summary>
-    [Setting("Source", "Attribute", Suggestions = nameof(SourceChoices))]
+    [Setting("Source", "Attribute", Suggestions = nameof(SourceChoices),
+        Help = "History stays with its tag when this changes. To take it along, use Renames on the page of Archive.")]
     public string Source { get; internal set; } = "";
 
     /// <inheritdoc/>
@@ -54,6 +56,17 @@ public sealed partial class ValueArchive : NamedNode
 
     /// <summary>The buffer, if there is one, then the running archivers. Replaced whole.</summary>
     internal Recording[] Recordings { get; private set; } = [];
+
+    /// <summary>The source in its usual spelling.</summary>
+    internal string TagAddress => AcquisitionSubsystem.Normalise(Source) is var address && address.Length < Source.Length
+        ? address.ToString()
+        : Source;
+
+    /// <summary>The key that its tag had when the archive started.</summary>
+    internal string? RunningKey { get; private set; }
+
+    /// <summary>The name of its series in the archivers.</summary>
+    internal string SeriesName => runningSeries ?? Station.Archives.Names.Find(Id, Station.Archives.Renames.KeyOf(TagAddress));
 
     /// <summary>The tag that is recorded, once it has been connected.</summary>
     internal Tag? Tag { get; private set; }
@@ -145,6 +158,7 @@ public sealed partial class ValueArchive : NamedNode
     {
         var chosen = Select(archiver);
         var given = samples.ToArray();
+        Station.Archives.Names.NoteWriting(this);
         lock (Mending.Lock)
         {
             if (archiver.Length > 0)
@@ -198,6 +212,8 @@ public sealed partial class ValueArchive : NamedNode
     {
         Tag = null;
         ReportsOnChange = false;
+        RunningKey = Station.Archives.Renames.KeyOf(TagAddress);
+        runningSeries = Station.Archives.Names.Claim(this, RunningKey);
         OpenRecordings();
         Station.Archives.Feeds.Add(this);
     }
@@ -207,7 +223,13 @@ public sealed partial class ValueArchive : NamedNode
     {
         Station.Archives.Feeds.Remove(this);
         Replace([]);
+        Station.Archives.Names.Release(runningSeries!);
+        runningSeries = null;
     }
+
+    internal override void OnRemoved() => Station.Archives.Names.Forget(Id);
+
+    private protected override void OnFailed() => runningSeries = null;
 
     /// <summary>Takes the feed lock. What is put on the stage is delivered before the lock is left.</summary>
     internal FeedScope Feed()
@@ -415,7 +437,7 @@ public sealed partial class ValueArchive : NamedNode
         Recording[] all =
         [
             .. ArchiverIds.Distinct().Select(id => Station.Archives.FindValueArchiver(id)).Where(each => each is { IsOpen: true })
-                .Select(each => new Recording(this, each, each!.Open(Id, Type), each.Period)),
+                .Select(each => new Recording(this, each, each!.OpenStored(SeriesName, Type), each.Period)),
         ];
         if (all.Length > 0)
         {
@@ -476,7 +498,12 @@ public sealed partial class ValueArchive : NamedNode
 
     private Recording StartRecording(ValueArchiver archiver)
     {
-        var recording = new Recording(this, archiver, archiver.Open(Id, Type), archiver.Period);
+        var recording = new Recording(this, archiver, archiver.OpenStored(SeriesName, Type), archiver.Period);
+        if (TagAddress is { Length: > 0 } address)
+        {
+            archiver.Label(SeriesName, address);
+        }
+
         if (recording.HoldsLast && Mode != SourceMode.None)
         {
             archiver.Outages.Watch(recording);

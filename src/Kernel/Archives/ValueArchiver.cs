@@ -44,7 +44,40 @@ public abstract class ValueArchiver : Archiver
     /// so it must be cheap; series of one id show the same samples. The kernel keeps its own records, such as the notes on an
     /// archive, in series whose id has a <c>#</c>.
     /// </summary>
+    /// <remarks>
+    /// The kernel names a tag's series after the tag's address, and passes that name unless <see cref="OpenStored"/> is overridden.
+    /// </remarks>
     public abstract Series Open(string archiveId, DataType type);
+
+    /// <summary>
+    /// The series with a name, which is how the kernel opens them. An archiver that overrides this lets <see cref="Open"/> call it
+    /// with <see cref="SeriesOf"/>, so that other modules can open a series by its archive's id.
+    /// </summary>
+    protected internal virtual Series OpenStored(string name, DataType type) => Open(name, type);
+
+    /// <summary>
+    /// Tells which tag a series belongs to, whenever an archive begins to record into it. A store that other programs query
+    /// can show that to them. It must not block.
+    /// </summary>
+    protected internal virtual void Label(string name, string tagAddress)
+    {
+    }
+
+    /// <summary>
+    /// Whether an archive's history lies in the series with its id, as release 1.0 kept it, and has not gone on in the one with
+    /// its tag's name. It is asked for every archive at a station's first start, and may block.
+    /// </summary>
+    protected internal virtual bool HasSeriesOfId(string archiveId, string tagSeries) =>
+        GridReader.LastUpTo(OpenStored(archiveId, DataType.String), UnixTime.Max) is { } last
+        && GridReader.FirstFrom(OpenStored(tagSeries, DataType.String), last.Time + 1) is null;
+
+    /// <summary>The name of the series of the archive with an id, which may be followed by an ending with <c>#</c>.</summary>
+    protected string SeriesOf(string archiveId)
+    {
+        var end = archiveId.IndexOf('#') is >= 0 and var sign ? sign : archiveId.Length;
+        var id = archiveId[..end];
+        return (Station.Archives.Values.Find(id)?.SeriesName ?? Station.Archives.Names.Find(id, "")) + archiveId[end..];
+    }
 
     /// <summary>
     /// Takes live samples, and makes them durable within about a second. It runs on the value path, one call at a time:

@@ -19,6 +19,7 @@ internal sealed class HistoryEditor
         finest = recordings.Where(each => each.Archiver is not null).MinBy(each => each.Period)
             ?? throw new FerruleException($"No running archiver records '{archive.Id}', so a change could not be kept.");
         others = [.. recordings.Where(each => each != finest)];
+        archive.Station.Archives.Names.NoteWriting(archive);
     }
 
     /// <summary>Whether new samples go to the logbook too, and not only those that they replace.</summary>
@@ -233,7 +234,7 @@ internal sealed class HistoryEditor
         if (recording.Archiver is not null && changes.Any())
         {
             var now = archive.Station.Clock.Now();
-            Logbook.Changes(archive, recording).Add(
+            Logbook.Changes(recording).Add(
                 [.. changes.Select(each => new Modification(each.Sample, each.Kind, caller.User, now))]);
         }
     }

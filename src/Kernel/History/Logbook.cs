@@ -15,11 +15,9 @@ internal sealed class Logbook(Series[] copies, bool dropsMiddle)
     /// <summary>Each entry rewrites the text of its time, so without a limit the cost would grow with every one.</summary>
     private const int MaxEntries = 100;
 
-    public static Logbook Changes(ValueArchive archive, Recording recording) =>
-        new(Open($"{archive.Id}#changes", [recording]), dropsMiddle: true);
+    public static Logbook Changes(Recording recording) => new(Open("#changes", [recording]), dropsMiddle: true);
 
-    public static Logbook Notes(ValueArchive archive, Recording[] recordings) =>
-        new(Open($"{archive.Id}#notes", recordings), dropsMiddle: false);
+    public static Logbook Notes(Recording[] recordings) => new(Open("#notes", recordings), dropsMiddle: false);
 
     public IEnumerable<Modification> Read(TimeRange range, bool newestFirst, CancellationToken cancellation)
     {
@@ -74,8 +72,8 @@ internal sealed class Logbook(Series[] copies, bool dropsMiddle)
         }
     }
 
-    private static Series[] Open(string id, Recording[] recordings) =>
-        [.. recordings.Select(each => each.Archiver?.Open(id, DataType.String)).OfType<Series>()];
+    private static Series[] Open(string ending, Recording[] recordings) =>
+        [.. recordings.Select(each => each.Archiver?.OpenStored(each.SeriesName + ending, DataType.String)).OfType<Series>()];
 
     private Sample Append(Modification added, Sample? earlier)
     {

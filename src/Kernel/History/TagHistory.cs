@@ -41,7 +41,7 @@ public sealed class TagHistory
 
     private Recording Finest => ValueArchive.FinestOf(Recordings);
 
-    private Logbook Notes => Logbook.Notes(Archive, Archive.ForHistory(""));
+    private Logbook Notes => Logbook.Notes(Archive.ForHistory(""));
 
     /// <summary>The same history in one archiver (<c>Module.id</c>) alone, instead of the best one for each read.</summary>
     public TagHistory In(string archiverId) => new(Archive, caller, ValueArchive.NameOf(Archive.ForHistory(archiverId)[0]));
@@ -99,7 +99,7 @@ public sealed class TagHistory
     /// <summary>The changes made to the samples of a range, by the sample's time and then by the time of the change.</summary>
     public IEnumerable<Modification> ReadModified(
         TimeRange range, bool newestFirst = false, CancellationToken cancellation = default) =>
-        Logbook.Changes(Archive, Finest).Read(Checked(range), newestFirst, cancellation);
+        Logbook.Changes(Finest).Read(Checked(range), newestFirst, cancellation);
 
     /// <summary>The notes on a range.</summary>
     public IEnumerable<Annotation> ReadAnnotations(

@@ -18,6 +18,7 @@ internal sealed class GapFiller(ValueArchive archive, Recording recording)
     public XElement NextRequest() => new(
         "get",
         new XAttribute("path", $"{archive.Path}/{ControlPath.Escape(SampleServices.Field)}"),
+        new XAttribute("tag", archive.TagAddress),
         new XAttribute("arch", ValueArchive.NameOf(recording)),
         new XAttribute("from", gaps[next].From),
         new XAttribute("to", gaps[^1].To),
@@ -28,7 +29,7 @@ internal sealed class GapFiller(ValueArchive archive, Recording recording)
     public bool Take(XElement reply)
     {
         // A station need not record all that this one does.
-        if (!FarRequests.Succeeded(reply))
+        if (!FarRequests.Succeeded(reply) || (string?)reply.Attribute("source") != archive.TagAddress)
         {
             return false;
         }
