@@ -151,6 +151,9 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     internal StartStage Stage { get; private set; }
 
+    /// <summary>For a station that only tries a version of a project, the one that runs it.</summary>
+    internal Station? Original => options.Original;
+
     internal bool IsChanging => changeLock.IsHeld;
 
     internal IEnumerable<string> ModuleFolders =>
@@ -262,7 +265,8 @@ public sealed partial class Station : ActiveNode, IDisposable
     }
 
     /// <summary>Loads another version of the project, read-only, as this station would.</summary>
-    internal Station Try(ProjectText project) => Open(options with { IsReadOnly = true, Tried = project, Log = null });
+    internal Station Try(ProjectText project) =>
+        Open(options with { IsReadOnly = true, Tried = project, Original = this, Log = null });
 
     internal void ReportTextMistakes() =>
         Storage.Config.Text.Mistakes.ForEach(mistake => Report(this, mistake.Line, mistake.Text, mistake.Severity));

@@ -27,6 +27,9 @@ public sealed record StationOptions
     /// <summary>A project that a read-only station loads in place of the files.</summary>
     internal ProjectText? Tried { get; init; }
 
+    /// <summary>The running station for which that project is tried.</summary>
+    internal Station? Original { get; init; }
+
     /// <summary>Takes every message from the first on, with the station that wrote it. It must not block.</summary>
     public Action<Station, Message>? Log { get; init; }
 

@@ -9,6 +9,10 @@ public sealed class PostgreSqlTests(PostgreSqlServer server) : ServerDatabaseCon
     private readonly string socketFolder = server.Folder;
 
     [Fact]
+    public void A_project_on_the_server_is_converted_to_text() =>
+        Conversion.TakesRowsAndPasswordIntoText(Test, StorageId, statement => Sql(statement));
+
+    [Fact]
     public void A_table_with_the_types_of_OpenSCADA_is_used()
     {
         Sql("""

@@ -19,7 +19,7 @@ internal sealed class Restoration : IDisposable
     public Restoration(BackupFile backup, string folder, bool withHistory, bool mayGoOutside)
     {
         (this.backup, this.folder) = (backup, folder);
-        var wanted = PartsOf(backup.Manifest).Where(part => withHistory || !part.IsHistory)
+        var wanted = PartsOf(backup.Manifest).Concat(LaterIncludes()).Where(part => withHistory || !part.IsHistory)
             .Select(part => (Part: part, Target: Path.GetFullPath(part.Path, folder)))
             .Where(each => each.Part.Kind != PartKind.Absent || Path.Exists(each.Target)).ToList();
         var outside = wanted.Select(each => each.Target).Where(target => !Copying.IsInside(target, folder)).ToList();
@@ -141,6 +141,24 @@ internal sealed class Restoration : IDisposable
         manifest.Parts.Any(part => part.Path.StartsWith(StateStore.Folder, StringComparison.Ordinal))
             ? manifest.Parts
             : manifest.Parts.Append(new Part(PartKind.Absent, StateStore.Folder, IsHistory: false, []));
+
+    /// <summary>The project's files that the backup lacks are set aside, or else a wildcard would go on including them.</summary>
+    private List<Part> LaterIncludes()
+    {
+        try
+        {
+            var restored = backup.Manifest.Parts.Select(part => Path.GetFullPath(part.Path, folder)).ToHashSet();
+            var later = ProjectSource.Read(ConfigPath, backup.Manifest.Station)
+                .Select(file => Path.GetFullPath(file.Key, Path.GetDirectoryName(ConfigPath)!))
+                .Where(path => !restored.Contains(path));
+            return [.. later.Select(path => new Part(PartKind.Absent, path, IsHistory: false, []))];
+        }
+        catch (FerruleException)
+        {
+            // A restore is also for a project that is broken, or not there at all.
+            return [];
+        }
+    }
 
     private static string Staged(string target) => $"{target}.restoring";
 

@@ -29,7 +29,8 @@ internal static class ProjectCommands
             foreach (var path in paths)
             {
                 Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-                using var starter = typeof(ProjectCommands).Assembly.GetManifestResourceStream($"starter/{Path.GetFileName(path)}")!;
+                var resource = $"starter/{Path.GetFileName(path)}";
+                using var starter = typeof(ProjectCommands).Assembly.GetManifestResourceStream(resource)!;
                 using var file = DurableFile.CreatePrivate(path);
                 starter.CopyTo(file);
             }

@@ -8,7 +8,7 @@ internal static class ConvertCommand
     public static Command Create()
     {
         var command = new Command(
-            "convert", "Turn a stopped project into text files for git, with its passwords in site.env. Databases stay as they are.")
+            "convert", "Turn a stopped project into text files for git, with its passwords in site.env.")
         {
             ProjectCommands.Config, ProjectCommands.StationId,
         };
@@ -27,7 +27,7 @@ internal static class ConvertCommand
             var written = ProjectSource.ConvertToText(station);
             warnings.ForEach(warning => Console.Error.WriteLine($"ferrule: warning: {Terminal.OneLine(warning)}"));
             written.ToList().ForEach(name => Console.Out.WriteLine($"Wrote {name}"));
-            Console.Out.WriteLine(written.Count == 0 ? "The project is in text already." : "The project is in text, ready for git.");
+            Console.Out.WriteLine(written.Count == 0 ? "The project is in text already." : "The project is ready for git.");
         });
         return command;
     }

@@ -71,7 +71,8 @@ internal static class DeployCommands
         {
             reply = await remote.SendAsync(request, cancellation);
         }
-        catch (Exception error) when (request.Name == "apply" && error is UnreachableStationException or OperationCanceledException)
+        catch (Exception error)
+            when (request.Name == "apply" && error is UnreachableStationException or OperationCanceledException)
         {
             throw new UnreachableStationException(
                 "No answer came, so the station has either all of the release or none of it. `ferrule diff` tells which.", error);

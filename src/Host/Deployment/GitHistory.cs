@@ -15,7 +15,7 @@ internal sealed class GitHistory(string folder)
     /// </summary>
     /// <param name="name">The file.</param>
     /// <param name="id">The station's version.</param>
-    /// <param name="released">The version of the last release, or else of the station's first start; empty if it had none.</param>
+    /// <param name="released">The version of the last release or first start; empty if that had none.</param>
     /// <param name="wasApplied">Whether there has been a release.</param>
     public bool HasTakenIn(string name, string id, string released, bool wasApplied)
     {
@@ -41,7 +41,7 @@ internal sealed class GitHistory(string folder)
             git.BeginErrorReadLine();
             var output = git.StandardOutput.ReadToEnd();
             git.WaitForExit();
-            return git.ExitCode == 0 ? output.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) : [];
+            return git.ExitCode == 0 ? output.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries) : [];
         }
         catch (Win32Exception)
         {

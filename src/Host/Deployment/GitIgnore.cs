@@ -5,7 +5,8 @@ internal static class GitIgnore
 {
     private static readonly string[] Usual =
     [
-        "site.env*", ".ferrule/", "*.alarms.json", "archives/", "ARCHIVES/", "*.db", "*.db-*", "*.saving", "*.journal", "*.replaced-*",
+        "site.env*", ".ferrule/", "*.alarms.json", "archives/", "ARCHIVES/", "*.db", "*.db-*",
+        "*.saving", "*.journal", "*.replaced-*",
     ];
 
     /// <summary>Adds the patterns that a folder's file lacks.</summary>

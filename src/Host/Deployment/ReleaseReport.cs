@@ -8,6 +8,9 @@ namespace Ferrule.Host;
 /// <summary>Prints a station's answer to a release: problems, changes, replaced state and what was changed on site.</summary>
 internal sealed class ReleaseReport(XElement reply)
 {
+    /// <summary>More would bury the changes.</summary>
+    private const int MaxWarnings = 10;
+
     private readonly StringBuilder text = new();
 
     public int Errors => reply.Elements("error").Count();
@@ -40,15 +43,20 @@ internal sealed class ReleaseReport(XElement reply)
 
         foreach (var state in reply.Elements("state"))
         {
-            AddLine($"state: {Get(state, "node")} {Get(state, "name")} is {Get(state, "value")}, and gives way to the new default "
-                + $"{Get(state, "default")}.");
+            AddLine($"state: {Get(state, "node")} {Get(state, "name")} is {Get(state, "value")}, "
+                + $"and gives way to the new default {Get(state, "default")}.");
         }
 
         AddChanges("site", "changed on site: ");
-        foreach (var problem in reply.Elements().Where(each => each.Name == "error" || each.Name == "warning"))
+        foreach (var problem in reply.Elements("error").Concat(reply.Elements("warning").Take(MaxWarnings)))
         {
             var node = Get(problem, "node") is { Length: > 0 } path ? $"{path}: " : "";
             AddLine($"{Place(problem)}{problem.Name}: {node}{problem.Value}");
+        }
+
+        if (reply.Elements("warning").Count() > MaxWarnings)
+        {
+            AddLine("There are more warnings, which `ferrule check` lists.");
         }
 
         foreach (var started in reply.Elements("started"))

@@ -1,3 +1,5 @@
+using System.IO.Compression;
+
 namespace Ferrule.Host;
 
 /// <summary>Gets a folder's project to a station, sending only the files that the station lacks.</summary>
@@ -44,10 +46,17 @@ internal sealed class ReleaseSender(Remote remote, string configPath)
 
     private async Task UploadAsync(string id, byte[] bytes, CancellationToken cancellation)
     {
-        for (var offset = 0; offset < bytes.Length; offset += PieceBytes)
+        for (var offset = 0; offset == 0 || offset < bytes.Length; offset += PieceBytes)
         {
-            var piece = Convert.ToBase64String(bytes, offset, Math.Min(PieceBytes, bytes.Length - offset));
-            await remote.AskAsync(Request("send", new XAttribute("id", id), new XAttribute("offset", offset), piece), cancellation);
+            using var packed = new MemoryStream();
+            using (var zlib = new ZLibStream(packed, CompressionLevel.Fastest))
+            {
+                zlib.Write(bytes, offset, Math.Min(PieceBytes, bytes.Length - offset));
+            }
+
+            var piece = Convert.ToBase64String(packed.ToArray());
+            var request = Request("send", new XAttribute("id", id), new XAttribute("offset", offset), piece);
+            await remote.AskAsync(request, cancellation);
         }
     }
 }

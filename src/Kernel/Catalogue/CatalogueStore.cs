@@ -3,18 +3,24 @@ namespace Ferrule.Kernel;
 /// <summary>Reads and writes the catalogue's entries in the working database.</summary>
 internal sealed class CatalogueStore(Node owner)
 {
+    /// <summary>The entries of the last reading by their rows' ids, so that an unchanged row is not parsed again.</summary>
+    private Dictionary<string, (long Fingerprint, TagEntry Entry)> parsed = [];
+
     private Station Station => owner.Station;
 
     public bool IsAvailable => Station.Storage.IsAvailable(StorageSubsystem.Generic);
 
     /// <summary>All entries that can be read, by address. What is wrong with a row is reported as a problem.</summary>
-    public Dictionary<string, TagEntry> Read()
+    /// <param name="similar">The store of another version of the project, whose entries can be shared.</param>
+    public Dictionary<string, TagEntry> Read(CatalogueStore? similar)
     {
+        var known = (similar ?? this).parsed;
+        parsed = new(known.Count);
         var entries = new Dictionary<string, TagEntry>();
         var aliases = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         foreach (var row in Station.Storage.Read(StorageSubsystem.Generic, EntryRows.Table))
         {
-            if (EntryRows.Read(row, text => Station.Report(owner, row.Line, text)) is not { } entry)
+            if (Parse(row, known) is not { } entry)
             {
                 continue;
             }
@@ -55,5 +61,26 @@ internal sealed class CatalogueStore(Node owner)
                 }
             }
         });
+    }
+
+    private TagEntry? Parse(Row row, Dictionary<string, (long Fingerprint, TagEntry Entry)> known)
+    {
+        var id = row["ID"] ?? "";
+        if (known.TryGetValue(id, out var same) && same.Fingerprint == row.Fingerprint)
+        {
+            parsed[id] = same;
+            return same.Entry;
+        }
+
+        // A row with a mistake is not kept, so that every reading reports it.
+        var mistakes = new List<string>();
+        var entry = EntryRows.Read(row, mistakes.Add);
+        mistakes.ForEach(text => Station.Report(owner, row.Line, text));
+        if (entry is not null && mistakes.Count == 0)
+        {
+            parsed[id] = (row.Fingerprint, entry);
+        }
+
+        return entry;
     }
 }

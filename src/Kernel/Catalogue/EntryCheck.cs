@@ -27,5 +27,6 @@ internal sealed class EntryCheck(AcquisitionSubsystem acquisition, EntryIndex in
 
     // An item is a tag's address or alias, after which properties may follow.
     private bool MayNameTag(string item) =>
-        item.Length > 0 && (index.AddressOf(item) is not null || HasParameter(item) || MayNameTag(EntryIndex.Split(item).Parameter));
+        item.Length > 0
+        && (index.AddressOf(item) is not null || HasParameter(item) || MayNameTag(EntryIndex.Split(item).Parameter));
 }

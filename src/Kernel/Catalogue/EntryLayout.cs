@@ -30,7 +30,8 @@ internal static class EntryLayout
         EntryRows.Lines(lines).Select(line => line.Split('=', 2)).Select(pair => KeyValuePair.Create(pair[0], pair[^1])),
         StringComparer.OrdinalIgnoreCase);
 
-    private static string Merge(string written, OrderedDictionary<string, string> before, OrderedDictionary<string, string> wanted)
+    private static string Merge(
+        string written, OrderedDictionary<string, string> before, OrderedDictionary<string, string> wanted)
     {
         var lines = new List<string>();
         var indent = "";

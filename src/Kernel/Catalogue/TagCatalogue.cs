@@ -135,8 +135,10 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     internal void Reload()
     {
         using var changing = Station.LockChanges();
-        var changes = index.Sorted.ToDictionary(entry => entry.Address, _ => (TagEntry?)null);
-        foreach (var (address, entry) in store.Read())
+        var stored = store.Read(Station.Original?.Catalogue.store);
+        var changes = index.Sorted.Where(entry => !stored.ContainsKey(entry.Address))
+            .ToDictionary(entry => entry.Address, _ => (TagEntry?)null);
+        foreach (var (address, entry) in stored.Where(each => !ReferenceEquals(each.Value, index.Find(each.Key))))
         {
             changes[address] = entry;
         }

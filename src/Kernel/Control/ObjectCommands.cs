@@ -33,7 +33,7 @@ internal sealed record ObjectCommands : PageElement
                 node.Station.Revert(node, request.Number("force") != 0);
                 break;
             case "save" when request.Number("ctx") != 0:
-                var portable = Portable().Select(setting => new XAttribute(setting.Column, setting.Read(node)));
+                var portable = Portable().Select(setting => new XAttribute(setting.Column, ReadPortable(setting)));
                 request.Xml.ReplaceNodes(new XElement("fld", portable));
                 break;
             case "save":
@@ -49,6 +49,10 @@ internal sealed record ObjectCommands : PageElement
 
     private IEnumerable<Setting> Portable() =>
         node.Settings.Where(setting => setting.Declared is { Secret: false, ReadOnly: false, NotCopied: false });
+
+    // A password that the site gives never leaves the station.
+    private string ReadPortable(Setting setting) =>
+        node.UsesVariables(setting.Column) ? SecretParts.Hide(setting, setting.Read(node)) : setting.Read(node);
 
     private void LoadContext(XElement context)
     {

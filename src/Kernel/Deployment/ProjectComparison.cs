@@ -16,10 +16,10 @@ internal sealed record RowDifference(string Table, string Key, Row? Before, Row?
 /// <summary>A column's texts in two versions of a row; null where it is missing.</summary>
 internal sealed record CellDifference(string Column, string? Before, string? After);
 
-/// <summary>Compares versions of a project row by row, so that layout, comments and the split into files make no difference.</summary>
+/// <summary>Compares versions of a project row by row, so that layout, comments and file names do not count.</summary>
 internal static class ProjectComparison
 {
-    /// <summary>The name under which the settings appear as a table, whose rows have the one column <see cref="Value"/>.</summary>
+    /// <summary>The table in which settings appear. Its rows have the one column <see cref="Value"/>.</summary>
     public const string Settings = "setting";
 
     /// <summary>The same for the declarations of variables.</summary>

@@ -20,7 +20,8 @@ internal sealed partial class Redaction
     public Redaction(params Station[] stations)
     {
         this.stations = stations;
-        foreach (var node in stations.SelectMany(each => each.Subtree()).DistinctBy(node => node.Kind, ReferenceEqualityComparer.Instance))
+        var nodes = stations.SelectMany(each => each.Subtree());
+        foreach (var node in nodes.DistinctBy(node => node.Kind, ReferenceEqualityComparer.Instance))
         {
             if (node.Kind?.Rows() is { } rows)
             {
@@ -35,14 +36,17 @@ internal sealed partial class Redaction
     {
         var subject = $"{row.Table[(row.Table.LastIndexOf('/') + 1)..]} {row.Key}";
         var isSingleValue = row.Table is ProjectComparison.Settings or ProjectComparison.Variables;
-        var cells = row.Cells.Where(cell => !isSingleValue || cell.Column == ProjectComparison.Value).Select(cell => Show(row, cell));
+        var cells = row.Cells.Where(cell => !isSingleValue || cell.Column == ProjectComparison.Value)
+            .Select(cell => Show(row, cell));
         if (isSingleValue || row is { Before: not null, After: not null })
         {
             return cells.Select(cell => cell with { Subject = isSingleValue ? subject : $"{subject} {cell.Subject}" });
         }
 
         var text = string.Join('\n', cells.Select(cell => $"{cell.Subject}={cell.Before ?? cell.After}"));
-        return [new ShownChange(row.Latest.Line, subject, row.Before is null ? null : text, row.After is null ? null : text, true)];
+        var before = row.Before is null ? null : text;
+        var after = row.After is null ? null : text;
+        return [new ShownChange(row.Latest.Line, subject, before, after, IsPrivate: true)];
     }
 
     [GeneratedRegex("PASS|PKEY|PVKEY|SECRET|TOKEN|AUTH|URL|HASH|^A_PRMS$", RegexOptions.IgnoreCase)]

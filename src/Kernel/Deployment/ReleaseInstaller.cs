@@ -28,6 +28,7 @@ internal sealed class ReleaseInstaller(Station station, ReleasePlan plan)
         var wereEnabled = station.Subtree().OfType<ActiveNode>().Where(node => node.IsEnabled).ToHashSet();
         Config.Folder.Write(files);
 
+        using var undo = new StateUndo(station);
         var reload = new TreeReload(station, force: true);
         List<string> failures = [];
         Config.LoadAs(plan.Release, () => failures = Update(reload, failedBefore));
@@ -37,6 +38,7 @@ internal sealed class ReleaseInstaller(Station station, ReleasePlan plan)
         }
 
         Config.LoadAs(before, () => TakeBack(reload, wereEnabled));
+        undo.Restore();
         var cause = string.Join('\n', failures.Take(ReleaseServices.MaxListed));
         try
         {

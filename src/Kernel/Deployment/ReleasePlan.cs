@@ -1,6 +1,6 @@
 namespace Ferrule.Kernel;
 
-/// <summary>What a release would do to a running station. Making it changes nothing, and takes the change lock's holder.</summary>
+/// <summary>What a release would do to a running station. Making it changes nothing. Hold the change lock.</summary>
 internal sealed class ReleasePlan
 {
     private readonly Station station;
@@ -30,6 +30,7 @@ internal sealed class ReleasePlan
         var site = new SiteChanges(station, Release, takenIn);
         var redaction = new Redaction(station, trial);
         Changes = [.. differences.SelectMany(redaction.Show)];
+        Replaced = station.State.ReplacedBy(trial);
         OnSite.AddRange(site.Stored(onDisk).SelectMany(redaction.Show));
         OnSite.AddRange(site.Unsaved().Select(node => Remark(default, $"{node.Path}/ has changes that are not saved")));
         NoteDatabases();
@@ -43,6 +44,9 @@ internal sealed class ReleasePlan
     public List<Problem> Problems { get; } = [];
 
     public List<ShownChange> Changes { get; } = [];
+
+    /// <summary>The set points and other state that give way to a changed default.</summary>
+    public IReadOnlyList<ReplacedState> Replaced { get; } = [];
 
     /// <summary>What was changed on site and would be lost.</summary>
     public List<ShownChange> OnSite { get; } = [];
@@ -111,7 +115,8 @@ internal sealed class ReleasePlan
 
         var changed = differences.Where(row => row.Table == ProjectComparison.Settings)
             .ToLookup(row => row.Key, StringComparer.OrdinalIgnoreCase);
-        foreach (var node in station.Subsystems.SelectMany(each => each.Children.OfType<Module>().Prepend<Node>(each)).Prepend(station))
+        var modules = station.Subsystems.SelectMany(subsystem => subsystem.Children.OfType<Module>());
+        foreach (var node in station.Subsystems.Concat<Node>(modules).Prepend(station))
         {
             var fixedAtStart = node.Settings.Where(each => each.Declared.ReadOnly || each.Declared.Place == SettingPlace.File);
             foreach (var row in fixedAtStart.SelectMany(setting => changed[$"{node.Path}/{setting.Column}"]))
@@ -121,10 +126,11 @@ internal sealed class ReleasePlan
         }
     }
 
-    /// <summary>What is wrong with the site rather than with the release, such as a server that is down, must not hold up a fix.</summary>
+    /// <summary>A fault of the site, such as a server that is down, must not hold up a release.</summary>
     private IEnumerable<Problem> Excuse(IReadOnlyList<Problem> problems)
     {
-        var present = new Lazy<HashSet<(string, string)>>(() => [.. station.FindProblems().Select(each => (each.Path, each.Text))]);
+        var present = new Lazy<HashSet<(string, string)>>(
+            () => [.. station.FindProblems().Select(each => (each.Path, each.Text))]);
         return problems.Select(problem => IsOfSite(problem) ? problem with { Severity = Severity.Warning } : problem);
 
         bool IsOfSite(Problem problem) => problem.Severity >= Severity.Error

@@ -16,8 +16,12 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
 
     private ConfigFile Config => station.Storage.Config;
 
-    public static string Describe(Problem problem) =>
-        $"{(problem.Line > 0 ? $"{problem.File}:{problem.Line}: " : "")}{(problem.Path == "" ? "" : $"{problem.Path}: ")}{problem.Text}";
+    public static string Describe(Problem problem)
+    {
+        var place = problem.Line > 0 ? $"{problem.File}:{problem.Line}: " : "";
+        var node = problem.Path.Length > 0 ? $"{problem.Path}: " : "";
+        return place + node + problem.Text;
+    }
 
     private static string Describe(ShownChange change) => $"{(change.Line.IsKnown ? $"{change.Line}: " : "")}{change.Subject}";
 
@@ -34,6 +38,13 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
         new XAttribute("node", problem.Path),
         problem.Text);
 
+    private static XElement ToXml(ReplacedState state) => new(
+        "state",
+        new XAttribute("node", state.Path),
+        new XAttribute("name", state.Name),
+        new XAttribute("value", state.Value),
+        new XAttribute("default", state.NewDefault));
+
     private static XAttribute[] Place(SourceLine line) =>
         line.IsKnown ? [new XAttribute("file", line.File!), new XAttribute("line", line.Number)] : [];
 
@@ -47,6 +58,7 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
         request.Xml.Add(
             plan.Problems.OrderByDescending(each => each.Severity).Take(MaxInReply).Select(ToXml),
             plan.Changes.Take(MaxInReply).Select(change => ToXml("change", change)),
+            plan.Replaced.Take(MaxInReply).Select(ToXml),
             plan.OnSite.Take(MaxInReply).Select(change => ToXml("site", change)));
     }
 
@@ -83,15 +95,15 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
             "file",
             new XAttribute("name", document.Name),
             new XAttribute("id", ProjectSource.IdOf(document.Bytes)),
-            new XAttribute("released", record?.Files.GetValueOrDefault(document.Name) is { } old ? ProjectSource.IdOf(old) : ""))));
+            new XAttribute("released", ReleasedId(document.Name)))));
+
+        string ReleasedId(string name) => record?.Files.GetValueOrDefault(name) is { } bytes ? ProjectSource.IdOf(bytes) : "";
     }
 
     [Service("send", Path, Private = true)]
     private void Receive(Request request)
     {
-        var piece = System.Buffers.Text.Base64.IsValid(request.Text)
-            ? Convert.FromBase64String(request.Text)
-            : throw new FerruleException("A piece of a file has to be in Base64.");
+        var piece = request.Text;
         request.Xml.RemoveNodes();
         uploads.Add(request["id"], request.Number("offset"), piece);
     }
@@ -127,6 +139,8 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
         var started = new ReleaseInstaller(station, plan).Install();
         Audit(request.Caller, "overwrite what was changed on site:", plan.OnSite);
         Audit(request.Caller, "apply", plan.Changes);
+        Audit(request.Caller, "replace the state of", [.. plan.Replaced.Select(state =>
+            new ShownChange(default, $"{state.Path} {state.Name}", state.Value, state.NewDefault, IsPrivate: false))]);
         request.AuditDetail = $"{purpose} with {plan.Changes.Count} changes".TrimStart();
         Reply(request, plan);
         request.Xml.Add(started.Where(node => node is ActiveNode { IsEnabled: true, Kind: not null }).Take(MaxInReply)
@@ -176,7 +190,8 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
     /// <summary>Each file comes as its text, or as the id of one that was sent or that the station has.</summary>
     private Dictionary<string, byte[]> ReadFiles(XElement request)
     {
-        var byId = OwnFiles().GroupBy(each => ProjectSource.IdOf(each.Bytes)).ToDictionary(same => same.Key, same => same.First().Bytes);
+        var byId = OwnFiles().GroupBy(each => ProjectSource.IdOf(each.Bytes))
+            .ToDictionary(same => same.Key, same => same.First().Bytes);
         var files = new Dictionary<string, byte[]>();
         foreach (var file in request.Elements("file"))
         {

@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Ferrule.Kernel;
 
-/// <summary>Turns the passwords and keys of a project's rows into secrets of the site, so that the text can go into git.</summary>
+/// <summary>Turns the passwords and keys of a project's rows into secrets of the site, so that it can go into git.</summary>
 internal sealed class SecretExtractor(ProjectText project)
 {
     private readonly OrderedDictionary<string, string> values = [];
@@ -13,7 +13,8 @@ internal sealed class SecretExtractor(ProjectText project)
     public byte[] AddTo(byte[] site)
     {
         var lines = string.Concat(values.Select(each => SiteFile.Line(each.Key, each.Value)));
-        return lines.Length == 0 ? site : [.. site, .. Encoding.UTF8.GetBytes(site is [.., not (byte)'\n'] ? $"\n{lines}" : lines)];
+        var lineEnd = lines.Length > 0 && site is [.., not (byte)'\n'] ? "\n" : "";
+        return [.. site, .. Encoding.UTF8.GetBytes(lineEnd + lines)];
     }
 
     /// <summary>The cells of a node's row that have secrets, written with references in their place.</summary>

@@ -38,7 +38,8 @@ internal sealed class SiteChanges(Station station, ProjectText release, IReadOnl
     private ProjectText LastRelease(Dictionary<string, byte[]> record, ProjectText site)
     {
         var files = new Dictionary<string, byte[]>(record);
-        foreach (var document in site.Documents.Where(each => takenIn.Count > 0 && takenIn.Contains(ProjectSource.IdOf(each.Bytes))))
+        var known = site.Documents.Where(each => takenIn.Count > 0 && takenIn.Contains(ProjectSource.IdOf(each.Bytes)));
+        foreach (var document in known)
         {
             files[document.Name] = document.Bytes;
         }

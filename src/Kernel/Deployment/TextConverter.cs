@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Ferrule.Kernel;
 
-/// <summary>Turns a project that is kept in databases into text. It writes nothing unless the text loads as the same project.</summary>
+/// <summary>Turns a project in databases into text. It writes nothing unless the text loads as the same project.</summary>
 internal sealed class TextConverter(Station station)
 {
     private const string Folder = "project/";
@@ -66,7 +66,7 @@ internal sealed class TextConverter(Station station)
             node.Add(new XElement("tbl", new XAttribute("id", table.FileId ?? table.Name)));
         }
 
-        return Encoding.UTF8.GetBytes($"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{part.ToString().ReplaceLineEndings("\n")}\n");
+        return Encoding.UTF8.GetBytes($"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{part}\n".ReplaceLineEndings("\n"));
 
         static XElement Ensure(XElement parent, string id)
         {
@@ -123,7 +123,7 @@ internal sealed class TextConverter(Station station)
         }
     }
 
-    /// <summary>Copies a database's row as it is, with the columns that nothing here knows. The text's own only loses secrets.</summary>
+    /// <summary>Copies a database's row as it is, unknown columns included. A row in text only loses its secrets.</summary>
     private void Copy(StoredTable table, Cell[] keys, Row row, List<Cell> withoutSecrets, Func<string, bool> mayBeLeftEmpty)
     {
         var columns = row.Line.IsKnown ? [] : row.Columns.Except(keys.Concat(withoutSecrets).Select(cell => cell.Column));

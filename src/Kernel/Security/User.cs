@@ -138,7 +138,8 @@ public sealed class User : Node, IStateOwner
         lock (gate)
         {
             // The project's text stays as it is while the state replaces it, as a changed default would drop that.
-            if (HasPassword && stored == projectPassword && !Passwords.IsHash(stored, Id))
+            // A password that comes from the site is not in the text, and its hash must not get there.
+            if (HasPassword && stored == projectPassword && !Passwords.IsHash(stored, Id) && !UsesVariables("PASS"))
             {
                 stored = Passwords.Hash(stored);
                 projectPassword = stored;

@@ -57,7 +57,7 @@ public sealed class Row
     /// <summary>The row as it is written, if it has variables in it.</summary>
     internal Row? Written { get; init; }
 
-    /// <summary>A hash of the content, whatever the order of the columns. It is never 0, and holds for this process only.</summary>
+    /// <summary>A hash of the content, whatever the order of the columns. It holds for this process only.</summary>
     internal long Fingerprint
     {
         get => fingerprint != 0 ? fingerprint : fingerprint = Hash();

@@ -41,7 +41,7 @@ public sealed class StorageChanges
         if (database is not null && Array.Exists(cells, cell => cell.HoldsSecret))
         {
             throw new FerruleException(
-                $"'{keys[0].Text}' uses a secret of the site, so it cannot be stored in a database. Choose {StorageSubsystem.File}.");
+                $"'{keys[0].Text}' uses a secret of the site, so it can be stored only in {StorageSubsystem.File}.");
         }
 
         var left = MovingFrom is null ? (database is null ? null : inFile) : storage.ReadOne(MovingFrom, table, keys);

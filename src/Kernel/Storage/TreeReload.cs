@@ -126,7 +126,7 @@ internal sealed class TreeReload(Node top, bool force)
             branch.Detach(ofAnotherKind);
         }
 
-        var child = branch.Owner.AddStored(branch, kind, id, row);
+        var child = Node.AddStored(branch, kind, id, row);
         Started.Add(child);
         steps.Add((StageOf(child), () => Start(child)));
     }

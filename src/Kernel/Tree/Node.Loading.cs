@@ -186,7 +186,7 @@ public abstract partial class Node
     }
 
     /// <summary>Loads a child and all below it, without enabling it.</summary>
-    internal Node AddStored(Branch branch, ChildKind kind, string id, Row row)
+    internal static Node AddStored(Branch branch, ChildKind kind, string id, Row row)
     {
         var child = branch.Make(id, kind);
         if (branch.HasOwnStorage)
@@ -200,6 +200,9 @@ public abstract partial class Node
         child.LoadContent();
         return child;
     }
+
+    internal bool UsesVariables(string column) =>
+        writtenSettings?.GetValueOrDefault(column) is { } written && Station.Storage.Config.Text.Variables.UsedIn(written).Any();
 
     internal void ReportDuplicate(Row row)
     {
@@ -219,7 +222,8 @@ public abstract partial class Node
 
         storage = savedStorage;
         var stores = Station.Storage;
-        if (row is not null && savedStorage is not null && stores.DatabaseToRead(row.Source) != stores.DatabaseToRead(savedStorage))
+        if (row is not null && savedStorage is not null
+            && stores.DatabaseToRead(row.Source) != stores.DatabaseToRead(savedStorage))
         {
             storage = row.Source;
             savedStorage = row.Source;
@@ -265,6 +269,7 @@ public abstract partial class Node
         catch (Exception error) when (error is not OperationCanceledException)
         {
             Station.Report(this, SourceLine, error.Message);
+            LogIfUnexpected(error);
             return false;
         }
     }
@@ -306,8 +311,8 @@ public abstract partial class Node
         }
 
         // The names of tables are live or read-only, and so are in force when the children are read.
-        var held = before.FindAll(each =>
-            Kind is not null && this is ActiveNode { IsEnabled: true } && each.Setting.Declared is { Live: false, ReadOnly: false });
+        var isRunning = Kind is not null && this is ActiveNode { IsEnabled: true };
+        var held = before.FindAll(each => isRunning && each.Setting.Declared is { Live: false, ReadOnly: false });
         var deferred = held.ConvertAll(each => (each.Setting, each.Setting.Read(this)));
         held.ForEach(each => Restore(each.Setting, each.Text));
         return new NodeUpdate(changed, deferred, restarts, areRowsMoved || changed.Exists(setting => setting.Declared.NotCopied));

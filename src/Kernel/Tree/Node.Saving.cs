@@ -211,7 +211,8 @@ public abstract partial class Node
         }
 
         storedOptions = source.storedOptions;
-        writtenSettings = source.writtenSettings?.Where(each => FindSetting(each.Key)?.Declared.NotCopied == false).ToDictionary();
+        writtenSettings = source.writtenSettings?.Where(each => FindSetting(each.Key)?.Declared.NotCopied == false)
+            .ToDictionary();
         badSettings = source.badSettings is null ? null : new(source.badSettings);
         if (savedStorage is null)
         {
@@ -237,7 +238,15 @@ public abstract partial class Node
             }
 
             var inText = FindRowInText();
-            changes.Put(Kind.Rows().Table, [.. ToCells(changes.DatabaseFor(inText) is null ? MakeTwin(inText) : null)]);
+            var twin = changes.DatabaseFor(inText) is null ? MakeTwin(inText) : null;
+
+            // What the station makes itself needs no row in text until it differs.
+            var isAsMade = IsBuiltIn && inText is null && twin is not null && changes.MovingFrom is null
+                && Settings.All(setting => setting.Read(this) == twin.ReadSetting(setting.Column));
+            if (!isAsMade)
+            {
+                changes.Put(Kind.Rows().Table, [.. ToCells(twin)]);
+            }
         }
         else if (looseSettings is not null)
         {

@@ -40,7 +40,8 @@ public sealed class ConvertTests
         Assert.True(test.Station.Acquisition.FindParameter("LogicLev.c.p")!.IsEnabled);
         hook = test.Station.FindNode(hook.Path)!;
         Assert.Equal(Key, hook.Settings.Single(setting => setting.Column == "AUTH").Read(hook));
-        var text = string.Concat(ProjectSource.Read(test.ConfigPath).Select(file => System.Text.Encoding.UTF8.GetString(file.Value)));
+        var files = ProjectSource.Read(test.ConfigPath);
+        var text = string.Concat(files.Select(file => System.Text.Encoding.UTF8.GetString(file.Value)));
         Assert.DoesNotMatch($"line one|{TestStation.RootPassword}|pbkdf", text);
 
         // The rows that the database still has must not come back.

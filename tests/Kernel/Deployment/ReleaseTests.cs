@@ -33,7 +33,8 @@ public sealed class ReleaseTests : IDisposable
         Assert.Same(tag, plant.Tag(Output));
         Assert.Equal("95", plant.Station.Catalogue.Find(Output)!.Entry.Get("High"));
         Assert.Equal(release, plant.Files);
-        Assert.Contains(plant.Messages, each => each.Category == "audit:/" && each.Text.Contains("\"High = 90\" to \"High = 95\""));
+        Assert.Contains(plant.Messages, each =>
+            each.Category == "audit:/" && each.Text.Contains("\"High = 90\" to \"High = 95\""));
 
         Assert.Empty(Subjects(Send("apply"), "change"));
         plant.Restart();
@@ -62,6 +63,26 @@ public sealed class ReleaseTests : IDisposable
     }
 
     [Fact]
+    public void A_set_point_outlasts_a_restart_of_its_node_but_not_a_changed_default()
+    {
+        plant.Write("LogicLev.east.p1.setpoint", 4);
+        Edit(East, "${PERIOD}", "0.04");
+        Edit("logic.xml", "* 2", "* 3");
+        var applied = Send("apply");
+        Assert.Empty(applied.Elements("state"));
+        Assert.Equal(Controller, Assert.Single(applied.Elements("started")).Value);
+        plant.Reads(Output, "12");
+
+        Edit("logic.xml", "VALUE=\"10\"", "VALUE=\"11\"");
+        var state = Assert.Single(Send("diff").Elements("state"));
+        Assert.Equal([$"{Controller}/prm_p1", "setpoint", "4", "11"], state.Attributes().Select(each => each.Value));
+        plant.Reads(Output, "12");
+        Send("apply");
+        plant.Reads(Output, "33");
+        plant.Reads("LogicLev.east.p3.out", "33");
+    }
+
+    [Fact]
     public void A_release_that_cannot_start_is_taken_back_whole()
     {
         using var taken = new TcpListener(IPAddress.Loopback, 0);
@@ -83,6 +104,8 @@ public sealed class ReleaseTests : IDisposable
 
     [Theory]
     [InlineData("unsaved")]
+    [InlineData("saved")]
+    [InlineData("saved, then restarted")]
     [InlineData("typed")]
     public void A_change_on_site_stops_a_release_until_it_is_forced(string how)
     {

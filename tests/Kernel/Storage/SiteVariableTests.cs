@@ -33,6 +33,16 @@ public sealed class SiteVariableTests
         Assert.Equal("another", Secret(plant.Node($"{Mail}2")));
     }
 
+    [Fact]
+    public void A_users_password_from_the_site_is_not_saved_even_as_a_hash()
+    {
+        using var plant = new TextPlant(each => each.Type("oscada.xml", "\"zoe\"", "\"zoe\" PASS=\"${MAIL_PASSWORD}\""));
+        var zoe = plant.Station.Security.Users.Find("zoe")!;
+        zoe.Save(force: true);
+        Assert.True(zoe.HasPassword);
+        Assert.Contains("PASS=\"${MAIL_PASSWORD}\"", plant["oscada.xml"]);
+    }
+
     [Theory]
     [InlineData("By ${MAIL_HOST}", "${MAIL_PASSWORD}", 4, "The secret MAIL_PASSWORD would be shown here")]
     [InlineData("<var id=\"MAIL_HOST\"/>", "<var id=\"MAIL_HOST\"/><var id=\"FERRULE_UNSET\"/>", 2, "FERRULE_UNSET has no value")]

@@ -5,6 +5,32 @@ public sealed class TextSaveTests
     private const string Template = "/sub_DAQ/tmplb_lib/tmpl_scale";
     private const string Controller = "/sub_DAQ/mod_LogicLev/cntr_east";
 
+    [Theory]
+    [InlineData("\n")]
+    [InlineData("\r\n")]
+    public void A_forced_save_changes_no_byte_and_edits_change_only_their_lines(string lineEnd)
+    {
+        using var plant = new TextPlant(each =>
+            each.Files.ToList().ForEach(file => each[file.Key] = file.Value.Replace("\n", lineEnd)));
+        plant.Reads("LogicLev.east.p1.out", "20");
+        var expected = plant.Files;
+        plant.Station.Save(force: true);
+        Assert.Equal(expected, plant.Files);
+
+        plant.Station.SetSetting("StName", "Mill");
+        plant.Node("/sub_Security/usr_ann").SetSetting("DESCR", "Ann's");
+        var program = plant.Node(Template).GetSetting("PROGRAM")!;
+        plant.Node(Template).SetSetting("PROGRAM", program.Replace("* 2", "* (1 < 2 ? 3 : 4)"));
+        plant.Node(Controller).SetSetting("NAME", "East");
+        plant.Station.Catalogue.Update("LogicLev.east.p1.out", entry => entry.With("High", "95"), TestStation.Root);
+        plant.Station.Save();
+
+        expected["oscada.xml"] = expected["oscada.xml"].Replace(" Works ", " Mill ").Replace("Ann &amp; Co", "Ann&apos;s");
+        expected["logic.xml"] = expected["logic.xml"].Replace("* 2", "* (1 < 2 ? 3 : 4)");
+        expected["areas/east.xml"] = expected["areas/east.xml"].Replace("= 90", "= 95").Replace("}\"/>", "}\" NAME=\"East\"/>");
+        Assert.Equal(expected, plant.Files);
+    }
+
     [Fact]
     public void New_rows_go_beside_their_neighbours_in_any_order_and_a_deletion_takes_only_its_line()
     {
@@ -20,7 +46,8 @@ public sealed class TextSaveTests
             }
 
             var text = plant["areas/east.xml"];
-            Assert.Equal(["p0", "p1", "p2", "p3", "p4"], XElement.Parse(text).Descendants().Attributes("SHIFR").Select(id => id.Value));
+            var order = XElement.Parse(text).Descendants().Attributes("SHIFR").Select(id => id.Value);
+            Assert.Equal(["p0", "p1", "p2", "p3", "p4"], order);
             Array.ForEach(ids, controller.Parameters.Delete);
             Assert.Equal(TextPlant.East, plant["areas/east.xml"]);
             return text;
@@ -35,7 +62,9 @@ public sealed class TextSaveTests
     public void Any_text_comes_back_as_it_was_saved_wherever_it_is_written(string text)
     {
         using var plant = new TextPlant(each => each.Type(
-            "oscada.xml", "<fld NAME=\"zoe\"/>", "<fld NAME=\"zoe\" DESCR=\"x\ny\"><LONGDESCR> <![CDATA[x\ny]]>\n</LONGDESCR></fld>"));
+            "oscada.xml",
+            "<fld NAME=\"zoe\"/>",
+            "<fld NAME=\"zoe\" DESCR=\"x\ny\"><LONGDESCR> <![CDATA[x\ny]]>\n</LONGDESCR></fld>"));
         plant.Station.Security.Users.Add("bob");
         foreach (var user in plant.Station.Security.Users.Where(each => each.Id is "ann" or "bob" or "zoe"))
         {

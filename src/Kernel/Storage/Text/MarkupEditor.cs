@@ -153,7 +153,7 @@ internal sealed class MarkupEditor
     /// <summary>Where an attribute starts with the space before it, where its value starts, and where it ends.</summary>
     private (int Start, int Value, int End)? FindAttribute(MarkupElement element, string name)
     {
-        var start = element.Start + text.AsSpan(element.Start).IndexOfAny(" \t\r\n/>");
+        var start = text.IndexOf(element.Name, element.Start, StringComparison.Ordinal) + element.Name.Length;
         foreach (var each in element.AttributeNames)
         {
             var value = start + text.AsSpan(start).IndexOfAny('"', '\'') + 1;

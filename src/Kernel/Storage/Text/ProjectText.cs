@@ -125,7 +125,8 @@ internal sealed class ProjectText
                 continue;
             }
 
-            var value = Environment.GetEnvironmentVariable(name) ?? values.GetValueOrDefault(name) ?? element.Attribute("default");
+            var value = Environment.GetEnvironmentVariable(name) ?? values.GetValueOrDefault(name)
+                ?? element.Attribute("default");
             Declarations.TryAdd(name, part with { Element = element });
             if (!Variables.TryDeclare(new SiteVariable(name, value, IsSecret: element.Name == "secret")))
             {

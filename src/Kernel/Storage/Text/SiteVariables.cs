@@ -38,7 +38,7 @@ internal sealed partial class SiteVariables
     public string Expand(string written, bool withSecrets) =>
         MayOccurIn(written) ? string.Concat(Split(written, withSecrets).Select(piece => piece.Value)) : written;
 
-    /// <summary>How to write a value in place of a text, so that the variables whose values it still has stay variables.</summary>
+    /// <summary>How to write a value in place of a text, keeping the variables whose values it still has.</summary>
     public string Rewrite(string? written, string value, bool withSecrets)
     {
         if (!MayOccurIn(written))
