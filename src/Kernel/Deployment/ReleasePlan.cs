@@ -13,7 +13,7 @@ internal sealed class ReleasePlan
     {
         this.station = station;
         Release = ProjectText.Read(
-            new MemoryFiles(files), Config.Folder.MainName, station.Id, Config.ReadSite(), Config.Running, Config.Text);
+            new MemoryFiles(files), Config.Folder.MainName, station.Id, Config.ReadSite(), Config.Known);
         var onDisk = TryReadDisk();
         var differences = ProjectComparison.OfValues(Config.Running, Release);
         PlanFiles(onDisk);

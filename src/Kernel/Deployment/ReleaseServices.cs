@@ -164,14 +164,13 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
     {
         try
         {
-            Config.Refresh();
+            return Config.Running.Documents.Union(Config.ReadFiles().Documents);
         }
         catch (FerruleException)
         {
             // Files that someone has spoilt count as changed on site, and the plan says so.
+            return Config.Running.Documents;
         }
-
-        return Config.Running.Documents.Union(Config.Text.Documents);
     }
 
     private ReleasePlan Plan(Request request)

@@ -19,7 +19,10 @@ public abstract partial class Node
     public void Save(bool force = false)
     {
         using var changing = Station.LockChanges();
-        Station.Storage.Config.Refresh();
+        if (force)
+        {
+            Station.Storage.Config.Refresh();
+        }
 
         // A child of a node that is unsaved or is moving would be stored where nothing looks for it.
         var top = this;

@@ -79,6 +79,25 @@ public sealed class TextSaveTests
     }
 
     [Fact]
+    public void Saves_keep_what_was_typed_meanwhile_even_in_their_own_rows_and_a_reload_then_takes_it()
+    {
+        const string own = """<tbl id="LogLevPrm_east_io"><fld PRM_ID="p3" ID="setpoint" VALUE="4"/></tbl>""";
+        using var plant = new TextPlant();
+        plant.Type("areas/east.xml", "${PERIOD}", "0.04");
+        plant.Type("areas/east.xml", "<tbl id=\"DAQ\">", $"{own}<tbl id=\"DAQ\">");
+        var typed = plant["areas/east.xml"];
+        foreach (var name in new[] { "First", "East" })
+        {
+            plant.Node(Controller).SetSetting("NAME", name);
+            plant.Station.Save();
+        }
+
+        Assert.Equal(typed.Replace("0.04\"", "0.04\" NAME=\"East\""), plant["areas/east.xml"]);
+        plant.Scan();
+        plant.Reads("LogicLev.east.p3.out", "8");
+    }
+
+    [Fact]
     public void A_save_that_cannot_write_one_file_changes_none()
     {
         using var plant = new TextPlant();

@@ -7,6 +7,7 @@ namespace Ferrule.Kernel;
 internal sealed class ConfigFile
 {
     private volatile ProjectText text;
+    private ProjectText? lastRead;
 
     public ConfigFile(string path, string? stationId)
     {
@@ -32,7 +33,7 @@ internal sealed class ConfigFile
 
     public string StationId => text.StationId;
 
-    /// <summary>What nodes are loaded from: the files as they were last read or written.</summary>
+    /// <summary>What nodes are loaded from, and what a save compares them with.</summary>
     public ProjectText Text => text;
 
     /// <summary>What the station has loaded and saved. It lacks what was typed into the files since the last reload.</summary>
@@ -41,11 +42,14 @@ internal sealed class ConfigFile
     /// <summary>Whether <see cref="Text"/> stays as it is, whatever the files hold and whatever is saved.</summary>
     public bool IsPinned { get; private set; }
 
+    /// <summary>The versions whose files need not be parsed again.</summary>
+    public ProjectText[] Known => [Running, text, lastRead ?? text];
+
     public byte[] ReadSite() => Folder.Read(SiteFile.Name) ?? [];
 
     /// <summary>The files as they are on disk, with the site's values that the station runs on unless others are given.</summary>
     public ProjectText ReadFiles(byte[]? site = null) =>
-        ProjectText.Read(Folder, Folder.MainName, StationId, site ?? text.Site, text, Running);
+        lastRead = ProjectText.Read(Folder, Folder.MainName, StationId, site ?? text.Site, Known);
 
     /// <summary>
     /// Takes in edits that were made to the files since they were read. The site's values stay until all nodes are reloaded,
@@ -64,6 +68,7 @@ internal sealed class ConfigFile
     {
         text = wanted;
         Running = wanted;
+        lastRead = null;
         IsPinned = true;
         try
         {
@@ -75,6 +80,7 @@ internal sealed class ConfigFile
         }
     }
 
+    /// <summary>Stores changes. What was typed into the files meanwhile stays there, and stays unloaded.</summary>
     public void Apply(List<RowChange> rows, List<SettingChange> settings)
     {
         if (IsPinned)
@@ -82,12 +88,17 @@ internal sealed class ConfigFile
             return;
         }
 
-        Refresh();
-        var changed = ProjectEditor.Apply(text, rows, settings);
-        var saved = text.With(changed);
-        var running = Running == text ? saved : Running.With(ProjectEditor.Apply(Running, rows, settings));
+        var onDisk = ReadFiles();
+        var changed = ProjectEditor.Apply(onDisk, rows, settings);
+        var saved = onDisk.With(changed);
+        var loaded = Edited(text);
+        var running = Running == text ? loaded : Edited(Running);
         Folder.Write(changed.ToDictionary(each => each.Key, byte[]? (each) => each.Value));
-        text = saved;
+        lastRead = saved;
+        text = loaded;
         Running = running;
+
+        ProjectText Edited(ProjectText version) =>
+            version == onDisk ? saved : version.With(ProjectEditor.Apply(version, rows, settings));
     }
 }

@@ -42,7 +42,11 @@ internal sealed class TableEditor
             }
         }
 
-        foreach (var cell in change.Cells.Where(each => each.IsKey ? entry.Source is null : !each.IsImplied))
+        // A row may be new only because someone has taken it out of the file, and then it implies nothing but blanks.
+        var needed = entry.Source is null
+            ? change.Cells.Where(cell => !cell.IsImplied || cell.IsKey || cell.Text.Length > 0)
+            : change.Cells.Where(cell => !cell.IsImplied && !cell.IsKey);
+        foreach (var cell in needed)
         {
             (entry.Cells ??= [])[cell.Column] = cell;
         }
