@@ -42,7 +42,8 @@ internal sealed class SampleOutbox : IDisposable
         this.server = server;
         var reused = new List<StampedSample>();
         Labels = new SeriesLabels(archiver, server);
-        courier = new Courier(archiver, settings, "values", server, batch => SampleParcels.Deliver(batch, server, reused), Labels);
+        courier = new Courier(
+            archiver, settings, "values", server, batch => SampleParcels.Deliver(batch, server, reused), Labels);
         inherited = courier.Spool.End;
         stored = new(ListSeries);
         writer = new Thread(KeepWriting) { IsBackground = true, Name = "Spool" };

@@ -4,7 +4,10 @@ namespace Ferrule.Modules.ClickHouse;
 internal sealed class SeriesTable(ClusterAddress address, string source) : IDisposable
 {
     private static readonly TableShape Shape = new(
-        "series1", "source String, series String, tag String, tm Int64, stamp UInt64", "source, series", "cityHash64(source, series)");
+        "series1",
+        "source String, series String, tag String, tm Int64, stamp UInt64",
+        "source, series",
+        "cityHash64(source, series)");
 
     private readonly SharedTable table = new(address, Shape, source);
 

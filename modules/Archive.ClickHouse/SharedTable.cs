@@ -90,8 +90,9 @@ internal sealed class SharedTable(ClusterAddress address, TableShape shape, stri
         {
             // The partition is above a limit that cannot be lifted. Deleting its rows has none, and runs in the background.
             var local = LocalName[(LocalName.LastIndexOf('.') + 1)..];
-            var underWay = $"SELECT mutation_id FROM system.mutations WHERE database = '{address.Database}' AND table = '{local}' "
-                + $"AND NOT is_done AND position(command, {Client.Literal(source)}) > 0 AND position(command, '= {partition}') > 0";
+            var underWay = "SELECT mutation_id FROM system.mutations WHERE NOT is_done "
+                + $"AND database = '{address.Database}' AND table = '{local}' "
+                + $"AND position(command, {Client.Literal(source)}) > 0 AND position(command, '= {partition}') > 0";
             if (client.Select(server, underWay, row => row.ReadString()).Count == 0)
             {
                 client.Execute(

@@ -78,7 +78,8 @@ internal sealed class Catalogue(string table)
         changed.ForEach(each => byName[each.Name].Tag = each.Tag);
     }
 
-    private sealed class LabelledRows(string table, List<(long Id, string Name, string Tag)> rows) : BulkRows(table, LabelledColumns)
+    private sealed class LabelledRows(string table, List<(long Id, string Name, string Tag)> rows)
+        : BulkRows(table, LabelledColumns)
     {
         public override int Count => rows.Count;
 

@@ -114,7 +114,7 @@ public abstract class ServerDatabaseContract(DatabaseServer server) : DatabaseCo
         Assert.Equal(["new", "old"], Test.Station.Storage.Read(StorageId, table).Select(row => row["ID"]).Order());
     }
 
-    /// <summary>Checks that texts come back exactly after a statement has changed the settings, and on a new connection.</summary>
+    /// <summary>Checks that texts come back exactly after a statement that changes settings, and on a new connection.</summary>
     protected void KeepsTextsAfter(string statement)
     {
         var table = new StoredTable("texts", "");

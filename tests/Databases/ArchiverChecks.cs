@@ -10,7 +10,8 @@ internal static class ArchiverChecks
     {
         var database = test.Station.Storage.FindDatabase(test.Station.Archives.ValueArchivers.Single().Address)!;
         var table = database.TableNames().Single(name => name.EndsWith("_series", StringComparison.Ordinal));
-        return database.Query($"SELECT * FROM {table}").Rows.Where(row => row is [_, _, not null]).Select(row => $"{row[1]} {row[2]}");
+        return database.Query($"SELECT * FROM {table}").Rows.Where(row => row is [_, _, not null])
+            .Select(row => $"{row[1]} {row[2]}");
     }
 
     public static void RemovesOldHistory(TestStation test)

@@ -50,7 +50,7 @@ public sealed class PostgreSqlTests(PostgreSqlServer server) : ServerDatabaseCon
         Test.Restart();
 
         int[] all = [1, 2, 3];
-        Assert.Equal([false, true, false], all.Select(each => Test.Station.FindNode($"/DAQ/tmplb_l{each}/tmpl_pump") is not null));
+        Assert.Equal([2], all.Where(each => Test.Station.FindNode($"/DAQ/tmplb_l{each}/tmpl_pump") is not null));
 
         void AddLibrary(int number) =>
             Put(new StoredTable("ParamTemplLibs", ""), Cell.Key("ID", $"l{number}"), new("DB", $"{Table}{number}"));

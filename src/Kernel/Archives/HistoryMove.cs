@@ -55,7 +55,8 @@ internal sealed class HistoryMove(ArchiveSubsystem archives, string old, string 
         var isController = acquisition.Controllers.Any(each => $"{each.Parent!.Id}.{each.Id}" == renamed);
         if (!isTag && !isController && acquisition.FindParameter(renamed) is null)
         {
-            throw new FerruleException($"There is no controller, parameter or tag '{FieldText.Shorten(renamed)}'. Make it first.");
+            throw new FerruleException(
+                $"There is no controller, parameter or tag '{FieldText.Shorten(renamed)}'. Make it first.");
         }
 
         if (archives.Renames.All.Where(each => each.IsInForce).MaxBy(each => each.Number) is { } last
@@ -84,7 +85,8 @@ internal sealed class HistoryMove(ArchiveSubsystem archives, string old, string 
             var past = series.GetRange();
             if (archiver.OpenStored(own, archive.Type).GetRange()?.From < past?.From)
             {
-                throw new FerruleException($"{archive.TagAddress} has an older history than {oldAddress}, which this would hide.");
+                throw new FerruleException(
+                    $"{archive.TagAddress} has an older history than {oldAddress}, which this would hide.");
             }
 
             yield return () =>

@@ -1,8 +1,8 @@
 namespace Ferrule.Kernel;
 
 /// <summary>
-/// Decides which series of the archivers holds an archive's samples. A tag's series is named after its key: its address, or the one
-/// that it had before it was renamed. That takes no record, and is the same on every machine. The exceptions are in the
+/// Decides which series of the archivers holds an archive's samples. A tag's series is named after its key: its address, or the
+/// one that it had before it was renamed. That takes no record, and is the same on every machine. The exceptions are in the
 /// <see cref="SeriesIndex"/>: the archives of release 1.0, imported ones that were given a tag, and further archives of one tag.
 /// </summary>
 internal sealed class SeriesNames(ArchiveSubsystem archives)
@@ -172,15 +172,15 @@ internal sealed class SeriesNames(ArchiveSubsystem archives)
             {
                 return true;
             }
+
+            // A stopped archiver may hold it, unless a running one shows that the tag's own series is in use.
+            return archivers.Exists(each => !each.IsOpen && archive.Uses(each))
+                && !archivers.Exists(each => each.IsOpen && each.HasSeriesOfId(key, archive.Id));
         }
         catch (FerruleException)
         {
             return true;
         }
-
-        // An archiver that cannot be asked may hold it. To keep the id hides nothing then.
-        return archivers.Exists(each => !each.IsOpen && archive.Uses(each))
-            && !archivers.Exists(each => each.IsOpen && each.HasSeriesOfId(key, archive.Id));
     }
 
     private void Store(SeriesEntry entry)

@@ -20,8 +20,8 @@ internal sealed class TagRenames : NodeExtension
     public Branch<TagRename> All { get; }
 
     /// <summary>
-    /// The address that a tag had first; empty for no tag. If an earlier tag has taken the history of that address away, the number
-    /// of its rename follows.
+    /// The address that a tag had first; empty for no tag. If an earlier tag has taken the history of that address away, the
+    /// number of its rename follows.
     /// </summary>
     public string KeyOf(string address)
     {

@@ -45,13 +45,13 @@ public abstract class ValueArchiver : Archiver
     /// archive, in series whose id has a <c>#</c>.
     /// </summary>
     /// <remarks>
-    /// The kernel names a tag's series after the tag's address, and passes that name unless <see cref="OpenStored"/> is overridden.
+    /// The kernel names a series after its tag's address, and passes that name unless <see cref="OpenStored"/> is overridden.
     /// </remarks>
     public abstract Series Open(string archiveId, DataType type);
 
     /// <summary>
-    /// The series with a name, which is how the kernel opens them. An archiver that overrides this lets <see cref="Open"/> call it
-    /// with <see cref="SeriesOf"/>, so that other modules can open a series by its archive's id.
+    /// The series with a name, which is how the kernel opens them. An archiver that overrides this lets <see cref="Open"/>
+    /// call it with <see cref="SeriesOf"/>, so that other modules can open a series by its archive's id.
     /// </summary>
     protected internal virtual Series OpenStored(string name, DataType type) => Open(name, type);
 

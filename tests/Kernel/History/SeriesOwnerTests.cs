@@ -246,7 +246,8 @@ public sealed class SeriesOwnerTests : IDisposable
         return Archives.FindArchive(test.Tag(tag))!;
     }
 
-    private void Untick(string tag) => test.Do("set", $"{ParameterOf(tag)}:/arch/arch", "0", new { key_atr = "value", col = "prc" });
+    private void Untick(string tag) =>
+        test.Do("set", $"{ParameterOf(tag)}:/arch/arch", "0", new { key_atr = "value", col = "prc" });
 
     private ValueArchive Record(string tag, int value)
     {
