@@ -57,6 +57,18 @@ public sealed class SiteVariableTests
         Assert.DoesNotContain(plant.Messages, message => message.Text.Contains("s3cr"));
     }
 
+    [Theory]
+    [InlineData("SYS.fileRead(\"./site.env\");", "cannot use site.env")]
+    [InlineData("SYS.fileWrite(\"logic.xml\", \"x\");", "cannot change the configuration")]
+    [InlineData("SYS.fileWrite(\"areas/new.xml\", \"x\");", "cannot change the configuration")]
+    public void A_procedure_can_neither_read_the_secrets_nor_write_what_is_included(string statement, string refusal)
+    {
+        using var plant = new TextPlant(each => each.Type("logic.xml", "runs++;", statement));
+        var error = plant.Tag("LogicLev.east.p1.err");
+        Sandbox.Until(() => error.Read().ToText().Contains(refusal), () => error.Read().ToText());
+        Assert.Equal(["oscada.xml", "areas/east.xml", "logic.xml"], plant.Files.Keys);
+    }
+
     [Fact]
     public void The_environment_comes_first_and_undeclared_names_are_plain_text()
     {
