@@ -49,6 +49,9 @@ internal sealed class SourceClock(Tag tag)
     /// <summary>When history has the tag's present sample, which is later than the tag shows if a gap came between.</summary>
     public long RecordedAt(in Sample shown) => shown.HasValue && shown.Time == present.ShownAt ? present.RecordedAt : shown.Time;
 
+    /// <summary>Whether a time that is ahead of the station's clock is that of the source's latest sample.</summary>
+    public bool HasRecordedAhead(long time, long now) => time == present.RecordedAt && time - now <= Controller.ClockTolerance;
+
     public void NoteRecorded(long shownAt, long recordedAt) => present = (shownAt, recordedAt);
 
     /// <param name="sample">The sample, with the source's time.</param>

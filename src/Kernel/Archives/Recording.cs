@@ -73,8 +73,8 @@ internal sealed class Recording
 
     public Combination Combination { get; }
 
-    /// <summary>A counter keeps its last value, since the mean across a wrap is a reading that it never had.</summary>
-    public Combination StoredCombination => Combination == Combination.Mean && Archive.IsCounter ? Combination.Last : Combination;
+    /// <summary>A counter or a state keeps its last value in place of a mean.</summary>
+    public Combination StoredCombination => Combination == Combination.Mean && Archive.HasNoMean ? Combination.Last : Combination;
 
     /// <summary>Null when the source is no faster than the grid, so that a second sample in a period is a newer one.</summary>
     public OpenPeriod? Open { get; }
@@ -382,6 +382,13 @@ internal sealed class Recording
         var now = Archive.Station.Clock.Now();
         if (latest > now + LargestStepBack && sample.Time >= now - LargestStepBack)
         {
+            // A source's clock may be a little ahead. The mark of a gap then follows its samples, and replaces none.
+            if (!sample.HasValue && Archive.Tag is { SourceClock: { } clock } && clock.HasRecordedAhead(latest, now))
+            {
+                Take(sample with { Time = latest }, stage);
+                return;
+            }
+
             Rewind(sample, stage);
             return;
         }

@@ -28,7 +28,7 @@ public sealed partial class ValueArchive : NamedNode
     private static readonly Lock Unfed = new();
 
     private ArchiveMending? mending;
-    private bool isListedAsCounter;
+    private bool isListedWithoutMean;
     private string? runningSeries;
 
     internal ValueArchive()
@@ -74,8 +74,8 @@ public sealed partial class ValueArchive : NamedNode
     /// <summary>Whether the tag's source sends only changes, so that each value stands until the next.</summary>
     internal bool ReportsOnChange { get; private set; }
 
-    /// <summary>Whether the catalogue gives the tag a modulus.</summary>
-    internal bool IsCounter => Tag is { } tag ? tag.Conditioner?.Rule.Wrap is not null : isListedAsCounter;
+    /// <summary>Whether the catalogue makes the tag a counter or a state.</summary>
+    internal bool HasNoMean => Tag is { } tag ? tag.Conditioner?.Rule.HasNoMean == true : isListedWithoutMean;
 
     /// <summary>The lock under which the recordings get their live samples: the controller's or the sampler's.</summary>
     internal Lock FeedLock { get; private set; } = Unfed;
@@ -462,7 +462,7 @@ public sealed partial class ValueArchive : NamedNode
         }
 
         var conditioning = Station.Archives.FindConditioning(Source);
-        isListedAsCounter = conditioning?.Wrap is not null;
+        isListedWithoutMean = conditioning?.HasNoMean == true;
         var parameter = Station.Acquisition.FindParameter(TagFeeds.ParameterOf(this));
         var isScaledInteger = Mode != SourceMode.None && conditioning?.Scaling is not null && Type == DataType.Integer;
         Adapt(parameter is { ReportsOnChange: true }, isScaledInteger ? DataType.Real : null);

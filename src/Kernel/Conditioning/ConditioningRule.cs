@@ -34,6 +34,9 @@ internal sealed record ConditioningRule
 
     public StateNameList? States { get; private init; }
 
+    /// <summary>The mean across a counter's wrap, or of two states, is a value that the tag never had.</summary>
+    public bool HasNoMean => Wrap is not null || States is not null;
+
     public bool MarksCommand { get; private init; }
 
     public required WriteRules Writes { get; init; }

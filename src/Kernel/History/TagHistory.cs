@@ -68,9 +68,16 @@ public sealed class TagHistory
         }
 
         var from = read.Options.Rule == IntervalRule.Askom ? read.Length.AddTo(read.From, read.Zone, -1) : read.From;
-        var recording = BestFor(new(Math.Max(from, 0), read.To));
+        var range = new TimeRange(Math.Max(from, 0), read.To);
+        var recordings = Recordings;
+        var recording = CoarseAggregates.Prefer(Archive.Choose(range, 0, recordings), recordings, read.Aggregate, range.From);
         var track = TrackOf(recording);
         var aggregate = FindAggregate(read, recording, track, cancellation);
+        if (!CoarseAggregates.Suits(recording, recordings, read.Aggregate))
+        {
+            aggregate = CoarseAggregates.AsUncertain(aggregate);
+        }
+
         return track.IsNumeric || !aggregate.Needs.HasFlag(Needs.Numbers)
             ? Processor.Process(track, aggregate, read, cancellation)
             : throw new FerruleException($"{aggregate.Name} needs numbers, and '{Archive.Id}' holds text.");

@@ -45,6 +45,52 @@ public sealed class MeterTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("65536", "49998 49999 50000 1200 1201", "3?")]
+    [InlineData("1000000", "612343 612344 612345 8 9", "3?")]
+    [InlineData("", "5398 5399 5400 900000 900001", "3?")]
+    [InlineData("", "65533 65534 65535 0 1", "4")]
+    [InlineData("65536", "56000 58400 60800 63200 64", "9600")]
+    [InlineData("", "498 499 500 0 1", "3")]
+    public void A_counter_that_is_read_more_often_than_it_counts_is_judged_by_its_changes(string wrap, string values, string total)
+    {
+        if (wrap.Length > 0)
+        {
+            sensor.Define(("RawWrap", wrap));
+        }
+
+        foreach (var value in values.Split(' '))
+        {
+            sensor.Serve(((Value)value).AsReal(), 20);
+        }
+
+        Assert.Equal([$"0: {total}"], sensor.Aggregate("Consumption", 0, 99, 99));
+    }
+
+    [Fact]
+    public void Consumption_from_a_coarse_archiver_is_uncertain_in_the_period_in_which_a_gap_begins()
+    {
+        sensor.Define(("RawWrap", "65536"));
+        for (var second = 0; second <= 300; second++)
+        {
+            sensor.Serve(second is >= 130 and < 250 ? null : second, 1);
+        }
+
+        Assert.Equal(["60: 60", "120: 10?"], sensor.Aggregate("Consumption", 60, 180, 60, Mean));
+    }
+
+    [Fact]
+    public void A_coarse_archiver_keeps_a_state_that_the_tag_had_and_cannot_vouch_for_run_time()
+    {
+        sensor.Define(("StateNames", "0=Stopped;1=Running;2=Tripped"));
+        sensor.Serve(0, 30);
+        sensor.Serve(2, 31);
+
+        Assert.Equal("0: 2", sensor.Shown(Mean)[0]);
+        Assert.Equal(["0: 30"], sensor.Aggregate("RunTime", 0, 60, 60));
+        Assert.Equal(["0: 60?"], sensor.Aggregate("RunTime", 0, 60, 60, Mean));
+    }
+
     [Fact]
     public void A_coarse_archiver_keeps_the_last_value_of_a_counter()
     {

@@ -64,6 +64,11 @@ internal sealed class Consumption(Track track, double? modulus, long lag, Cancel
             }
         }
 
+        if (EndsInGap(end))
+        {
+            doubt = double.PositiveInfinity;
+        }
+
         if (!isKnown)
         {
             return facts.NoData();
@@ -72,6 +77,10 @@ internal sealed class Consumption(Track track, double? modulus, long lag, Cancel
         var quality = doubt <= MostDoubt * amount ? Quality.Good : Quality.SubNormal;
         return facts.Result(amount, quality);
     }
+
+    /// <summary>A period's last reading is taken to be from its end. If a gap follows, that may have begun long before.</summary>
+    private bool EndsInGap(long end) =>
+        lag > 0 && to < readings.Count && readings[to - 1].Time == end && standsUntil[to - 1] < readings[to].Time;
 
     /// <summary>Whether so little of an interval is left after the last reading that the next is not worth waiting for.</summary>
     private static bool IsBrief(long rest, IntervalFacts facts) => rest <= facts.Length / 100;
@@ -85,7 +94,7 @@ internal sealed class Consumption(Track track, double? modulus, long lag, Cancel
             return default;
         }
 
-        var gain = MeterReadings.GainAt(CollectionsMarshal.AsSpan(readings), to, modulus);
+        var gain = MeterReadings.GainAt(CollectionsMarshal.AsSpan(readings), to, modulus, track);
         if (!before.Quality.IsGood() || !after.Quality.IsGood())
         {
             gain = Gain.Guess(gain.Amount);

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Ferrule.Kernel;
 
 /// <summary>What a counter gained from one reading to the next.</summary>
@@ -19,6 +21,9 @@ internal static class MeterReadings
 
     private const int Neighbours = 4;
 
+    /// <summary>How many samples are searched for a counter's last changes.</summary>
+    private const int LongestStandstill = 1_000_000;
+
     // Multiples of the largest neighbouring step.
     private const double Ordinary = 3;
     private const double Possible = 50;
@@ -30,7 +35,8 @@ internal static class MeterReadings
     /// <param name="readings">Samples with values, in order of time.</param>
     /// <param name="to">The index of the reading that ends the step.</param>
     /// <param name="modulus">The count at which the counter begins again, if it is known.</param>
-    public static Gain GainAt(ReadOnlySpan<Sample> readings, int to, double? modulus)
+    /// <param name="track">All the counter's samples.</param>
+    public static Gain GainAt(ReadOnlySpan<Sample> readings, int to, double? modulus, Track track)
     {
         var from = readings[to - 1].Value.AsReal();
         var rise = Rise(readings, to);
@@ -51,10 +57,47 @@ internal static class MeterReadings
         }
 
         var usual = Usual(readings, to, to - Neighbours, to + Neighbours, modulus);
-        var gain = rise > 0 ? AfterRise(from, rise, usual) : AfterFall(from, from + rise, usual, modulus);
+        var gain = Judge(from, rise, usual, modulus);
+
+        // A counter that is read more often than it counts stands still around every step.
+        var isPlain = gain.Doubt == 0 && (rise > 0 || gain.Amount == 0);
+        if (usual == 0 && !isPlain)
+        {
+            usual = UsualOfEarlierChanges(track, readings[to - 1], readings[to], modulus);
+            gain = Judge(from, rise, usual, modulus);
+        }
 
         // In so long a silence it may have gone all the way round.
         return usual - gain.Amount >= modulus / 2 ? Gain.Guess(gain.Amount) : gain;
+    }
+
+    private static Gain Judge(double from, double rise, double usual, double? modulus) =>
+        rise > 0 ? AfterRise(from, rise, usual) : AfterFall(from, from + rise, usual, modulus);
+
+    /// <summary>The most that a step can be expected to gain, by the last few times that the counter moved before it.</summary>
+    private static double UsualOfEarlierChanges(Track track, Sample before, Sample after, double? modulus)
+    {
+        // Each value with the time at which it was first read, the latest first.
+        List<Sample> changes = [before];
+        var count = 0;
+        track.FindBefore(before.Time, sample =>
+        {
+            if (sample.HasValue && sample.Value == changes[^1].Value)
+            {
+                changes[^1] = sample;
+            }
+            else if (sample.HasValue)
+            {
+                changes.Add(sample);
+            }
+
+            return changes.Count > Context + 1 || ++count >= LongestStandstill;
+        });
+
+        changes.Reverse();
+        changes.Add(after with { Time = changes[^1].Time + (after.Time - before.Time) });
+        var last = changes.Count - 1;
+        return Usual(CollectionsMarshal.AsSpan(changes), last, last - Neighbours, last - 1, modulus);
     }
 
     private static Gain AfterRise(double from, double rise, double usual)

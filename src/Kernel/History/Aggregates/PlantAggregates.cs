@@ -20,11 +20,16 @@ internal static class PlantAggregates
     {
         if (!name.Equals(Consumption.Name, StringComparison.OrdinalIgnoreCase))
         {
-            return Array.Find(OfMachines, each => each.Is(name));
+            var ofMachine = Array.Find(OfMachines, each => each.Is(name));
+            return ofMachine is not null && HidesStates(recording) ? CoarseAggregates.AsUncertain(ofMachine) : ofMachine;
         }
 
         var keepsEndOfPeriod = recording is { Open: not null, StoredCombination: Combination.Last or Combination.Maximum };
         var lag = keepsEndOfPeriod && recording.Period > UnixTime.Second ? recording.Period : 0;
         return new Consumption(track, recording.Archive.Wrap, lag, cancellation).Aggregate;
     }
+
+    /// <summary>Whether a machine may have started and stopped within a period, of which one value is kept.</summary>
+    private static bool HidesStates(Recording recording) =>
+        recording is { Open: not null, Period: > UnixTime.Second } && recording.Archive.Mode != SourceMode.None;
 }
