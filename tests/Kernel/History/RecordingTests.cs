@@ -122,7 +122,10 @@ public sealed class RecordingTests : IDisposable
         long LastPulse()
         {
             var pulses = plant.Test.Station.Archives.FindValueArchiver("FSArch.1s")!.Open("#pulse", DataType.Boolean);
-            return ((pulses.GetRange()?.To ?? 0) - plant.History.ParseTime("DAY+12H")) / UnixTime.Second;
+
+            // The second run's first pulse may come at any moment.
+            var last = GridReader.LastUpTo(pulses, plant.History.ParseTime("DAY+14H"));
+            return ((last?.Time ?? 0) - plant.History.ParseTime("DAY+12H")) / UnixTime.Second;
         }
     }
 
