@@ -2,8 +2,13 @@
 using Ferrule.Tests;
 using static Ferrule.Tests.Project;
 
-MeasureSearch();
-MeasureValuePath();
+if (args is not ["rights"])
+{
+    MeasureSearch();
+    MeasureValuePath();
+}
+
+MeasureRights();
 
 static void MeasureSearch()
 {
@@ -62,18 +67,54 @@ static void MeasureValuePath()
     }
 }
 
+// The same tags are read by root, and by a user who has them through 50 grants and may see nothing else.
+static void MeasureRights()
+{
+    const int Areas = 50;
+    var registers = string.Join('\n', Enumerable.Range(0, 1000).Select(address => $"R:{address}:r:t{address}"));
+    var security = Node(
+        "Security",
+        Setting("OutsideGrants", "none"),
+        Table("Security_user", new { NAME = "operator" }),
+        Table("Security_grp", new { NAME = "crew", USERS = "operator;" }),
+        Table("Security_grant", [.. Enumerable.Range(0, Areas).Select(
+            area => new { GRP = "crew", AREA = $"Works/Area {area}", ROLE = "operate" })]));
+    using var test = new TestStation("DAQ.ModBus", security + Node(
+        "DAQ/ModBus",
+        Table("DAQ", new { ID = "plc", ENABLE = 1 }),
+        Table("ModBusPrm_plc", [.. Enumerable.Range(0, 100).Select(
+            id => new { SHIFR = $"unit{id}", EN = 1, ATTR_LS = registers })])));
+    var catalogue = test.Station.Catalogue;
+    var names = catalogue.Search(new(), new(0, 100_000)).Items.Select(tag => tag.Address).ToList();
+    var entries = names.Select((name, place) => new TagEntry(name) { Groups = [$"Works/Area {place % Areas}/Line {place % 7}"] });
+    catalogue.Define(entries, TestStation.Root);
+    var user = new Caller("operator", "benchmark");
+    Console.WriteLine($"{catalogue.For(user).Count(new())} tags are hers");
+    var ratios = Enumerable.Range(0, 9).Select(_ => Measure(10, () => Read(user)) / Measure(10, () => Read(TestStation.Root)));
+    Console.WriteLine($"reading them with 50 grants, over root's time: {ratios.Order().ElementAt(4):0.00} (median of nine)");
+    Report("read 100,000 tags by name", 10, () => Read(user));
+
+    void Read(Caller caller)
+    {
+        var view = catalogue.For(caller);
+        names.ForEach(name => view.Resolve(name).Read());
+    }
+}
+
 // The best of three, so that compiling the code is not counted; work that is done only once has no such choice.
 static void Report(string what, int times, Action work)
 {
-    var best = Enumerable.Range(0, times == 1 ? 1 : 3).Min(_ =>
-    {
-        var before = Environment.CpuUsage.TotalTime;
-        for (var count = 0; count < times; count++)
-        {
-            work();
-        }
-
-        return (Environment.CpuUsage.TotalTime - before).TotalMilliseconds / times;
-    });
+    var best = Enumerable.Range(0, times == 1 ? 1 : 3).Min(_ => Measure(times, work));
     Console.WriteLine($"{what,-40}{best,12:0.000} ms");
+}
+
+static double Measure(int times, Action work)
+{
+    var before = Environment.CpuUsage.TotalTime;
+    for (var count = 0; count < times; count++)
+    {
+        work();
+    }
+
+    return (Environment.CpuUsage.TotalTime - before).TotalMilliseconds / times;
 }

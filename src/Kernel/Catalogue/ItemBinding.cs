@@ -9,7 +9,7 @@ internal enum ItemView
 }
 
 /// <summary>What an item's name stands for: a tag or a constant, and the way it is shown.</summary>
-internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = null, ItemView View = ItemView.Value)
+internal sealed record ItemBinding(CatalogueView Catalogue, TagInfo Found, Value? Constant = null, ItemView View = ItemView.Value)
 {
     private const int MaxSteps = 8;
     private const string BarBase = "BarBase";
@@ -29,6 +29,13 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
         ["HI_EU"] = item => item.Property(nameof(TagEntry.Maximum)),
     };
 
+    private TagEntry? shown;
+
+    public Tag? Tag { get; } = Found.Tag;
+
+    /// <summary>The entry as the caller may see it. Most reads never ask for it.</summary>
+    public TagEntry Entry => shown ??= Catalogue.Shown(Found.Entry);
+
     public DataType Type => View switch
     {
         ItemView.Value => Constant?.Type ?? Tag?.Type ?? DataType.Real,
@@ -46,7 +53,7 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
         {
             if (OfTag(catalogue, name[..end]) is { } root)
             {
-                return name[end..].Split('.').Skip(1).Aggregate((ItemBinding?)root, (item, step) => item?.Step(catalogue, step));
+                return name[end..].Split('.').Skip(1).Aggregate((ItemBinding?)root, (item, step) => item?.Step(step));
             }
         }
 
@@ -73,7 +80,7 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
     }
 
     private static ItemBinding? OfTag(CatalogueView catalogue, string name) =>
-        catalogue.Find(name) is { } found ? new ItemBinding(found.Tag, catalogue.Shown(found.Entry)) : null;
+        catalogue.Find(name) is { } found ? new ItemBinding(catalogue, found) : null;
 
     private Sample Derive(in Sample sample)
     {
@@ -95,7 +102,7 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
     private Value BasePercent() =>
         ((Value)Entry.Get(BarBase)).TryConvert(DataType.Real, out var at) ? Entry.PercentOf(at.AsReal()) : 0.0;
 
-    private ItemBinding? Step(CatalogueView catalogue, string step)
+    private ItemBinding? Step(string step)
     {
         if (View != ItemView.Value)
         {
@@ -104,7 +111,7 @@ internal sealed record ItemBinding(Tag? Tag, TagEntry Entry, Value? Constant = n
 
         if (Constant?.Reference is string named)
         {
-            return step.Equals("CV", StringComparison.OrdinalIgnoreCase) ? OfTag(catalogue, named) : null;
+            return step.Equals("CV", StringComparison.OrdinalIgnoreCase) ? OfTag(Catalogue, named) : null;
         }
 
         return Keywords.TryGetValue(step, out var keyword) ? keyword(this) : Constant is null ? Property(step) : null;

@@ -12,6 +12,7 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     private readonly EntryIndex index = new();
     private readonly CatalogueView whole;
     private readonly CatalogueStore store;
+    private readonly EntryCopy copy;
     private readonly EntryBinder binder;
     private readonly CatalogueEditor editor;
     private readonly ItemWriter writer;
@@ -21,6 +22,7 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     {
         whole = new CatalogueView(this, index, caller: null);
         store = new CatalogueStore(this);
+        copy = new EntryCopy(this);
         binder = new EntryBinder(this, index);
         editor = new CatalogueEditor(this, index, store, binder);
         writer = Extend(new ItemWriter(this));
@@ -136,6 +138,11 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     {
         using var changing = Station.LockChanges();
         var stored = store.Read(Station.Original?.Catalogue.store);
+        foreach (var entry in store.IsAvailable ? [] : copy.Read())
+        {
+            stored.TryAdd(entry.Address, entry);
+        }
+
         var changes = index.Sorted.Where(entry => !stored.ContainsKey(entry.Address))
             .ToDictionary(entry => entry.Address, _ => (TagEntry?)null);
         foreach (var (address, entry) in stored.Where(each => !ReferenceEquals(each.Value, index.Find(each.Key))))
@@ -163,7 +170,7 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
         {
             if (error.Message != failure)
             {
-                LogFailure("The catalogue cannot be read", error);
+                LogFailure(IsLoaded ? "The catalogue's local copy cannot be written" : "The catalogue cannot be read", error);
             }
 
             failure = error.Message;
@@ -173,6 +180,10 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
             if (!IsLoaded)
             {
                 loading.TryStart(ReloadIfAvailable);
+            }
+            else if (copy.IsBehind)
+            {
+                loading.TryStart(copy.Update);
             }
 
             return default;

@@ -38,7 +38,7 @@ public sealed record TagEntry(string Address)
     public IReadOnlyList<string> Aliases { get; init; } = [];
 
     /// <summary>The groups that the tag is in, as paths such as <c>Plant/Boiler 1</c>.</summary>
-    public IReadOnlyList<string> Groups { get; init; } = [];
+    public IReadOnlyList<string> Groups { get; init => field = GroupLists.Share(value); } = [];
 
     /// <summary>The conditions that start alarms.</summary>
     public IReadOnlyList<TagLimit> Limits { get; init; } = [];
