@@ -45,22 +45,28 @@ internal sealed class Gate(HttpModule module)
         {
             var visit = context.RequestServices.GetRequiredService<Visit>();
             var (user, isValid) = await IdentifyAsync(context.Request, visit, client.Origin);
-            visit.Caller = module.Admits(user) ? new Caller(user, client.Origin) : throw NoRights(user);
+            if (!module.Admits(user))
+            {
+                throw NoRights(user);
+            }
+
+            visit.Caller = new Caller(user, client.Origin) { IsViewOnly = visit.Session?.Record.IsViewOnly == true };
             client.IsStillAllowed = () => isValid() && module.Admits(user);
         }
 
         await next(context);
     }
 
-    public static async Task<Login> LoginAsync(Station station, string user, string password, string origin)
+    /// <summary>Turns a refused login into status 401.</summary>
+    public static async Task<Login> AwaitLoginAsync(ValueTask<Login> attempt)
     {
         try
         {
-            return await station.Security.LoginAsync(user, password, origin);
+            return await attempt;
         }
         catch (AccessDeniedException refusal)
         {
-            throw Problems.NotLoggedIn(refusal.Message);
+            throw new BadHttpRequestException(refusal.Message, StatusCodes.Status401Unauthorized, refusal);
         }
     }
 
@@ -96,7 +102,7 @@ internal sealed class Gate(HttpModule module)
                     return await UseTokenAsync(password, visit);
                 }
 
-                var login = await LoginAsync(module.Station, user, password, origin);
+                var login = await AwaitLoginAsync(module.Station.Security.LoginAsync(user, password, origin));
                 return (login.Caller.User, () => login.IsValid);
             default:
                 throw Problems.NotLoggedIn("The Authorization header is 'Bearer token' or 'Basic credentials'.");
@@ -105,15 +111,16 @@ internal sealed class Gate(HttpModule module)
 
     private (string, Func<bool>) UseSession(HttpRequest request, Visit visit)
     {
-        var session = module.Sessions.Find(request.Cookies[CookieName(request)]) ?? throw Problems.NotLoggedIn();
+        var key = request.Cookies[CookieName(request)] ?? "";
+        var session = module.Sessions.Find(key) ?? throw Problems.NotLoggedIn();
         var proof = Encoding.UTF8.GetBytes(request.Headers[CsrfHeader].ToString());
-        if (!IsReading(request) && !CryptographicOperations.FixedTimeEquals(proof, Encoding.UTF8.GetBytes(session.Csrf)))
+        if (!IsReading(request) && !CryptographicOperations.FixedTimeEquals(proof, Encoding.UTF8.GetBytes(Session.CsrfOf(key))))
         {
             throw new AccessDeniedException($"The header {CsrfHeader} has to hold the session's csrf value.");
         }
 
         visit.Session = session;
-        return (session.Login.Caller.User, () => module.Sessions.Find(session.Key) is not null);
+        return (session.Record.User, () => module.Sessions.Find(key) is not null);
     }
 
     private async ValueTask<(string, Func<bool>)> UseTokenAsync(string text, Visit visit)

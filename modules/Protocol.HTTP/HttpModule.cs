@@ -17,6 +17,10 @@ internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
     [Setting("AuthTime", "Sessions end when idle for, min", Field = "lf_tm", Min = 1, Max = 100_000, Live = true)]
     public int SessionMinutes { get; set; } = 60;
 
+    [Setting("KeepDays", "Kept sessions end when idle for, days", Min = 0, Max = 400, Live = true,
+        Help = "Those that are opened with 'Stay logged in', and last through a restart. 0 allows none.")]
+    public int KeepDays { get; set; } = 30;
+
     [Setting("AllowGroups", "Groups that may log in", Live = true,
         Help = "With ; between them. Empty is any group. A user who is in no group has no rights, and is refused.")]
     public string AllowedGroups { get; set; } = "";
@@ -88,11 +92,12 @@ internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
         base.Describe(page);
     }
 
-    protected override void OnEnable() => Station.Security.UserAddedOrRemoved += RevokeTokensOf;
+    protected override void OnEnable() => Station.Security.UserAddedOrRemoved += RevokeCredentials;
 
     protected override void OnDisable()
     {
-        Station.Security.UserAddedOrRemoved -= RevokeTokensOf;
+        Station.Security.UserAddedOrRemoved -= RevokeCredentials;
+        Sessions.StoreChanges();
         lock (gate)
         {
             server?.ContinueWith(started => started.Result.StopAsync(), TaskContinuationOptions.OnlyOnRanToCompletion);
@@ -104,7 +109,11 @@ internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
         list.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     // A later user of the same name must not inherit them, not even from one who was never saved.
-    private void RevokeTokensOf(User user) => Tokens.All.Where(token => token.User == user.Id).ToList().ForEach(Tokens.Revoke);
+    private void RevokeCredentials(User user)
+    {
+        Sessions.ForgetKept(user.Id);
+        Tokens.All.Where(token => token.User == user.Id).ToList().ForEach(Tokens.Revoke);
+    }
 
     private Task<WebServer> GetServerAsync()
     {

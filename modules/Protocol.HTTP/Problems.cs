@@ -75,6 +75,8 @@ internal static class Problems
     {
         BadHttpRequestException { InnerException: JsonException json } bad =>
             new() { Status = bad.StatusCode, Detail = $"The body is not the JSON that this address takes: {json.Message}" },
+        BadHttpRequestException { InnerException: CodeRequiredException } bad =>
+            new() { Status = bad.StatusCode, Detail = bad.Message, Extensions = { ["needsCode"] = true } },
         BadHttpRequestException bad => new() { Status = bad.StatusCode, Detail = bad.Message },
         AccessDeniedException => new() { Status = StatusCodes.Status403Forbidden, Detail = error.Message },
         TextException text => new()

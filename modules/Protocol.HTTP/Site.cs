@@ -31,7 +31,7 @@ internal sealed class Site
             .ToList();
         services = wanted.BuildServiceProvider();
 
-        var endpoints = Collect(new AccessRoutes(http).Map);
+        var endpoints = Collect(routes => MapAccess(http, routes));
         foreach (var module in sound)
         {
             Contain(module, () => endpoints.AddRange(Collect(module.FindExport<Action<IEndpointRouteBuilder>>(RoutesExport))));
@@ -49,6 +49,16 @@ internal sealed class Site
         context.Features.Set<IServiceProvidersFeature>(
             new RequestServicesFeature(context, services.GetRequiredService<IServiceScopeFactory>()));
         return pipeline(context);
+    }
+
+    private static void MapAccess(HttpModule http, IEndpointRouteBuilder routes)
+    {
+        var api = routes.MapGroup("/api/v1").WithTags("Access");
+        var sessions = new SessionRoutes(http);
+        sessions.Map(api);
+        new ProviderRoutes(http, sessions).Map(api);
+        new AccountRoutes(http).Map(api);
+        new TokenRoutes(http).Map(api);
     }
 
     private static void Configure(JsonSerializerOptions json)

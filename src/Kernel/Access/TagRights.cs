@@ -21,6 +21,7 @@ internal sealed class TagRights(Station station, AccessControl access) : ITagRig
             return;
         }
 
+        SecuritySubsystem.DemandNotViewOnly(caller);
         var grant = tag.Column is null ? $"the role {RoleToWrite(tag).ToString().ToLowerInvariant()} in the tag's area, or " : "";
         throw new AccessDeniedException(
             $"User '{caller.User}' may not do this: it takes {grant}membership of group '{tag.Parameter.Group}'.");
@@ -66,7 +67,7 @@ internal sealed class TagRights(Station station, AccessControl access) : ITagRig
     {
         if (tag.Conditioner?.Rule.Writes.NeedsPassword == true && caller.Person is { } person)
         {
-            await station.Security.LoginAsync(person.User, person.Consent?.Password ?? "", person.Origin);
+            await station.Security.Authenticator.ConfirmAsync(person, person.Consent?.Password ?? "");
         }
     }
 

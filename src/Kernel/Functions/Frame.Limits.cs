@@ -152,6 +152,7 @@ public abstract partial class Frame
 
         caller = outer;
         User = outer.User;
+        IsViewOnly = outer.IsViewOnly;
         Cancellation = outer.Cancellation;
         Run();
     }

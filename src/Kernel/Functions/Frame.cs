@@ -26,7 +26,10 @@ public abstract partial class Frame
     public string User { get; set; } = SecuritySubsystem.Root;
 
     /// <summary>Who rights checks and audit messages take the run for.</summary>
-    public Caller Caller => Origin.User == User ? Origin : new(User, Origin.Origin);
+    public Caller Caller => Origin.User == User && !IsViewOnly ? Origin : new(User, Origin.Origin) { IsViewOnly = IsViewOnly };
+
+    /// <summary>Whether the run is for a login that may only view.</summary>
+    internal bool IsViewOnly { get; set; }
 
     // What a called function does is the doing of the outermost procedure.
     private Caller Origin => caller?.Origin ?? Procedure.Source.Author;

@@ -61,6 +61,7 @@ public abstract class Procedure
         if (previous is not null)
         {
             frame.User = previous.User;
+            frame.IsViewOnly = previous.IsViewOnly;
             frame.Cancellation = previous.Cancellation;
         }
 

@@ -46,7 +46,7 @@ public sealed class Historian
     /// <summary>The history that an archive holds, with the caller's rights.</summary>
     public TagHistory Open(Caller caller, ValueArchive archive)
     {
-        if (caller.User != SecuritySubsystem.Root && station.Security.Users.Find(caller.User) is null)
+        if (caller.User != SecuritySubsystem.Root && !station.Security.Accounts.Exists(caller.User))
         {
             throw new AccessDeniedException($"There is no user '{FieldText.Shorten(caller.User)}'.");
         }

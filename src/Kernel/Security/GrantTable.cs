@@ -48,6 +48,11 @@ internal sealed class GrantTable(SecuritySubsystem security) : NodeExtension
 
     public UserRights RightsOf(Caller caller)
     {
+        if (caller.IsViewOnly)
+        {
+            return RightsOf(caller with { IsViewOnly = false }).ViewOnly;
+        }
+
         var current = Version;
         if (byUser.TryGetValue(caller.User, out var known) && known.Version == current)
         {

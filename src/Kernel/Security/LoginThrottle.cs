@@ -10,6 +10,9 @@ internal sealed class LoginThrottle
     private const long LongestWaitMs = 12_000;
     private const long MemoryMs = 15 * 60_000;
 
+    /// <summary>Short, since a directory does not say when a password changes.</summary>
+    private const long RepeatMemoryMs = 30_000;
+
     private readonly Dictionary<(string Origin, string User), Failures> tracked = [];
 
     /// <summary>Whether this very password has just failed. A client with an old one then slows nobody else down.</summary>
@@ -19,6 +22,7 @@ internal sealed class LoginThrottle
         {
             return tracked.TryGetValue(key, out var known)
                 && known.PasswordVersion == passwordVersion
+                && Environment.TickCount64 - known.LastAt < RepeatMemoryMs
                 && Passwords.SameDigest(digest, known.LastDigest);
         }
     }
@@ -57,7 +61,7 @@ internal sealed class LoginThrottle
         }
     }
 
-    public void Failed((string, string) key, byte[] digest, int passwordVersion)
+    public void Failed((string, string) key, byte[]? digest, int passwordVersion)
     {
         var now = Environment.TickCount64;
         lock (tracked)

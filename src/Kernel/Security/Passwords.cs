@@ -50,6 +50,13 @@ internal static class Passwords
         }
     }
 
+    /// <summary>Takes as long as <see cref="Verify"/> does for one of our hashes, and fails.</summary>
+    public static bool VerifyDecoy(string password)
+    {
+        Derive(password, ProcessKey, Iterations);
+        return false;
+    }
+
     private static byte[] Derive(string password, byte[] salt, int iterations) =>
         Rfc2898DeriveBytes.Pbkdf2(Encoding.UTF8.GetBytes(password), salt, iterations, HashAlgorithmName.SHA256, HashBytes);
 }

@@ -1,4 +1,3 @@
-using System.Net;
 using System.Security.Cryptography;
 
 namespace Ferrule.Kernel;
@@ -17,8 +16,7 @@ public sealed class SecuritySubsystem : Subsystem
 
     private const string PasswordLetters = "abcdefghjkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789";
 
-    private readonly LoginThrottle throttle = new();
-    private byte[]? localDigest;
+    private volatile LoginProvider[] providers = [];
 
     internal SecuritySubsystem()
         : base("Security")
@@ -26,6 +24,9 @@ public sealed class SecuritySubsystem : Subsystem
         Users = AddNamed("usr_", "User", "Security_user", () => new User());
         Groups = AddNamed("grp_", "Group", "Security_grp", () => new UserGroup());
         Grants = Extend(new GrantTable(this));
+        Accounts = new Accounts(this);
+        Authenticator = new Authenticator(this);
+        Codes = new UserCodes(this);
     }
 
     /// <summary>
@@ -39,16 +40,28 @@ public sealed class SecuritySubsystem : Subsystem
     /// <summary>The groups. Each subsystem has one of its own name, whose members may configure it.</summary>
     public Branch<UserGroup> Groups { get; }
 
+    /// <summary>Local and outside users alike, and changes to their credentials.</summary>
+    public Accounts Accounts { get; }
+
+    /// <summary>The directories and identity providers that are enabled, in the order of their ids.</summary>
+    public IReadOnlyList<LoginProvider> Providers => providers;
+
     internal GrantTable Grants { get; }
+
+    internal Authenticator Authenticator { get; }
+
+    internal UserCodes Codes { get; }
 
     /// <summary>Whether the caller may change what belongs to a group or to an owner. Membership is read at each call.</summary>
     public bool Allows(Caller caller, string group, string? owner = null) =>
-        caller.User == Root || owner == Anyone || caller.User == owner || IsMember(caller.User, group)
-            || IsMember(caller.User, Root);
+        !caller.IsViewOnly
+        && (caller.User == Root || owner == Anyone || caller.User == owner || IsMember(caller.User, group)
+            || IsMember(caller.User, Root));
 
     /// <summary>Throws unless <see cref="Allows"/>.</summary>
     public void Demand(Caller caller, string group, string? owner = null)
     {
+        DemandNotViewOnly(caller);
         if (!Allows(caller, group, owner))
         {
             throw new AccessDeniedException($"User '{caller.User}' may not do this: it takes membership of group '{group}'.");
@@ -60,40 +73,30 @@ public sealed class SecuritySubsystem : Subsystem
     /// After five failures for a user from one origin, further attempts are spaced out.
     /// </summary>
     /// <param name="name">The user's name.</param>
-    /// <param name="password">The password.</param>
+    /// <param name="password">The password. A user who has one-time codes adds hers to it.</param>
     /// <param name="origin">The client's network address, without a port.</param>
-    public async ValueTask<Login> LoginAsync(string name, string password, string origin)
+    public ValueTask<Login> LoginAsync(string name, string password, string origin) =>
+        Authenticator.LoginAsync(name, password, code: null, origin);
+
+    /// <summary>
+    /// The same for a door that has a field for the one-time code. It throws <see cref="CodeRequiredException"/> if only that is
+    /// wrong or empty.
+    /// </summary>
+    public ValueTask<Login> LoginAsync(string name, string password, string code, string origin) =>
+        Authenticator.LoginAsync(name, password, code, origin);
+
+    /// <summary>The login of a stored session, given its <see cref="Login.Proof"/>; null if it has ended meanwhile.</summary>
+    public Login? Resume(string name, string proof, string origin)
     {
-        var user = Users.Find(name);
-        var digest = Passwords.Digest(password);
-        if (name == Root && IsLocal(origin) && Passwords.SameDigest(digest, localDigest))
-        {
-            return new Login(user!, origin, digest);
-        }
-
-        var attempts = (origin, user?.Id ?? "");
-        if (!throttle.IsRepeat(attempts, digest, user?.PasswordVersion ?? 0))
-        {
-            await throttle.WaitTurnAsync(attempts);
-            if (user is not null && await user.VerifyAsync(password, digest))
-            {
-                throttle.Succeeded(attempts);
-                return new Login(user, origin, digest);
-            }
-
-            // An unknown name is left out, as it is often a password typed in the wrong place.
-            throttle.Failed(attempts, digest, user?.PasswordVersion ?? 0);
-            Station.Messages.Audit(new Caller(user?.Id ?? "an unknown user", origin), this, "login failed");
-        }
-
-        throw new AccessDeniedException("Wrong user or password.");
+        var login = Users.Find(name)?.NewLogin(origin) ?? Accounts.FindOutside(name)?.NewLogin(origin);
+        return proof.Length > 0 && login?.Proof == proof ? login : null;
     }
 
     /// <summary>Makes a second password for root that works from this machine alone and only until the station stops.</summary>
     public string IssueLocalPassword()
     {
         var password = RandomNumberGenerator.GetString(PasswordLetters, 40);
-        localDigest = Passwords.Digest(password);
+        Authenticator.LocalDigest = Passwords.Digest(password);
         return password;
     }
 
@@ -114,7 +117,35 @@ public sealed class SecuritySubsystem : Subsystem
         return password;
     }
 
+    internal static void DemandNotViewOnly(Caller caller)
+    {
+        if (caller.IsViewOnly)
+        {
+            throw new AccessDeniedException($"User '{caller.User}' may not do this: the login is for viewing only.");
+        }
+    }
+
     internal void NoteAddedOrRemoved(User user) => UserAddedOrRemoved?.Invoke(user);
+
+    internal LoginProvider? FindProvider(ReadOnlySpan<char> id)
+    {
+        foreach (var provider in providers)
+        {
+            if (id.SequenceEqual(provider.Id))
+            {
+                return provider;
+            }
+        }
+
+        return null;
+    }
+
+    internal void SetInUse(LoginProvider provider, bool isInUse)
+    {
+        var others = providers.Where(each => each != provider);
+        providers = [.. (isInUse ? others.Append(provider) : others).OrderBy(each => each.Id, StringComparer.Ordinal)];
+        Grants.NoteChanged();
+    }
 
     internal bool IsBuiltInGroup(string name) => name is Root or PlainGroup || Station.Subsystems.Find(name) is not null;
 
@@ -153,9 +184,6 @@ public sealed class SecuritySubsystem : Subsystem
         page.Add(new BranchList("/usgr/grps", Groups));
     }
 
-    private static bool IsLocal(string origin) =>
-        origin == Caller.LocalOrigin || (IPAddress.TryParse(origin, out var address) && IPAddress.IsLoopback(address));
-
     private bool IsMember(string user, string group) => Groups.Find(group)?.Contains(user) == true;
 
     private Branch<T> AddNamed<T>(string prefix, string label, string table, Func<T> create)
@@ -168,4 +196,7 @@ public sealed class SecuritySubsystem : Subsystem
 }
 
 /// <summary>A login or an action was refused for want of rights.</summary>
-public sealed class AccessDeniedException(string message) : FerruleException(message);
+public class AccessDeniedException(string message) : FerruleException(message);
+
+/// <summary>The password is right, but the user's one-time code is missing or no good.</summary>
+public sealed class CodeRequiredException(string message) : AccessDeniedException(message);

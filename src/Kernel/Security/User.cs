@@ -13,8 +13,8 @@ public sealed class User : Node, IStateOwner
 
     private const int MaxPasswordLength = 256;
 
-    // Hashing is slow on purpose; one at a time leaves the other cores to the plant.
-    private static readonly SemaphoreSlim Hashing = new(1);
+    /// <summary>A random value of the state, which is replaced to end the user's logins.</summary>
+    private const string LoginStampName = "logins";
 
     private readonly Lock gate = new();
 
@@ -53,7 +53,7 @@ public sealed class User : Node, IStateOwner
 
     internal int PasswordVersion { get; private set; }
 
-    /// <summary>How often someone else has changed the password, which ends the user's sessions.</summary>
+    /// <summary>How often the user's logins have been ended, as when someone else changes her password.</summary>
     internal int PasswordResets { get; private set; }
 
     internal override string? Owner => Id;
@@ -95,6 +95,10 @@ public sealed class User : Node, IStateOwner
         {
             FindPassword(isReset: true);
         }
+        else if (name == LoginStampName)
+        {
+            CountReset();
+        }
     }
 
     /// <inheritdoc/>
@@ -114,6 +118,12 @@ public sealed class User : Node, IStateOwner
             Owner = Id,
             Help = "Without spaces, which SelfSystem cannot carry.",
         });
+        if (Station.Security.Codes.IsEnrolled(this))
+        {
+            page.Add(new CommandField(
+                "/prm/codes_reset", "Reset one-time codes", _ => Station.Security.Codes.RemoveAsync(this).GetAwaiter().GetResult()));
+        }
+
         page.Add(
             new ImageField("/prm/PICTURE", "Picture", ReadPicture, bytes => SetSetting("PICTURE", Convert.ToBase64String(bytes)))
             {
@@ -170,6 +180,11 @@ public sealed class User : Node, IStateOwner
             throw new FerruleException($"A password has 1 to {MaxPasswordLength} characters and no spaces.");
         }
 
+        if (password.Contains(Field.Mask, StringComparison.Ordinal))
+        {
+            throw new FerruleException($"A password cannot hold {Field.Mask}, which stands for the old one. Clear the field first.");
+        }
+
         var hash = Passwords.Hash(password);
         using var changing = Station.LockChanges();
         Station.Passwords.Write(this, hash, isShared);
@@ -205,34 +220,38 @@ public sealed class User : Node, IStateOwner
         Station.Security.NoteAddedOrRemoved(this);
     }
 
-    internal async ValueTask<bool> VerifyAsync(string password, byte[] digest)
+    internal Login NewLogin(string origin)
+    {
+        var resets = PasswordResets;
+        return new Login(new Caller(Id, origin), () => !IsRemoved && PasswordResets == resets, LoginProof);
+    }
+
+    internal Task EndLoginsAsync()
+    {
+        CountReset();
+        return Station.Passwords.KeepAsync(this, LoginStampName, RandomNumberGenerator.GetHexString(32));
+    }
+
+    /// <summary>Whether this is the password that has been verified before. It is quick.</summary>
+    internal bool IsVerified(string password) => Passwords.SameDigest(Passwords.Digest(password), verified);
+
+    /// <summary>Checks a password. A failure takes the time of one hash, however the right one is stored.</summary>
+    internal bool Verify(string password)
     {
         var hash = stored;
-        if (Passwords.SameDigest(digest, verified))
+        if (IsVerified(password))
         {
             return true;
         }
 
-        if (password.Length is 0 or > MaxPasswordLength || !Passwords.IsHash(hash, Id))
+        var isCheckable = password.Length is > 0 and <= MaxPasswordLength && Passwords.IsHash(hash, Id);
+        if (!isCheckable || !Passwords.Verify(password, hash))
         {
-            return false;
-        }
+            if (!isCheckable || !Passwords.IsModern(hash))
+            {
+                Passwords.VerifyDecoy(password);
+            }
 
-        await Hashing.WaitAsync();
-        try
-        {
-            return await Workers.RunAsync(() => Verify(password, digest, hash));
-        }
-        finally
-        {
-            Hashing.Release();
-        }
-    }
-
-    private bool Verify(string password, byte[] digest, string hash)
-    {
-        if (!Passwords.Verify(password, hash))
-        {
             return false;
         }
 
@@ -240,10 +259,27 @@ public sealed class User : Node, IStateOwner
         {
             if (stored == hash)
             {
-                verified = digest;
+                verified = Passwords.Digest(password);
             }
 
             return stored == hash;
+        }
+    }
+
+    private void CountReset()
+    {
+        lock (gate)
+        {
+            PasswordResets++;
+        }
+    }
+
+    private string LoginProof()
+    {
+        var stamp = Station.Passwords.Read(this, LoginStampName);
+        lock (gate)
+        {
+            return Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes($"{Id}:{stored}:{stamp}")));
         }
     }
 

@@ -36,8 +36,8 @@ public sealed class UserGroup : Node
         }
     }
 
-    /// <summary>Whether a user is a member.</summary>
-    public bool Contains(string user) => members.Contains(user);
+    /// <summary>Whether a user is a member. An outside user is one if her provider maps a group of hers to this.</summary>
+    public bool Contains(string user) => members.Contains(user) || Station.Security.Accounts.FindOutside(user)?.IsIn(Id) == true;
 
     /// <inheritdoc/>
     protected internal override void Describe(Page page) =>

@@ -11,4 +11,16 @@ internal sealed class PasswordStore(StateStore store) : IPasswordStore
         var change = new StateChange(user, User.PasswordName, isShared ? value : value with { Stamp = 0 });
         store.CommitAsync(user, change).GetAwaiter().GetResult();
     }
+
+    public string? Read(Node node, string name) => store.Read(node, name);
+
+    public IReadOnlyDictionary<string, string> ReadAll(Node node) => store.ReadAll(node);
+
+    public Task WriteAsync(Node node, string name, string? text) => store.WriteAsync(node, name, text);
+
+    public Task KeepAsync(Node node, string name, string? text)
+    {
+        store.Keep(node, name, text);
+        return store.TryFlushAsync(node);
+    }
 }

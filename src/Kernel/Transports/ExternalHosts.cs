@@ -226,6 +226,8 @@ public sealed class ExternalHosts
 
     private ExternalHost Find(string id, Caller caller)
     {
+        // The other station would act with the rights of the entry's user.
+        SecuritySubsystem.DemandNotViewOnly(caller);
         var named = Array.FindAll(hosts, host => host.Id == id);
         var own = caller.IsAutomatic
             ? null

@@ -14,6 +14,9 @@ public sealed record Caller(string User, string Origin)
     /// <summary>What the caller gives along with a write: a confirmation, a reason or her password.</summary>
     public WriteConsent? Consent { get; init; }
 
+    /// <summary>Whether her login is for viewing only. She then sees her areas, and has the rights of no group or role.</summary>
+    public bool IsViewOnly { get; init; }
+
     /// <summary>For a link that passes a write on, the person or client whose write it is.</summary>
     internal Caller? Initiator { get; init; }
 

@@ -38,7 +38,9 @@ internal sealed class UserAggregate : NamedNode
     public Aggregate For(Caller caller, CancellationToken cancellation)
     {
         var frame = (compiled ?? throw new FerruleException($"The aggregate '{Id}' cannot be used. {Status}")).CreateFrame();
-        (frame.User, frame.Cancellation) = (caller.User, cancellation);
+        frame.User = caller.User;
+        frame.IsViewOnly = caller.IsViewOnly;
+        frame.Cancellation = cancellation;
         return new(Id, Needs.Samples | Needs.Uncertain, facts => facts.HeldUsable == 0 ? facts.NoData() : Compute(frame, facts));
     }
 
