@@ -57,6 +57,38 @@ public sealed class ServerLimitTests : UaStation
     }
 
     [Fact]
+    public void The_client_does_not_round_a_variable_that_becomes_a_real_while_it_is_monitored()
+    {
+        var plan = new PointPlan(Station.Station, TestStation.Root);
+        foreach (var (id, node) in new[] { ("own.level", "i=2267"), ("copies.copy", "ns=2;s=OPC_UA.self.own.level") })
+        {
+            var cells = new Dictionary<string, string>
+            {
+                ["NodeId"] = node,
+                ["EndPoint"] = Url,
+                ["SecurityPolicy"] = "None",
+                ["SecurityMode"] = "none",
+            };
+            plan.Plan($"OPC_UA.self.{id}", "", cells);
+        }
+
+        using (Station.Station.LockChanges())
+        {
+            plan.Apply(new TreeEdits(Station.Station, TestStation.Root, "by a test"));
+        }
+
+        Station.Set("/DAQ/OPC_UA/self/copies:/prm/st/en", 0);
+        plan.StartControllers();
+        Station.Reads("OPC_UA.self.own.level", "255");
+        Station.Set("/DAQ/OPC_UA/self/copies:/prm/st/en", 1);
+        Station.Reads("OPC_UA.self.copies.copy", "255");
+        Assert.Equal(DataType.Integer, Station.Tag("OPC_UA.self.copies.copy").Type);
+
+        Station.Station.Catalogue.Define([new TagEntry("OPC_UA.self.own.level").With("RawScale", "0.5")], TestStation.Root);
+        Station.Reads("OPC_UA.self.copies.copy", "127.5");
+    }
+
+    [Fact]
     public async Task A_tag_that_is_scaled_while_it_is_monitored_shows_its_new_type()
     {
         const string level = "OPC_UA.self.own.level";

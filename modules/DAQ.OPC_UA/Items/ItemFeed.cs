@@ -12,7 +12,7 @@ internal sealed class ItemFeed(ItemGroup group, RemoteItem item, ItemSource sour
 
     public UaClient Client => client;
 
-    /// <summary>The type of the latest value, in which a variable of no fixed type is written.</summary>
+    /// <summary>The type of the latest value, in which a variable is written if its own is open or outdated.</summary>
     public BuiltIn ValueType { get; private set; }
 
     /// <summary>When the first notification came.</summary>
@@ -135,8 +135,9 @@ internal sealed class ItemFeed(ItemGroup group, RemoteItem item, ItemSource sour
     /// <summary>Where the data type is open, the first value gives the tag its type. An integer can become a real.</summary>
     private void FollowType(in DataValue value)
     {
-        if (source.TagType is not null)
+        if (source.TagType is { } declared)
         {
+            FollowWidening(declared, value.Value);
             return;
         }
 
@@ -158,6 +159,18 @@ internal sealed class ItemFeed(ItemGroup group, RemoteItem item, ItemSource sour
         var fitsAlready = present == given || (present == DataType.Real && given == DataType.Integer);
         if (widens || (isFirst && !fitsAlready))
         {
+            group.FitTag(item, source, given);
+        }
+    }
+
+    /// <summary>A server may give a variable a wider type in mid-session. Its values must not be rounded to the old one.</summary>
+    private void FollowWidening(DataType declared, in Variant value)
+    {
+        var given = value.Type.ToDataType();
+        var widens = given > declared && given <= DataType.Real;
+        if (widens && !value.IsArray && item.Tag?.RawType != DataType.Real)
+        {
+            ValueType = value.Type;
             group.FitTag(item, source, given);
         }
     }

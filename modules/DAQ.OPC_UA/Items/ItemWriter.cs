@@ -31,7 +31,8 @@ internal static class ItemWriter
             throw new FerruleException($"{source.Title} is an array, so only its elements can be written.");
         }
 
-        var type = source.Shape.Type.IsOpen ? feed.ValueType : source.Shape.Type.BuiltIn;
+        var hasWidened = source.TagType is not null && feed.ValueType != BuiltIn.Null;
+        var type = source.Shape.Type.IsOpen || hasWidened ? feed.ValueType : source.Shape.Type.BuiltIn;
         if (type == BuiltIn.Null)
         {
             type = value.Type.ToBuiltIn();

@@ -159,6 +159,7 @@ internal sealed class DevicePlan(Driver driver, string id, Caller caller)
 
         if (setting is not null)
         {
+            given = IdOfChoice(setting, given);
             draft.OnSettingChanging(setting.Column, given);
             if (setting.Write(draft, given) is not null)
             {
@@ -175,6 +176,20 @@ internal sealed class DevicePlan(Driver driver, string id, Caller caller)
             PortField => Numbers.ToInteger(given, 1, ushort.MaxValue).ToString(CultureInfo.InvariantCulture),
             _ => given,
         };
+    }
+
+    /// <summary>People write a choice as pages and manuals name it, such as SignAndEncrypt, and seldom know its number.</summary>
+    private static string IdOfChoice(Setting setting, string given)
+    {
+        static string Plain(string? text) => (text ?? "").Replace(" ", "").ToUpperInvariant();
+
+        var choices = setting.Choices ?? [];
+        if (Array.Exists(choices, each => Plain(each.Id) == Plain(given)))
+        {
+            return given;
+        }
+
+        return Array.Find(choices, each => Plain(each.Label) == Plain(given)).Id ?? given;
     }
 
     private static string CheckedHost(string host) => Uri.CheckHostName(host) switch
