@@ -5,14 +5,18 @@ namespace Ferrule.Tests.WebApi;
 /// <summary>The routes come from the generated document, so a new one cannot be forgotten.</summary>
 public sealed partial class RightsTests : IDisposable
 {
-    private static readonly string[] Public = ["POST /api/v1/session", "GET /healthz"];
+    private static readonly string[] Public =
+    [
+        "POST /api/v1/session", "GET /api/v1/session/choices", "GET /api/v1/login/x", "GET /api/v1/login/x/return", "GET /healthz",
+    ];
 
     /// <summary>
     /// Routes that are not GET, yet change nothing but the caller's own credentials, or answer in a form of their own.
     /// </summary>
     private static readonly string[] ForEveryUser =
     [
-        "DELETE session", "POST session", "POST tokens", "DELETE tokens/x",
+        "DELETE session", "POST session", "POST tokens", "DELETE tokens/x", "DELETE sessions/x",
+        "POST account/password", "POST account/codes", "POST account/codes/confirm", "POST account/codes/remove",
         "POST values/read", "POST subscriptions", "POST control"
     ];
 
@@ -25,6 +29,8 @@ public sealed partial class RightsTests : IDisposable
         ["POST alarms/unshelve"] = new { ids = new[] { 1 } },
         ["POST alarms/notes"] = new { text = "Seen" },
         ["POST history/write"] = new { tag = "past", values = new[] { new { time = "NOW", value = 1 } } },
+        ["DELETE accounts/x/codes"] = null,
+        ["DELETE accounts/x/logins"] = null,
         ["POST import/tags"] = "Tag",
         ["POST import/history"] = "Time",
         ["POST reports/x/files"] = new { at = "NOW" },

@@ -48,19 +48,24 @@ public abstract class PasswordLoginProvider : LoginProvider
     /// <summary>While the directory is down, the password that it last accepted counts, so that operators can go on.</summary>
     internal async ValueTask<bool> ConfirmAsync(OutsideUser user, string password)
     {
+        var digest = Passwords.Digest(password);
         try
         {
             var isRight = (await CheckAsync(user.Record.LoginName, password))?.Subject == user.Record.Subject;
             if (isRight)
             {
-                user.Verified = Passwords.Digest(password);
+                user.Verified = digest;
+            }
+            else if (Passwords.SameDigest(digest, user.Verified))
+            {
+                user.Verified = null;
             }
 
             return isRight;
         }
         catch (IOException)
         {
-            return Passwords.SameDigest(Passwords.Digest(password), user.Verified);
+            return Passwords.SameDigest(digest, user.Verified);
         }
     }
 
