@@ -15,6 +15,8 @@ internal sealed class Generator : Controller
 {
     public Generator() => AddParameterType<Signal>("std", "Signal", tablePrefix: "SimulatorPrm_");
 
+    protected override bool IsSelfContained => true;
+
     protected override ValueTask PollAsync(Tick tick)
     {
         // A real driver awaits its device first, and throws if that fails.

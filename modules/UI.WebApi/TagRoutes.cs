@@ -20,7 +20,11 @@ internal sealed record TagDescription(
     IReadOnlyList<Choice>? Choices,
     IReadOnlyDictionary<string, string> Properties,
     [property: Description("The caller's role for the tag.")] AreaRole Role,
-    [property: Description("Whether the tag takes writes, and the caller may make them.")] bool MayWrite);
+    [property: Description("Whether the tag takes writes, and the caller may make them.")] bool MayWrite)
+{
+    [Description("In the reply to a change: what is stored, but is most likely a mistake.")]
+    public IReadOnlyList<string>? Warnings { get; init; }
+}
 
 internal sealed record TagChange(
     string Tag, [property: Description("Empty text takes a property away.")] Dictionary<string, string> Properties);
@@ -67,7 +71,7 @@ internal static class TagRoutes
         station.Catalogue.Update(
             change.Tag, entry => change.Properties.Aggregate(entry, (all, each) => all.With(each.Key, each.Value ?? "")), caller);
         var changed = station.Catalogue.Find(change.Tag) ?? new TagInfo(new TagEntry(change.Tag), null);
-        return Describe(changed, station, caller);
+        return Describe(changed, station, caller) with { Warnings = station.Catalogue.FindMistakes([change.Tag], caller) };
     }
 
     private static TagDescription Describe(TagInfo info, Station station, Caller caller)

@@ -5,10 +5,13 @@ internal static class ProjectCheck
 {
     private const string ControllerTablePrefix = "DAQ_";
 
-    public static IEnumerable<Problem> Run(Station station) =>
-        station.Subtree().SelectMany(CheckNode).Concat(AbsentModules(station));
+    public static IEnumerable<Problem> Run(Station station)
+    {
+        var references = new ReferenceCheck(station);
+        return station.Subtree().SelectMany(node => CheckNode(node, references)).Concat(AbsentModules(station));
+    }
 
-    private static List<Problem> CheckNode(Node node)
+    private static List<Problem> CheckNode(Node node, ReferenceCheck references)
     {
         // A node that is not set to start harms nothing by being unfinished.
         var isWanted = true;
@@ -28,7 +31,7 @@ internal static class ProjectCheck
             texts.Add(error.Message);
         }
 
-        var warnings = node.Warnings().ToList();
+        var warnings = node.Warnings().Concat(references.Find(node)).ToList();
         if (texts.Count == 0 && warnings.Count == 0)
         {
             return [];

@@ -32,7 +32,7 @@ public sealed partial class Station : IKeepsFiles
 
         backup.AddFile(State.File.Path);
         backup.AddFile(Archives.Names.FilePath);
-        if (IsEnabled && Subtree().FirstOrDefault(node => node.IsModified) is { } unsaved)
+        if (IsEnabled && Subtree().FirstOrDefault(Actions.AsksToSave) is { } unsaved)
         {
             backup.Warn($"Changes that are not saved, as in {unsaved.Path}/, are left out.");
         }

@@ -27,6 +27,7 @@ public sealed partial class Station : ActiveNode, IDisposable
         Control = new ControlInterface(this);
         Extend(new ReleaseServices(this));
         State = new StateStore(this);
+        Actions = new UnsavedActions(this);
 
         // In the order of starting.
         Subsystems = AddBranch(new Branch<Subsystem>(this, "sub_", "Subsystem") { KeepsOrder = true });
@@ -45,6 +46,9 @@ public sealed partial class Station : ActiveNode, IDisposable
         History = new Historian(this);
         Procedures = new ProcedureHost(this, Acquisition.Modules, new NodeObjects());
         Acquisition.Extend(new DeviceServices(this));
+        var editor = new TreeEditor(this);
+        Editor = editor;
+        Extend(new EditingServices(this, editor));
         Peers = new PeerGroup(this);
 
         changeLock = new ChangeLock(Storage.ForgetReads, options.ChangeTimeout);
@@ -142,9 +146,15 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     internal IPasswordStore Passwords => State.Passwords;
 
+    internal ITreeEditor Editor { get; }
+
+    internal INodeProblems Problems { get; } = new NodeProblems();
+
     internal PeerGroup Peers { get; }
 
     internal Leases Leases { get; } = new();
+
+    internal UnsavedActions Actions { get; }
 
     /// <summary>Nodes whose start failed for a cause that may pass. Guarded by the change lock.</summary>
     internal HashSet<ActiveNode> Retries { get; } = [];
@@ -292,10 +302,10 @@ public sealed partial class Station : ActiveNode, IDisposable
     internal void ForgetState(IEnumerable<Node> nodes) => State.Lifetime.Forget(nodes);
 
     /// <summary>Discards the unsaved changes at and below a node, and the settings that clients have written there.</summary>
-    internal void Revert(Node node, bool force)
+    internal void Revert(Node node, bool force, ChangeSet? changes = null)
     {
         using var changing = LockChanges();
-        node.Load(force);
+        (changes ?? ChangeSet.ToRevert(node)).Revert(() => node.LoadSubtree(force));
         State.Lifetime.DropSettings(node);
     }
 

@@ -6,6 +6,8 @@ namespace Ferrule.Tests.ModBus;
 public sealed class NewDeviceTests : IDisposable
 {
     private const string Devices = "/DAQ:/serv/devices";
+    private const string First = "/sub_DAQ/mod_ModBus/cntr_pump_1";
+    private const string Second = "/sub_DAQ/mod_ModBus/cntr_second";
 
     private readonly ScriptedDevice device = new();
     private readonly TestStation station = new(
@@ -37,13 +39,64 @@ public sealed class NewDeviceTests : IDisposable
         XElement[] parts = [.. Line, level, Point("err"), Record];
 
         Assert.Equal(["ModBus.pump_1.io.tank_level", "ModBus.pump_1.io.err_2"], Add(parts).Elements().Select(tag => tag.Value));
-        Assert.Equal("ModBus.pump_1_2.io.tank_level", Add(parts).Elements().First().Value);
+        Assert.Equal("ModBus.pump_1_2.io.tank_level", Add([.. parts, Field("Node", 2)]).Elements().First().Value);
         station.Restart();
 
         station.Reads("ModBus.pump_1.io.tank_level", "2.1");
         var tag = station.Tag("ModBus.pump_1_2.io.tank_level");
         Assert.Equal("Tank: level", tag.Name);
         Assert.Equal("FSArch.1s;", station.Station.Archives.FindArchive(tag)!.GetSetting("ArchS"));
+    }
+
+    [Fact]
+    public void A_form_that_is_sent_again_makes_no_second_device()
+    {
+        XElement[] parts = [.. Line, Point("a"), Record];
+        var tag = Add(parts).Value;
+        var made = Nodes;
+        station.Restart();
+
+        Assert.Equal(tag, Add(parts).Value);
+        Assert.Contains("with other signals", Add([.. parts, Point("b")]).Value);
+        Assert.Equal(made, Nodes);
+    }
+
+    [Fact]
+    public void A_copy_has_a_line_of_its_own_and_is_silent_until_it_is_started()
+    {
+        using var other = new ScriptedDevice();
+        other.Registers[0] = 7;
+        Add([.. Line, Point("a"), Record]);
+
+        station.Do("copy", ":/obj", attributes: new { src = First, dst = Second, address = $"TCP:127.0.0.1:{other.Port}" });
+        Assert.Contains("'Transport'", station.Refused("save", $"{Second}:/obj", user: "fitter"));
+        station.Do("save", $"{Second}:/obj");
+        station.Restart();
+
+        Assert.Equal("Pump 1 (copy)", station.Get($"{Second}:/cntr/cfg/NAME"));
+        Assert.Equal(("0", 0), (station.Get($"{Second}:/cntr/st/runSt"), other.Connections));
+        station.Set($"{Second}:/cntr/st/runSt", 1);
+        station.Reads("ModBus.second.io.a", "7");
+        Assert.Equal("FSArch.1s;", station.Station.Archives.FindArchive(station.Tag("ModBus.second.io.a"))!.GetSetting("ArchS"));
+    }
+
+    [Fact]
+    public void A_device_is_deleted_with_a_line_that_only_it_uses_and_restored_with_it()
+    {
+        device.Registers[0] = 5;
+        Add([.. Line, Point("a"), Record]);
+        station.Do("copy", ":/obj", attributes: new { src = First, dst = Second, exact = 1 });
+        Assert.Equal("Sockets.pump_1", station.Get($"{Second}:/cntr/cfg/ADDR"));
+
+        station.Do("remove", ":/obj", attributes: new { node = Second, with = "archives;transports" });
+        Assert.Single(station.Station.Transports.OutputChoices);
+        station.Do("remove", ":/obj", attributes: new { node = First, with = "archives;transports" });
+        station.Restart();
+        Assert.Equal(1, Nodes);
+
+        station.Do("restore", ":/obj", attributes: new { node = First });
+        station.Reads("ModBus.pump_1.io.a", "5");
+        Assert.Equal(4, Nodes);
     }
 
     [Theory]

@@ -278,5 +278,13 @@ internal sealed partial class TagImport(Transfer transfer)
         }
 
         points.StartControllers();
+
+        // The entries of tags that do not exist have a note of their own.
+        var present = entries.Select(each => each.Entry.Address)
+            .Where(address => station.Acquisition.FindTag(address) is not null);
+        foreach (var mistake in station.Catalogue.FindMistakes(present, transfer.Caller).Take(5))
+        {
+            outcome.Note(mistake);
+        }
     }
 }

@@ -48,6 +48,9 @@ public abstract partial class Controller : NamedNode
     /// <summary>The schedule when the setting is empty.</summary>
     protected virtual Schedule DefaultSchedule => field ??= Schedule.Every(TimeSpan.FromSeconds(1));
 
+    /// <summary>Whether it reaches no equipment and writes to no other tags, so that a copy of it may run at once.</summary>
+    protected internal virtual bool IsSelfContained => false;
+
     /// <inheritdoc/>
     protected internal override bool EnablesAtStart => WantsEnabling || WantsStarting;
 

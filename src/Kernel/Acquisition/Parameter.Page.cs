@@ -83,8 +83,9 @@ public abstract partial class Parameter
             throw new FerruleException("The type can be changed only while the parameter is disabled and holds no others.");
         }
 
-        branch.Delete(Id);
+        Station.Actions.Remove(this);
         var replacement = (Parameter)branch.AddNew(Id, kind);
+        Station.Actions.MoveOrigin(replacement, Group);
         replacement.Name = Name;
         replacement.Description = Description;
         replacement.WantsEnabling = WantsEnabling;

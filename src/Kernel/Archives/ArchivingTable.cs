@@ -61,7 +61,7 @@ internal static class ArchivingTable
         }
         else if (archives.FindArchive(tag) is { } archive)
         {
-            archives.Values.Delete(archive.Id);
+            archives.Station.Actions.Remove(archive);
         }
     }
 }

@@ -23,8 +23,7 @@ internal sealed class HistoryMove(ArchiveSubsystem archives, string old, string 
             var byAddress = following.ToLookup(each => each.TagAddress);
             var replaced = arrived.FindAll(each => byAddress.Contains(each.TagAddress));
             running.AddRange(replaced.Intersect(running).SelectMany(each => byAddress[each.TagAddress]).ToList());
-            rename.Save();
-            rename.Followers = [];
+            ChangeSet.ToSave(archives.Station, [rename, .. following]).Save(force: false);
             replaced.ForEach(archive => archives.Values.Delete(archive.Id));
         }
         finally
@@ -110,7 +109,6 @@ internal sealed class HistoryMove(ArchiveSubsystem archives, string old, string 
         var rename = all.Add(FieldText.Format(all.Select(each => each.Number).DefaultIfEmpty().Max() + 1));
         rename.Old = old;
         rename.New = renamed;
-        rename.Followers = following;
         foreach (var archive in following)
         {
             archive.Source = renamed + archive.TagAddress[old.Length..];

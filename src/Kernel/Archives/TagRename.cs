@@ -34,12 +34,7 @@ internal sealed class TagRename(TagRenames renames) : ActiveNode
 
     public bool IsInForce => !isLeaving && Number > 0 && FindMistake(Old, New) is null;
 
-    /// <summary>The archives that follow it, until they are saved.</summary>
-    public List<ValueArchive> Followers { get; set; } = [];
-
     protected override string? SwitchId => null;
-
-    internal override IEnumerable<Node> SavedAlong => Followers.Where(each => !each.IsRemoved);
 
     public static bool IsAtOrBelow(string address, string start) =>
         address.StartsWith(start, StringComparison.Ordinal) && (address.Length == start.Length || address[start.Length] == '.');

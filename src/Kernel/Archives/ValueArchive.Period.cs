@@ -2,6 +2,8 @@ namespace Ferrule.Kernel;
 
 public sealed partial class ValueArchive
 {
+    internal override IEnumerable<Node> Prerequisites => Station.Archives.ValueArchivers.Where(Uses);
+
     /// <summary>
     /// The period, in microseconds, of an archiver (<c>Module.id</c>) that has a grid, or else the archive's own.
     /// </summary>

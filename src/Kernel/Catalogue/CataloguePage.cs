@@ -33,8 +33,11 @@ internal sealed class CataloguePage(TagCatalogue catalogue, EntryIndex index) : 
 
     private void Remove(Request request) => catalogue.Remove([request.Argument("tag")], request.Caller);
 
-    private void Define(Request request) => catalogue.Update(
-        request.Argument("tag"),
-        entry => EntryRows.Lines(request.Argument("props")).Aggregate(entry, EntryRows.WithLine),
-        request.Caller);
+    private void Define(Request request)
+    {
+        var name = request.Argument("tag");
+        var lines = EntryRows.Lines(request.Argument("props"));
+        catalogue.Update(name, entry => lines.Aggregate(entry, EntryRows.WithLine), request.Caller);
+        catalogue.WarnOfMistakes(request, [name]);
+    }
 }

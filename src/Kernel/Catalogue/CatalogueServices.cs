@@ -73,6 +73,7 @@ internal sealed class CatalogueServices(TagCatalogue catalogue) : NodeExtension
             request.Warn($"The entry is stored, but there is no tag {absent} just now.");
         }
 
+        catalogue.WarnOfMistakes(request, Names(request));
         request.Xml.RemoveNodes();
     }
 

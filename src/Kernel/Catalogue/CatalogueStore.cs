@@ -44,23 +44,25 @@ internal sealed class CatalogueStore(Node owner)
     }
 
     /// <summary>Stores all of the changes or none. Null removes the entry of an address.</summary>
-    public void Write(Dictionary<string, TagEntry?> changes)
+    public void Write(Dictionary<string, TagEntry?> changes) =>
+        Station.Storage.Write(StorageSubsystem.Generic, rows => Collect(changes, rows));
+
+    /// <summary>Adds changes of entries to those of a save.</summary>
+    public void Collect(Dictionary<string, TagEntry?> changes, StorageChanges rows)
     {
-        Station.Storage.Write(StorageSubsystem.Generic, rows =>
+        rows.Address = StorageSubsystem.Generic;
+        foreach (var (address, entry) in changes)
         {
-            foreach (var (address, entry) in changes)
+            if (entry is null)
             {
-                if (entry is null)
-                {
-                    rows.Delete(EntryRows.Table, Cell.Key("ID", address));
-                }
-                else
-                {
-                    var inText = Station.Storage.ReadFile(EntryRows.Table, [Cell.Key("ID", address)]).FirstOrDefault();
-                    rows.Put(EntryRows.Table, EntryLayout.Fit(entry, inText));
-                }
+                rows.Delete(EntryRows.Table, Cell.Key("ID", address));
             }
-        });
+            else
+            {
+                var inText = Station.Storage.ReadFile(EntryRows.Table, [Cell.Key("ID", address)]).FirstOrDefault();
+                rows.Put(EntryRows.Table, EntryLayout.Fit(entry, inText));
+            }
+        }
     }
 
     private TagEntry? Parse(Row row, Dictionary<string, (long Fingerprint, TagEntry Entry)> known)

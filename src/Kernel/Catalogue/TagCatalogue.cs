@@ -25,6 +25,7 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
         copy = new EntryCopy(this);
         binder = new EntryBinder(this, index);
         editor = new CatalogueEditor(this, index, store, binder);
+        Unsaved = new UnsavedEntries(this, index, store, binder);
         writer = Extend(new ItemWriter(this));
         Extend(new CataloguePage(this, index));
         Extend(new CatalogueServices(this));
@@ -41,6 +42,8 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
 
     /// <inheritdoc/>
     protected override string? SwitchId => null;
+
+    internal UnsavedEntries Unsaved { get; }
 
     /// <summary>False while the working database has not been readable.</summary>
     internal bool IsLoaded { get; private set; }
@@ -109,6 +112,21 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
         }
     }
 
+    /// <summary>
+    /// What is stored in some entries but will not work as it was most likely meant to, such as a limit on a misspelt tag.
+    /// A caller who is confined to her areas is told nothing, or she could learn which tags exist outside them.
+    /// </summary>
+    public IReadOnlyList<string> FindMistakes(IEnumerable<string> names, Caller caller)
+    {
+        if (Station.Rights.IsConfined(caller))
+        {
+            return [];
+        }
+
+        var check = NewCheck();
+        return [.. names.SelectMany(name => check.FindInEntry(Find(name)?.Address ?? ""))];
+    }
+
     /// <summary>Removes the entries of addresses or aliases; the tags stay. It blocks.</summary>
     public void Remove(IEnumerable<string> names, Caller caller) => editor.Remove(names, caller);
 
@@ -159,7 +177,20 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     protected internal override void OnLoad() => Reload();
 
     /// <inheritdoc/>
-    protected internal override IEnumerable<string> Check() => new EntryCheck(Station.Acquisition, index).FindMistakes();
+    protected internal override IEnumerable<string> Check() => NewCheck().FindErrors();
+
+    internal override IEnumerable<string> Warnings() => NewCheck().FindWarnings();
+
+    /// <summary>Makes a reply warn of the mistakes in the entries that its request has defined.</summary>
+    internal void WarnOfMistakes(Request request, IEnumerable<string> names)
+    {
+        if (FindMistakes(names, request.Caller) is [var first, ..] all)
+        {
+            request.Warn(all.Count == 1 ? first : $"{first} And {all.Count - 1} more, on the catalogue's page.");
+        }
+    }
+
+    internal EntryCheck NewCheck() => new(Station.Acquisition, index);
 
     /// <inheritdoc/>
     protected override void OnEnable()

@@ -66,6 +66,7 @@ internal static class TagEntryPage
                 SetAs = request =>
                 {
                     catalogue.Update(address, known => change(known, request.Text), request.Caller);
+                    catalogue.WarnOfMistakes(request, [address]);
                     request.IsAudited = true;
                 },
             };

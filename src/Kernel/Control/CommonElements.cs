@@ -10,6 +10,7 @@ internal static class CommonElements
         {
             // A copy names its own nodes, and their groups decide.
             "/obj" => new ObjectCommands(node) { Owner = command == "copy" ? SecuritySubsystem.Anyone : node.Owner },
+            ProblemList.Field => ProblemList.ListOf(node),
             "/db/list" => new ListField(field, "", () => storage.Addresses(onlyDatabases: false)),
             "/db/list:onlydb" => new ListField(field, "", () => storage.Addresses(onlyDatabases: true)),
             "/plang/list" => new ListField(field, "", () => node.Station.Procedures.Languages.Prepend(new Choice(""))),

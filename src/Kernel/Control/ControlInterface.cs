@@ -78,6 +78,7 @@ public sealed class ControlInterface
         var changes = request.Xml.DescendantsAndSelf().Where(each => each.Attribute(PathName) is not null)
             .Select(each => each.Name.LocalName)
             .Except([Group, "get", "info", "list", "name", "st", "modify", "chlds", "SnthHgl", "unsaved", "trail", "find"])
+            .Except(["linked", "dependents", "deleted"])
             .ToList();
         if (changes.Count > 0)
         {
@@ -131,7 +132,8 @@ public sealed class ControlInterface
         else if (request.Command == "info")
         {
             using var lease = node.Lease(request.Caller.ToString());
-            request.Xml.ReplaceNodes(Page.Of(node).Info(field, request.Caller));
+            var page = ProblemList.AddTo(Page.Of(node), node, field, request.Caller);
+            request.Xml.ReplaceNodes(page.Info(field, request.Caller));
         }
         else
         {
@@ -199,8 +201,25 @@ public sealed class ControlInterface
                     throw new FerruleException($"{node.Path} has been removed.");
                 }
 
-                ChangeProject(node, field, request, () => element.Execute(request));
+                ChangeProject(node, field, request, () => RunAction(node, element, request));
             });
+        }
+    }
+
+    private void RunAction(Node node, PageElement element, Request request)
+    {
+        if (element is ObjectCommands)
+        {
+            element.Execute(request);
+            return;
+        }
+
+        var typed = request.Command == "set" && element is not Field { Secret: true } ? request.Text : "";
+        station.Actions.Run(node, () => element.Execute(request));
+        var mayKnow = station.Security.Allows(request.Caller, node.Group);
+        if (request.Warning is null && mayKnow && ProblemList.FindAbout(node, typed) is { } mistake)
+        {
+            request.Warn(mistake);
         }
     }
 

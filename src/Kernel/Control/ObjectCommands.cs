@@ -19,8 +19,10 @@ internal sealed record ObjectCommands : PageElement
         switch (request.Command)
         {
             case "modify":
-                var below = node.Subtree().Skip(1).Any(each => each.IsModified && node.Station.Rights.Sees(request.Caller, each));
-                request.Text = FieldText.Format((node.IsModified ? 1 : 0) | (below ? 2 : 0));
+                var actions = node.Station.Actions;
+                var below = node.Subtree().Skip(1)
+                    .Any(each => actions.AsksToSave(each) && node.Station.Rights.Sees(request.Caller, each));
+                request.Text = FieldText.Format((actions.AsksToSave(node) ? 1 : 0) | (below ? 2 : 0));
                 break;
             case "chlds":
                 ListChildren(request);
@@ -30,20 +32,37 @@ internal sealed record ObjectCommands : PageElement
                 request.Xml.RemoveNodes();
                 break;
             case "load":
-                node.Station.Revert(node, request.Number("force") != 0);
+                var reverted = ChangeSet.ToRevert(node, request.Caller);
+                Report(reverted, request);
+                node.Station.Revert(node, request.Number("force") != 0, reverted);
                 break;
             case "save" when request.Number("ctx") != 0:
                 var portable = Portable().Select(setting => new XAttribute(setting.Column, ReadPortable(setting)));
                 request.Xml.ReplaceNodes(new XElement("fld", portable));
                 break;
             case "save":
-                node.Save(request.Number("force") != 0);
+                var saved = ChangeSet.ToSave(node.Station, [node], request.Caller);
+                Report(saved, request);
+                saved.Save(request.Number("force") != 0);
                 break;
             case "copy":
-                Copy(request);
+                node.Station.Actions.Run(node, () => Copy(request));
                 break;
             default:
                 throw Unsupported(request);
+        }
+    }
+
+    private static void Report(ChangeSet changes, Request request)
+    {
+        if (changes.Elsewhere.Select(each => each.Path).ToList() is { Count: > 0 } others)
+        {
+            request.AuditDetail = FieldText.Shorten($"with {string.Join(", ", others.Take(10))}");
+        }
+
+        if (changes.Remark is { } remark)
+        {
+            request.Warn(remark);
         }
     }
 
@@ -106,6 +125,7 @@ internal sealed record ObjectCommands : PageElement
 
         if (existing is not null)
         {
+            station.Actions.MoveOrigin(existing, existing.Group);
             existing.CopyFrom(source);
             return;
         }
@@ -115,14 +135,8 @@ internal sealed record ObjectCommands : PageElement
             ?? throw new FerruleException($"{parent.Path}/ cannot hold a copy of {source.Path}.");
         var copy = branch.AddNew(
             last.StartsWith(branch.Prefix, StringComparison.Ordinal) ? last[branch.Prefix.Length..] : last, kind);
-        try
-        {
-            copy.CopyFrom(source);
-        }
-        catch
-        {
-            branch.Detach(copy);
-            throw;
-        }
+        station.Actions.MoveOrigin(copy, copy.Group);
+        copy.CopyFrom(source);
+        station.Editor.CompleteCopy(source, copy, request);
     }
 }

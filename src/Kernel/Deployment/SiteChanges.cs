@@ -16,7 +16,7 @@ internal sealed class SiteChanges(Station station, ProjectText release, IReadOnl
         return versions.SelectMany(site => Overwritten(record, site)).DistinctBy(row => (row.Table, row.Key));
     }
 
-    public IEnumerable<Node> Unsaved() => station.Subtree().Where(node => node.IsModified);
+    public IEnumerable<Node> Unsaved() => station.Subtree().Where(station.Actions.AsksToSave);
 
     private IEnumerable<RowDifference> Overwritten(Dictionary<string, byte[]> record, ProjectText site)
     {

@@ -10,14 +10,17 @@ internal sealed class DeviceForm
     private readonly Request request;
     private readonly string controllerAddress;
 
-    public DeviceForm(Station station, Request request)
+    /// <param name="station">The station.</param>
+    /// <param name="request">The form.</param>
+    /// <param name="existingId">The controller that the form has to agree with; null for a new one.</param>
+    public DeviceForm(Station station, Request request, string? existingId = null)
     {
         this.station = station;
         this.request = request;
         var driver = DriverOf(station, request);
         var name = OneLine(request["name"]);
         var taken = driver.Controllers.Select(each => each.Id).ToHashSet(StringComparer.OrdinalIgnoreCase);
-        var id = Ids.Free(Ids.FromName(name, "device"), taken);
+        var id = existingId ?? Ids.Free(Ids.FromName(name, "device"), taken);
         controllerAddress = $"{driver.Id}.{id}";
         List = driver.PointList!;
         Connection = new DevicePlan(driver, id, request.Caller) { Name = name, UsesLabels = true };
@@ -44,9 +47,17 @@ internal sealed class DeviceForm
         return cells;
     }
 
-    /// <summary>Makes, records, saves and starts the device, or leaves nothing of it. Returns its tags.</summary>
+    /// <summary>
+    /// Makes, records, saves and starts the device, or leaves nothing of it. Returns its tags. A form that is sent again, because
+    /// the reply was lost, gets those of the device that it has made already.
+    /// </summary>
     public List<string> Add()
     {
+        if (FindEarlier() is { } earlier)
+        {
+            return earlier.ListExistingTags();
+        }
+
         var plan = new PointPlan(station, request.Caller);
         plan.Use(controllerAddress, Connection);
         var addresses = PlanPoints(plan);
@@ -56,7 +67,8 @@ internal sealed class DeviceForm
             plan.Apply(edits);
             if (request.Xml.Element("record") is { } recording)
             {
-                Record(addresses, recording, edits);
+                station.Security.Demand(request.Caller, station.Archives.Group);
+                new RecordingSetup(station, request.Caller, edits).Record(addresses, recording);
             }
 
             edits.Save();
@@ -72,6 +84,39 @@ internal sealed class DeviceForm
     }
 
     private static string OneLine(string text) => text.ReplaceLineEndings(" ").Replace('\t', ' ').Trim();
+
+    /// <summary>The form as it applies to a controller that has its name and its connection, if there is one.</summary>
+    private DeviceForm? FindEarlier()
+    {
+        foreach (var controller in DriverOf(station, request).Controllers.Where(each => each.Name == Connection.Name && !each.IsNew))
+        {
+            try
+            {
+                return new DeviceForm(station, request, controller.Id);
+            }
+            catch (FerruleException)
+            {
+                // It is another device of the same name.
+            }
+        }
+
+        return null;
+    }
+
+    private List<string> ListExistingTags()
+    {
+        var plan = new PointPlan(station, request.Caller);
+        plan.Use(controllerAddress, Connection);
+        var addresses = PlanPoints(plan);
+        if (plan.ChangesPoints)
+        {
+            throw new FerruleException(
+                $"{controllerAddress} has this name and this connection already, with other signals. "
+                + "Change its signals in the configurator, or choose another name.");
+        }
+
+        return addresses;
+    }
 
     /// <summary>Fields go to settings as they are, since a password may end in a space and a certificate has lines.</summary>
     private Dictionary<string, string> ConnectionCells()
@@ -134,44 +179,5 @@ internal sealed class DeviceForm
         }
 
         return cells;
-    }
-
-    /// <summary>Has every archiver record the tags. The element describes the archiver for a project that has none.</summary>
-    private void Record(List<string> addresses, XElement recording, TreeEdits edits)
-    {
-        var archives = station.Archives;
-        station.Security.Demand(request.Caller, archives.Group);
-        if (!archives.ValueArchivers.Any())
-        {
-            AddArchiver(recording, edits);
-        }
-
-        var archivers = string.Concat(archives.ValueArchivers.Select(each => $"{each.ArchiverId};"));
-        var older = archives.Values.ToHashSet();
-        foreach (var address in addresses)
-        {
-            var tag = station.Acquisition.FindTag(address) ?? throw new FerruleException($"{address} has not appeared.");
-            var archive = archives.EnsureArchive(tag);
-            if (!older.Contains(archive))
-            {
-                edits.Added(archives.Values, archive);
-            }
-
-            edits.Set(archive, "ArchS", archivers);
-        }
-    }
-
-    private void AddArchiver(XElement recording, TreeEdits edits)
-    {
-        var module = station.Archives.Modules.Find((string?)recording.Attribute("module") ?? "")
-            ?? throw new FerruleException("The project has no value archiver.");
-        var archiver = edits.Added(module.ValueArchivers, module.ValueArchivers.Add((string?)recording.Attribute("id") ?? ""));
-        foreach (var (setting, text) in CellsOf(recording, "setting"))
-        {
-            archiver.SetSetting(setting, text);
-        }
-
-        archiver.SetSetting("START", "1");
-        archiver.Enable();
     }
 }

@@ -118,6 +118,26 @@ internal sealed class DeviceServices(Station station) : NodeExtension
             ToXml(item.Cells))));
     }
 
+    /// <summary>Has every archiver record a tag, and saves that. It takes the same rights as ticking the tag.</summary>
+    [Service("record", Field, Writes = true)]
+    [ChangesProject]
+    private void Record(Request request)
+    {
+        request.AuditDetail = FieldText.Shorten(request["tag"]);
+        using var changing = station.LockChanges();
+        var edits = new TreeEdits(station, request.Caller, "to record a tag");
+        try
+        {
+            new RecordingSetup(station, request.Caller, edits).Record([request["tag"]], request.Xml);
+            edits.Save();
+        }
+        catch
+        {
+            edits.Undo();
+            throw;
+        }
+    }
+
     [Service("add", Field)]
     [ChangesProject]
     private void Add(Request request)

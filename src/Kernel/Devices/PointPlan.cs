@@ -17,6 +17,9 @@ public sealed class PointPlan(Station station, Caller caller)
     public IEnumerable<string> Addresses => station.Acquisition.Parameters
         .SelectMany(parameter => (PointsOf(parameter) ?? []).Keys.Select(id => $"{parameter.Address}.{id}"));
 
+    /// <summary>Whether applying the plan would add or change a point.</summary>
+    internal bool ChangesPoints => wanted.Count > 0;
+
     /// <summary>A driver's fields of a connection, after those of its transport if it has one.</summary>
     public static IReadOnlyList<PointColumn> ConnectionFieldsOf(PointList list) => DevicePlan.FieldsOf(list);
 

@@ -19,7 +19,7 @@ public sealed class TreeEdits(Station station, Caller caller, string reason)
     public T Added<T>(Branch<T> branch, T node)
         where T : Node
     {
-        undo.Push(() => branch.Delete(node.Id));
+        undo.Push(() => TakeAway(branch, node));
         Touch(node, "add");
         return node;
     }
@@ -36,17 +36,12 @@ public sealed class TreeEdits(Station station, Caller caller, string reason)
         }
     }
 
-    /// <summary>Saves the nodes. For many under one parent it saves that parent, with its other changes.</summary>
+    /// <summary>Saves the nodes, all of them or none.</summary>
     public void Save()
     {
+        using var changing = station.LockChanges();
+        ChangeSet.ToSave(station, touched.Where(node => !node.IsRemoved)).Save(force: false);
         hasSaved = true;
-        foreach (var family in touched.Where(node => !node.IsRemoved).GroupBy(node => node.Parent!))
-        {
-            foreach (var node in family.Count() > MaxAudited ? [family.Key] : family.AsEnumerable())
-            {
-                node.Save();
-            }
-        }
     }
 
     /// <summary>Takes all back. Returns null, or why a part could not be taken back.</summary>
@@ -85,7 +80,21 @@ public sealed class TreeEdits(Station station, Caller caller, string reason)
         }
     }
 
-    private void Touch(Node node, string action)
+    // A node that was never saved has no rows to delete, and its storage may be what failed.
+    private static void TakeAway(Branch branch, Node node)
+    {
+        if (node.IsNew)
+        {
+            branch.Detach(node);
+        }
+        else
+        {
+            branch.Delete(node.Id);
+        }
+    }
+
+    /// <summary>Notes a node that has been changed in another way.</summary>
+    internal void Touch(Node node, string action)
     {
         if (touched.Add(node) && touched.Count <= MaxAudited)
         {

@@ -9,7 +9,7 @@ internal sealed class GrantTable(SecuritySubsystem security) : NodeExtension
     private const int MaxAreaLength = 1000;
     private const string Field = "/serv/grants";
 
-    private static readonly StoredTable Table = new("Security_grant", "/sub_Security");
+    public static readonly StoredTable Table = new("Security_grant", "/sub_Security");
 
     private readonly ConcurrentDictionary<string, UserRights> byUser = [];
     private volatile Grant[] grants = [];
@@ -111,8 +111,13 @@ internal sealed class GrantTable(SecuritySubsystem security) : NodeExtension
     {
         if (Array.Exists(grants, grant => grant.Group == group))
         {
-            changes.Delete(Table, Cell.Key("GRP", group));
-            Apply(grants.Where(grant => grant.Group != group));
+            changes.Address = StorageSubsystem.Generic;
+            foreach (var row in Station.Storage.Read(StorageSubsystem.Generic, Table, Cell.Key("GRP", group)))
+            {
+                changes.Delete(Table, Cell.Key("GRP", group), Cell.Key("AREA", row["AREA"] ?? ""));
+            }
+
+            changes.AfterCommit(() => Apply(grants.Where(grant => grant.Group != group)));
         }
     }
 

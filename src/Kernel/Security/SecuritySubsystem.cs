@@ -195,8 +195,5 @@ public sealed class SecuritySubsystem : Subsystem
     }
 }
 
-/// <summary>A login or an action was refused for want of rights.</summary>
-public class AccessDeniedException(string message) : FerruleException(message);
-
 /// <summary>The password is right, but the user's one-time code is missing or no good.</summary>
 public sealed class CodeRequiredException(string message) : AccessDeniedException(message);

@@ -60,7 +60,7 @@ public sealed class User : Node, IStateOwner
 
     internal override bool IsBuiltIn => Id is SecuritySubsystem.Root or SecuritySubsystem.PlainUser;
 
-    internal override IEnumerable<Node> SavedAlong => Groups;
+    internal override IEnumerable<Node> Prerequisites => Groups.Where(group => group.Contains(Id));
 
     [Setting("LONGDESCR", "Description", Multiline = true, Translatable = true)]
     private string Description { get; set; } = "";
@@ -207,14 +207,9 @@ public sealed class User : Node, IStateOwner
     // A later user of the same name must not inherit the rights.
     internal override void OnRemoved()
     {
-        foreach (var group in Groups.Where(each => each.Contains(Id)))
+        foreach (var group in Groups)
         {
-            var wasSaved = !group.IsModified;
-            group.SetMember(Id, false);
-            if (wasSaved)
-            {
-                group.Save();
-            }
+            group.StoreMember(Id, isMember: false);
         }
 
         Station.Security.NoteAddedOrRemoved(this);

@@ -1,7 +1,7 @@
 namespace Ferrule.Kernel;
 
 /// <summary>
-/// What one save or deletion writes. Each storage takes its share in one durable transaction.
+/// What one save or deletion writes. Each storage takes its share in one durable transaction, and gives it back if another fails.
 /// Missing tables and columns are created, and columns that are not mentioned keep their values.
 /// </summary>
 public sealed class StorageChanges
@@ -13,6 +13,11 @@ public sealed class StorageChanges
     private readonly List<Action> afterCommit = [];
 
     internal StorageChanges(StorageSubsystem storage) => this.storage = storage;
+
+    internal StorageSubsystem Storage => storage;
+
+    /// <summary>If set, rows to store are only listed here, and deletions are ignored.</summary>
+    internal List<RowChange>? Listed { get; init; }
 
     /// <summary>The storage of the node that is being asked for its rows.</summary>
     internal string Address { get; set; } = StorageSubsystem.Generic;
@@ -35,6 +40,12 @@ public sealed class StorageChanges
     /// <summary>Adds a row, or updates the one with the same key cells.</summary>
     public void Put(StoredTable table, params Cell[] cells)
     {
+        if (Listed is not null)
+        {
+            Listed.Add(new RowChange(table, cells, IsDeletion: false));
+            return;
+        }
+
         var keys = Array.FindAll(cells, cell => cell.IsKey);
         var inFile = storage.ReadFile(table, keys).FirstOrDefault();
         var database = DatabaseFor(inFile);
@@ -65,6 +76,11 @@ public sealed class StorageChanges
     public void Delete(StoredTable table, params Cell[] keys)
     {
         ArgumentOutOfRangeException.ThrowIfZero(keys.Length);
+        if (Listed is not null)
+        {
+            return;
+        }
+
         var deletion = new RowChange(table, keys, IsDeletion: true);
         if (!SparesFile && storage.ReadFile(table, keys).Any())
         {
@@ -83,7 +99,8 @@ public sealed class StorageChanges
     /// </summary>
     public void Replace(StoredTable table, Cell[] scope, IEnumerable<Cell[]> rows)
     {
-        var stale = storage.Read(Address, table, scope).DistinctBy(row => row["ID"] ?? "").ToDictionary(row => row["ID"] ?? "");
+        var stored = Listed is null ? storage.Read(Address, table, scope) : [];
+        var stale = stored.DistinctBy(row => row["ID"] ?? "").ToDictionary(row => row["ID"] ?? "");
         foreach (var row in rows)
         {
             stale.Remove(Array.Find(row, cell => cell.Column == "ID").Text, out var known);
@@ -151,16 +168,30 @@ public sealed class StorageChanges
 
     internal void Commit()
     {
-        // The file goes last, so that a row moving out of it is never in neither place.
         storage.ForgetReads();
-        foreach (var (database, changes) in toDatabases)
+        var writesFile = toFile.Count > 0 || fileSettings.Count > 0;
+        var left = toDatabases.Count + (writesFile ? 1 : 0);
+        var applied = new List<(Database Database, List<RowChange> Undo)>();
+        try
         {
-            database.Apply(changes);
-        }
+            foreach (var (database, changes) in toDatabases)
+            {
+                var undo = --left > 0 ? RowRollback.Prepare(database, changes) : [];
+                database.Apply(changes);
+                applied.Add((database, undo));
+            }
 
-        if (toFile.Count > 0 || fileSettings.Count > 0)
+            // The file goes last, so that a row moving out of it is never in neither place.
+            if (writesFile)
+            {
+                storage.Config.Apply(toFile, fileSettings);
+            }
+        }
+        catch
         {
-            storage.Config.Apply(toFile, fileSettings);
+            applied.ForEach(each => each.Database.Contain(
+                () => each.Database.Apply(each.Undo), "Its share of a save that failed elsewhere could not be taken back"));
+            throw;
         }
 
         afterCommit.ForEach(action => action());

@@ -51,6 +51,8 @@ internal sealed class TreeReload(Node top, bool force)
         {
             node.Guard(() => node.Branch!.Detach(node));
         }
+
+        Station.Actions.Refresh();
     }
 
     /// <summary>Starts the nodes that were to leave again, once the change has been taken back.</summary>

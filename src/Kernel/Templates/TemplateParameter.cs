@@ -28,6 +28,16 @@ public abstract partial class TemplateParameter : Parameter, IScriptTags, IState
 
     internal TemplateInstance? Instance { get; private set; }
 
+    /// <summary>The ids of the tags that the template gives; null if it is missing, or if its procedure may add more.</summary>
+    internal IEnumerable<string>? DeclaredTags =>
+        Station.Acquisition.FindTemplate(TemplateAddress) is { } found && !found.Program.Stored.Contains("attrAdd")
+            ? found.Ports.Where(port => (port.Modes & TemplateModes.Attribute) != 0).Select(port => port.Id)
+            : null;
+
+    /// <summary>The address of each link, if links lead to attributes.</summary>
+    internal IEnumerable<(string Port, string Address)> AttributeLinks =>
+        Ports.Where(port => LinksToAttributes && IsLink(port)).Select(port => (port.Id, AddressOf(port)));
+
     /// <summary>The IO table of the template, whether or not the parameter is enabled.</summary>
     private IReadOnlyList<Port> Ports => (template?.Node ?? Station.Acquisition.FindTemplate(TemplateAddress))?.Ports ?? [];
 

@@ -78,7 +78,7 @@ public abstract class Branch
             throw new FerruleException($"'{id}' is built in and cannot be deleted.");
         }
 
-        Detach(child, child.DeleteStored);
+        child.DeleteNow();
     }
 
     internal virtual Node? FindNode(ReadOnlySpan<char> id)
@@ -108,9 +108,9 @@ public abstract class Branch
         }
 
         var child = Make(id, kind ?? DefaultKind?.Invoke() ?? Kinds[0]);
-        child.MarkModified();
         Owner.Station.ForgetState([child]);
         Insert(child);
+        child.MarkNew();
         child.OnAdded();
         return child;
     }

@@ -35,6 +35,15 @@ internal sealed class Leases
         }
     }
 
+    public List<string> HoldersOf(IEnumerable<Node> nodes)
+    {
+        var all = nodes.ToList();
+        lock (gate)
+        {
+            return [.. all.SelectMany(node => node.Holders ?? []).Distinct()];
+        }
+    }
+
     /// <summary>Waits until none of the nodes is leased, then marks them removed so that none can be again.</summary>
     public void Retire(List<Node> nodes)
     {

@@ -35,7 +35,8 @@ public abstract partial class Node
     /// <summary>The children with unsaved changes: <c>own</c> is 1 for their own, and 0 for those of nodes below them.</summary>
     [Service("unsaved", "/obj", FollowsAreas = true)]
     private void ListUnsaved(Request request) => request.Xml.ReplaceNodes(Children
-        .Where(child => child.Subtree().Any(node => node.IsModified && Station.Rights.Sees(request.Caller, node)))
+        .Where(child => child.Subtree()
+            .Any(node => Station.Actions.AsksToSave(node) && Station.Rights.Sees(request.Caller, node)))
         .Select(child => new XElement(
-            "el", new XAttribute("path", child.Path), new XAttribute("own", child.IsModified ? 1 : 0))));
+            "el", new XAttribute("path", child.Path), new XAttribute("own", Station.Actions.AsksToSave(child) ? 1 : 0))));
 }

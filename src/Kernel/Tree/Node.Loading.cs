@@ -33,11 +33,49 @@ public abstract partial class Node
     /// <summary>Whether this is a copy outside the tree, which only shows what is stored of a node.</summary>
     internal bool IsTwin { get; private set; }
 
-    /// <summary>Discards the unsaved changes of the node and all below it.</summary>
+    /// <summary>
+    /// Discards the unsaved changes of the node and all below it, with whatever else the actions that made them have changed.
+    /// </summary>
     /// <param name="force">Whether to read unmodified nodes again too.</param>
     public void Load(bool force = false)
     {
         using var changing = Station.LockChanges();
+        ChangeSet.ToRevert(this).Revert(() => LoadSubtree(force));
+    }
+
+    /// <summary>Whether the node's row is in its storage.</summary>
+    internal bool IsStored()
+    {
+        var rows = Kind!.Rows();
+        Cell[] keys = [.. rows.Scope, Cell.Key(rows.IdColumn, Id)];
+        return Station.Storage.ReadOne(savedStorage ?? StorageAddress, rows.Table, keys) is not null;
+    }
+
+    /// <summary>Discards the node's changes, or the node itself if it has never been saved.</summary>
+    internal void Discard()
+    {
+        if (IsNew)
+        {
+            Branch!.Detach(this);
+        }
+        else
+        {
+            LoadSubtree(force: false);
+        }
+    }
+
+    /// <summary>Loads and enables a stored child that the tree does not have.</summary>
+    internal void LoadChild(Branch branch, string id)
+    {
+        if (branch.FindNode(id) is null && ReadChildren(branch).Children.Find(each => each.Id == id) is { Row: not null } stored)
+        {
+            LoadChild(branch, stored.Kind, id, stored.Row);
+        }
+    }
+
+    /// <summary>Discards the unsaved changes of the node and all below it, and no others.</summary>
+    internal void LoadSubtree(bool force)
+    {
         var config = Station.Storage.Config;
         if (force && Parent is null)
         {
@@ -244,6 +282,7 @@ public abstract partial class Node
     internal void FinishUpdate(NodeUpdate update)
     {
         IsModified = false;
+        IsNew = false;
         if (update.Restarts)
         {
             Guard(() => Reconfigure(Change, null));

@@ -3,8 +3,11 @@ namespace Ferrule.Kernel;
 // How a node is saved, deleted from storage, moved to another storage and copied.
 public abstract partial class Node
 {
-    /// <summary>Other nodes that hold part of what a user would call this node.</summary>
-    internal virtual IEnumerable<Node> SavedAlong => [];
+    /// <summary>Other nodes that this one cannot work without. Those that have never been saved are saved with it.</summary>
+    internal virtual IEnumerable<Node> Prerequisites => [];
+
+    /// <summary>Whether a user has added the node, and it has not been saved since.</summary>
+    internal bool IsNew { get; private set; }
 
     /// <summary>
     /// Whether the node has values that change as it runs, such as a total. Every save then calls its <see cref="OnSave"/>.
@@ -14,48 +17,15 @@ public abstract partial class Node
     /// <summary>The kind of child that a copy of the node is; null if it cannot be copied.</summary>
     internal virtual string? CopyKind => Kind?.Id;
 
-    /// <summary>Stores the modified nodes at and below this one. They are on disk when this returns.</summary>
+    /// <summary>
+    /// Stores the modified nodes at and below this one, with whatever else the actions that modified them have changed: all of
+    /// it or nothing. It is on disk when this returns.
+    /// </summary>
     /// <param name="force">Whether to store unmodified nodes too.</param>
     public void Save(bool force = false)
     {
         using var changing = Station.LockChanges();
-        if (force)
-        {
-            Station.Storage.Config.Refresh();
-        }
-
-        // A child of a node that is unsaved or is moving would be stored where nothing looks for it.
-        var top = this;
-        while (top.Kind is not null && top.Parent is { Kind: not null } parent && parent.storage != parent.savedStorage)
-        {
-            top = parent;
-        }
-
-        var moved = top.Subtree().Where(node => node.savedStorage is not null && node.storage != node.savedStorage).ToList();
-        var saved = top.Subtree().Concat(Ancestors().Where(node => node.Kind is not null)).Concat(SavedAlong)
-            .Where(node => force || node.IsModified)
-            .Union(moved.SelectMany(node => node.Subtree()))
-            .ToList();
-        var changes = new StorageChanges(Station.Storage);
-        var rewritten = new List<ContentReads>();
-        foreach (var node in saved)
-        {
-            node.Collect(changes);
-            node.CollectContent(changes, rewritten);
-        }
-
-        changes.SkipsUnchanged = true;
-        changes.MovingFrom = null;
-        foreach (var node in top.Subtree().Where(each => each.HasRunningState).Except(saved))
-        {
-            changes.Address = node.StorageAddress;
-            node.CollectContent(changes, rewritten);
-        }
-
-        changes.Commit();
-        moved.ForEach(node => node.LeaveOldStorage());
-        saved.ForEach(node => node.MarkSaved());
-        rewritten.ForEach(reads => reads.Accept(Station.Storage));
+        ChangeSet.ToSave(Station, [this]).Save(force);
     }
 
     /// <summary>Stores what the node keeps besides its settings.</summary>
@@ -71,6 +41,65 @@ public abstract partial class Node
     /// <summary>Takes what a node of the same type keeps besides its settings and children.</summary>
     protected internal virtual void OnCopy(Node source)
     {
+    }
+
+    /// <summary>Adds nodes' rows to some changes, and commits them.</summary>
+    /// <param name="scope">The nodes that were asked for, of which the modified ones are stored.</param>
+    /// <param name="along">Further nodes to store.</param>
+    /// <param name="force">Whether to store all of the scope.</param>
+    /// <param name="changes">What else belongs to the save.</param>
+    internal static void SaveAll(List<Node> scope, IEnumerable<Node> along, bool force, StorageChanges changes)
+    {
+        var saved = scope.Where(node => force || node.IsModified).Union(along).ToList();
+        var moved = scope.Union(saved).Where(node => node.savedStorage is not null && node.storage != node.savedStorage).ToList();
+        saved = [.. saved.Union(moved.SelectMany(node => node.Subtree()))];
+        var rewritten = new List<ContentReads>();
+        foreach (var node in saved)
+        {
+            node.Collect(changes);
+            node.CollectContent(changes, rewritten);
+        }
+
+        changes.SkipsUnchanged = true;
+        changes.MovingFrom = null;
+        foreach (var node in scope.Where(each => each.HasRunningState).Except(saved))
+        {
+            changes.Address = node.StorageAddress;
+            node.CollectContent(changes, rewritten);
+        }
+
+        changes.Commit();
+        moved.ForEach(node => node.LeaveOldStorage());
+        saved.ForEach(node => node.MarkSaved());
+        rewritten.ForEach(reads => reads.Accept(changes.Storage));
+    }
+
+    /// <summary>Where a save of this node begins. Alone, a child of one that is moving would be stored out of reach.</summary>
+    internal Node SaveRoot()
+    {
+        var top = this;
+        while (top.Kind is not null && top.Parent is { Kind: not null } parent && parent.storage != parent.savedStorage)
+        {
+            top = parent;
+        }
+
+        return top;
+    }
+
+    /// <summary>The rows that a save of this node alone would write, the node's own first. Nothing is stored.</summary>
+    internal List<RowChange> ListRows()
+    {
+        var changes = new StorageChanges(Station.Storage) { Listed = [], Address = StorageAddress };
+        if (Kind is not null)
+        {
+            BeforeSave();
+            var inText = FindRowInText();
+            var goesToText = inText is not null || writtenSettings is not null || Station.Storage.MeansText(StorageAddress);
+            changes.Put(Kind.Rows().Table, [.. ToCells(goesToText ? MakeTwin(inText) : null)]);
+        }
+
+        OnSave(changes);
+        return changes.Listed;
     }
 
     internal virtual void BeforeSave()
@@ -92,12 +121,26 @@ public abstract partial class Node
         }
     }
 
-    internal void DeleteStored()
+    internal void MarkNew()
     {
-        var changes = new StorageChanges(Station.Storage);
-        CollectDeletion(changes, savedStorage ?? StorageAddress);
-        changes.Commit();
+        IsNew = true;
+        MarkModified();
+        Station.Actions.NoteAdded(this);
     }
+
+    /// <summary>Deletes the node's rows, and takes it out of the tree.</summary>
+    internal void DeleteNow()
+    {
+        Branch!.Detach(this, () =>
+        {
+            var changes = new StorageChanges(Station.Storage);
+            CollectDeletion(changes);
+            changes.Commit();
+        });
+        Station.Actions.Refresh();
+    }
+
+    internal void CollectDeletion(StorageChanges changes) => CollectDeletion(changes, savedStorage ?? StorageAddress);
 
     /// <summary>Makes this node and its children like another.</summary>
     internal void CopyFrom(Node source)
@@ -310,6 +353,7 @@ public abstract partial class Node
     private void MarkSaved()
     {
         IsModified = false;
+        IsNew = false;
         rowFingerprint = 0;
         badSettings?.Remove(OptionsColumn);
         if (Branch is { HasOwnStorage: true })

@@ -61,6 +61,9 @@ public abstract partial class Node
 
     internal IEnumerable<Node> Children => branches.Where(branch => !branch.IsVirtual).SelectMany(branch => branch.Nodes);
 
+    /// <summary>False for a node that has left the tree, and for a draft or a twin.</summary>
+    private bool IsInTree => Branch is null ? Station == this : Branch.FindNode(Id) == this;
+
     /// <summary>The child with this path segment, whose group prefix may be left out for the first group.</summary>
     public Node? FindChild(string segment)
     {
@@ -77,7 +80,15 @@ public abstract partial class Node
     }
 
     /// <summary>Notes whether the node has changes to save. Changing a setting does so by itself.</summary>
-    public void MarkModified(bool modified = true) => IsModified = modified;
+    public void MarkModified(bool modified = true)
+    {
+        if (modified && IsInTree)
+        {
+            Station.Actions.NoteChange(this);
+        }
+
+        IsModified = modified;
+    }
 
     /// <summary>Writes a message whose category is the node's path.</summary>
     public void Log(Severity severity, string text) => Station.Messages.Write($"{Path}/", severity, text);
@@ -146,6 +157,9 @@ public abstract partial class Node
         extensions = [.. extensions, extension];
         return extension;
     }
+
+    /// <summary>Whether this is a given node, or below it.</summary>
+    internal bool IsWithin(Node top) => this == top || Parent?.IsWithin(top) == true;
 
     /// <summary>The node and all below it, parents first.</summary>
     internal IEnumerable<Node> Subtree()

@@ -34,6 +34,22 @@ public sealed class SiteVariableTests
     }
 
     [Fact]
+    public void A_deleted_node_is_kept_and_restored_with_its_variables()
+    {
+        using var plant = Plant();
+        var folder = plant.Station.WorkingDirectory;
+
+        plant.Ask(new XElement("remove", new XAttribute("path", "/%2fobj"), new XAttribute("node", Mail)));
+        Assert.DoesNotMatch("localhost|s3cr", File.ReadAllText(Directory.GetFiles($"{folder}/.ferrule/deleted").Single()));
+        plant.Ask(new XElement("restore", new XAttribute("path", "/%2fobj"), new XAttribute("node", Mail)));
+
+        Assert.Equal(Password, Secret(plant.Node(Mail)));
+        var text = string.Concat(Directory.GetFiles(folder, "*.xml", SearchOption.AllDirectories).Select(File.ReadAllText));
+        Assert.Contains("PASS=\"${MAIL_PASSWORD}\"", text);
+        Assert.DoesNotMatch("s3cr", text);
+    }
+
+    [Fact]
     public void A_users_password_from_the_site_is_not_saved_even_as_a_hash()
     {
         using var plant = new TextPlant(each => each.Type("oscada.xml", "\"zoe\"", "\"zoe\" PASS=\"${MAIL_PASSWORD}\""));

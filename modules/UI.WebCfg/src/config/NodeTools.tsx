@@ -1,18 +1,20 @@
 import { Copy, Save, Trash2, Undo2 } from 'lucide-preact';
-import { change, fieldPath, request } from '../api/control';
+import { attribute, change, fieldPath, request } from '../api/control';
 import { Button } from '../ui/Button';
-import { confirmThen, openDialog } from '../ui/Dialog';
+import { openDialog } from '../ui/Dialog';
 import { useAction, useLoad } from '../ui/hooks';
 import { ErrorText, toast } from '../ui/Notices';
 import { configHref, go } from '../ui/router';
 import { CopyDialog } from './CopyDialog';
-import { demandNoDrafts, dropDraftsBelow } from './drafts';
+import { DeleteDialog } from './DeleteDialog';
+import { demandNoDrafts } from './drafts';
 import { type NodePage, parentOf } from './model';
 import { loadGroups } from './nodes';
+import { RevertDialog } from './RevertDialog';
 
 export async function saveNode(node: string) {
-  await change(request('save', { path: fieldPath(node, '/obj') }));
-  toast('Saved');
+  const reply = await change(request('save', { path: fieldPath(node, '/obj') }));
+  toast(attribute(reply, 'rez') === '1' ? `Saved in part. ${attribute(reply, 'mtxt')}` : 'Saved');
 }
 
 /** What can be done with a node as a whole. */
@@ -29,18 +31,17 @@ export function NodeTools({ page: { node, title, isModified } }: { page: NodePag
     await saveNode(node);
   }
 
-  const revert = () =>
-    confirmThen('Revert to what is saved?', `Unsaved changes to ${title} and all below it are lost.`, 'Revert', async () => {
-      await change(request('load', { path: fieldPath(node, '/obj') }));
-      dropDraftsBelow(node);
-    });
+  const revert = () => openDialog(<RevertDialog node={node} title={title} />);
 
   const remove = () =>
-    confirmThen(`Delete ${title}?`, 'All that it holds is deleted with it.', 'Delete', async () => {
-      await change(request('del', { path: fieldPath(parent, `/br/${prefix ?? ''}`), id }));
-      dropDraftsBelow(node);
-      go(configHref(parent));
-    });
+    openDialog(
+      <DeleteDialog
+        node={node}
+        title={title}
+        deleteAlone={() => change(request('del', { path: fieldPath(parent, `/br/${prefix ?? ''}`), id }))}
+        onDeleted={() => go(configHref(parent))}
+      />,
+    );
 
   return (
     <>

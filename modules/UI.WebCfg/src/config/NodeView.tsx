@@ -1,3 +1,4 @@
+import { TriangleAlert } from 'lucide-preact';
 import { revision, stationOf } from '../api/control';
 import { classes } from '../ui/format';
 import { useLoad } from '../ui/hooks';
@@ -46,6 +47,16 @@ export function NodeView({ node }: { node: string }) {
             </h1>
             <NodeTools page={page} />
           </header>
+          {page.problems.length > 0 && (
+            <ul class="problems" aria-label="Problems">
+              {page.problems.map((text) => (
+                <li key={text}>
+                  <TriangleAlert size={15} aria-hidden />
+                  {text}
+                </li>
+              ))}
+            </ul>
+          )}
           <nav class="tabs" aria-label="Parts of the page">
             {page.tabs.map((each) => (
               <a key={each.id} href={configHref(node, each.id)} aria-current={each === page.tab}>

@@ -1,11 +1,15 @@
+import { ArchiveRestore } from 'lucide-preact';
 import { useEffect, useState } from 'preact/hooks';
 import { revision, stationOf } from '../api/control';
 import { session } from '../api/session';
+import { Button } from '../ui/Button';
+import { openDialog } from '../ui/Dialog';
 import { useLoad, useSettled } from '../ui/hooks';
 import { SearchBox } from '../ui/Inputs';
 import { arrowsAmong } from '../ui/keys';
 import { ErrorText } from '../ui/Notices';
 import { configHref } from '../ui/router';
+import { DeletedDialog } from './DeletedDialog';
 import { ancestorsOf, findNodes, loadGroups, loadStations, setExpanded } from './nodes';
 import { TreeItem } from './TreeItem';
 
@@ -51,6 +55,9 @@ export function Tree({ selected }: { selected: string }) {
           ))}
         </ul>
       )}
+      <Button kind="quiet" icon={ArchiveRestore} onClick={() => openDialog(<DeletedDialog station={stationOf(selected)} />)}>
+        Deleted nodes
+      </Button>
     </aside>
   );
 }

@@ -1,4 +1,4 @@
-import { ask, askAll, attribute, childrenOf, failureOf, fieldPath, request } from '../api/control';
+import { ask, askAll, attribute, childrenOf, failureOf, fieldPath, itemsOf, request } from '../api/control';
 
 /** One element of a page's `info`: an area, field, list, table, command or image. */
 export interface Info {
@@ -28,6 +28,8 @@ export interface NodePage {
   replies: Map<string, Element>;
   /** Whether the node, or one below it, has unsaved changes. */
   isModified: boolean;
+  /** What is wrong with the node's settings. */
+  problems: string[];
 }
 
 /** What every element of a page is drawn from. */
@@ -38,6 +40,7 @@ export interface ElementProps {
 
 const WRITE_ACCESS = 2;
 const TRIAL_TAB = 'exec';
+const PROBLEMS_TAB = 'problems';
 
 export const allowsWriting = (xml: Element) => (Number(attribute(xml, 'acs')) & WRITE_ACCESS) !== 0;
 
@@ -70,11 +73,13 @@ export async function loadPage(node: string, tabId: string, signal: AbortSignal)
   if (!root) {
     throw new Error('This node has no page.');
   }
-  const tabs = childrenOf(root, 'area').map((area) => parse(area, node, ''));
+  const areas = childrenOf(root, 'area').map((area) => parse(area, node, ''));
+  const tabs = areas.filter((each) => each.id !== PROBLEMS_TAB);
+  const problems = areas.find((each) => each.id === PROBLEMS_TAB)?.children[0];
   const tab = tabs.find((each) => each.id === tabId) ?? tabs[0];
   const icon = childrenOf(root, 'img').map((image) => parse(image, node, ''))[0];
   const trial = tab?.xml.querySelector('[SnthHgl]') ? tabs.find((each) => each.id === TRIAL_TAB && each !== tab) : undefined;
-  const wanted = [icon, tab, trial].flatMap((info) => (info ? readable(info) : []));
+  const wanted = [problems, icon, tab, trial].flatMap((info) => (info ? readable(info) : []));
   const [modified, ...replies] = await askAll(
     [request('modify', { path: fieldPath(node, '/obj') }), ...wanted.map(({ path }) => request('get', { path }))],
     signal,
@@ -88,6 +93,7 @@ export async function loadPage(node: string, tabId: string, signal: AbortSignal)
     trial,
     replies: new Map(replies.map((reply, index) => [wanted[index]?.path ?? '', reply])),
     isModified: Number(modified?.textContent) > 0,
+    problems: problems && replies[0] ? itemsOf(replies[0]).map((item) => item.label) : [],
   };
 }
 

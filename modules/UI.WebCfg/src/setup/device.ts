@@ -1,6 +1,6 @@
-import { ask, attribute, type Attributes, change, childrenOf, fieldPath, itemsOf, request } from '../api/control';
+import { ask, attribute, type Attributes, change, childrenOf, itemsOf, request } from '../api/control';
 import type { Choice } from '../ui/Inputs';
-import { FIRST_ARCHIVER } from './recording';
+import { DEVICES, recordRequest } from './recording';
 
 /** Values by the id of their column or field. */
 export type Cells = Record<string, string>;
@@ -52,8 +52,6 @@ export interface BrowsedItem {
   cells?: Cells;
 }
 
-const PATH = fieldPath('/sub_DAQ', '/serv/devices');
-
 const flag = (element: Element, name: string) => attribute(element, name) === 'true';
 
 const toXml = (tag: string, cells: Cells) => Object.entries(cells).map(([id, value]) => request(tag, { id }, value));
@@ -75,7 +73,7 @@ const entryOf = (element: Element): Entry => ({
 });
 
 const about = (command: string, { driver, fields }: Connection, attributes: Attributes = {}, ...more: Element[]) =>
-  request(command, { path: PATH, driver: driver.id, ...attributes }, ...toXml('field', fields), ...more);
+  request(command, { path: DEVICES, driver: driver.id, ...attributes }, ...toXml('field', fields), ...more);
 
 export const defaultsOf = (entries: Entry[]): Cells => Object.fromEntries(entries.map((each) => [each.id, each.initial]));
 
@@ -93,7 +91,7 @@ export function applicable(entries: Entry[], cells: Cells) {
 }
 
 export async function listDrivers(signal: AbortSignal): Promise<Driver[]> {
-  const reply = await ask(request('list', { path: PATH }), signal);
+  const reply = await ask(request('list', { path: DEVICES }), signal);
   return childrenOf(reply, 'driver').map((driver) => ({
     id: attribute(driver, 'id'),
     name: attribute(driver, 'name'),
@@ -108,7 +106,7 @@ export async function listDrivers(signal: AbortSignal): Promise<Driver[]> {
 /** The row that the driver suggests after the last. It has none for a row that is not right yet, which is no reason to refuse. */
 export async function suggestSignal(driver: Driver, last: Signal | undefined): Promise<Signal> {
   const given = applicable(driver.columns, last?.cells ?? {}).map((each) => [each.id, last?.cells[each.id] ?? ''] as const);
-  const next = request('next', { path: PATH, driver: driver.id }, ...toXml('cell', Object.fromEntries(given)));
+  const next = request('next', { path: DEVICES, driver: driver.id }, ...toXml('cell', Object.fromEntries(given)));
   const suggested = last ? await ask(next).then(cellsOf, () => ({})) : {};
   return { name: '', cells: { ...defaultsOf(driver.columns), ...suggested } };
 }
@@ -138,8 +136,6 @@ export async function browse(connection: Connection, folder: string, signal: Abo
 /** Has the station make, record, save and start the device, or none of that, and gives the new tags. */
 export async function addDevice(name: string, connection: Connection, signals: Signal[]) {
   const points = signals.map((signal) => request('point', { name: signal.name }, ...toXml('cell', signal.cells)));
-  const { module, id, settings } = FIRST_ARCHIVER;
-  const record = request('record', { module, id }, ...toXml('setting', settings));
-  const reply = await change(about('add', connection, { name }, ...points, record));
+  const reply = await change(about('add', connection, { name }, ...points, recordRequest()));
   return childrenOf(reply, 'tag').map((tag) => tag.textContent);
 }

@@ -22,12 +22,14 @@ interface Props {
   /** The label of the button that submits. */
   action: string;
   isDangerous?: boolean;
+  /** Whether it cannot be submitted yet, as while it loads what the user has to read first. */
+  isWaiting?: boolean;
   /** The dialog closes once this succeeds, and shows the error if it does not. */
   onSubmit: () => Promise<unknown>;
   children?: ComponentChildren;
 }
 
-export function Dialog({ title, action, isDangerous, onSubmit, children }: Props) {
+export function Dialog({ title, action, isDangerous, isWaiting = false, onSubmit, children }: Props) {
   const ref = useRef<HTMLDialogElement>(null);
   const { run, isBusy, error } = useAction();
   useLayoutEffect(() => ref.current?.showModal(), []);
@@ -45,7 +47,7 @@ export function Dialog({ title, action, isDangerous, onSubmit, children }: Props
         <ErrorText error={error} />
         <div class="row end">
           <Button onClick={close}>Cancel</Button>
-          <Button submits kind={isDangerous ? 'danger' : 'primary'} disabled={isBusy}>
+          <Button submits kind={isDangerous ? 'danger' : 'primary'} disabled={isBusy || isWaiting}>
             {action}
           </Button>
         </div>

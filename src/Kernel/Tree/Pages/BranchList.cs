@@ -62,6 +62,9 @@ internal sealed record BranchList : ListField
 
     private protected override void AddItem(Request request, Choice item) => request["id"] = Create(item).Id;
 
+    private protected override void DeleteItem(Request request, string id) =>
+        Branch.Owner.Station.Editor.Delete(Branch, id, request);
+
     /// <summary>
     /// Each child with its own children of the same group inside it, as OpenSCADA's gateway asks for parameters.
     /// </summary>

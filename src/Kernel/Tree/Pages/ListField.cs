@@ -58,7 +58,7 @@ public record ListField : PageElement
                 Edit(Locate(request, "p_id", room: 0), given);
                 break;
             case "del" when Delete is not null:
-                Delete(given.Id.Length > 0 ? given.Id : items().ElementAt(Locate(request, "id", room: 0)).Id);
+                DeleteItem(request, given.Id.Length > 0 ? given.Id : items().ElementAt(Locate(request, "id", room: 0)).Id);
                 break;
             case "move" when Move is not null:
                 Move(Locate(request, "id", room: 0), Position(request, "to", items().Count()));
@@ -78,6 +78,8 @@ public record ListField : PageElement
     }
 
     private protected virtual void AddItem(Request request, Choice item) => Add!(item);
+
+    private protected virtual void DeleteItem(Request request, string id) => Delete!(id);
 
     private int Locate(Request request, string idAttribute, int room)
     {

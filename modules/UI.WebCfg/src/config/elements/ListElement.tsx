@@ -6,6 +6,7 @@ import { useAction } from '../../ui/hooks';
 import type { Choice } from '../../ui/Inputs';
 import { configHref, go } from '../../ui/router';
 import { type Column, Table } from '../../ui/Table';
+import { DeleteDialog } from '../DeleteDialog';
 import { commandsOf, type ElementProps } from '../model';
 import { ItemDialog } from './ItemDialog';
 import { Row } from './Row';
@@ -18,7 +19,8 @@ export function ListElement({ info, reply }: ElementProps) {
   const commands = commandsOf(info);
   const isBranch = info.type === 'br';
   const hasIds = Number(attribute(info.xml, 'idm')) > 0;
-  const childHref = (id: string) => configHref(`${info.node}/${attribute(info.xml, 'br_pref')}${escapeId(id)}`);
+  const childPath = (id: string) => `${info.node}/${attribute(info.xml, 'br_pref')}${escapeId(id)}`;
+  const childHref = (id: string) => configHref(childPath(id));
   const command = (name: string, attributes: Attributes, text = '') =>
     change(request(name, { path: info.path, ...attributes }, text));
 
@@ -47,7 +49,9 @@ export function ListElement({ info, reply }: ElementProps) {
         onInsert={() => openDialog(<ItemDialog list={info} action="Insert" onSubmit={put('ins')} />)}
         onMove={(to) => run(() => command('move', { pos, to }))}
         onDelete={() =>
-          confirmThen(`Delete ${item.label}?`, isBranch ? 'All that it holds is deleted with it.' : '', 'Delete', remove)
+          isBranch
+            ? openDialog(<DeleteDialog node={childPath(item.id)} title={item.label} deleteAlone={remove} />)
+            : confirmThen(`Delete ${item.label}?`, '', 'Delete', remove)
         }
       >
         {commands.has('edit') && (
