@@ -208,10 +208,20 @@ public sealed partial class ValueArchive : NamedNode
     }
 
     /// <inheritdoc/>
+    protected internal override void OnSettingChanging(string column, string text)
+    {
+        if (column == "VTYPE")
+        {
+            WidenedType.Forget(this);
+        }
+    }
+
+    /// <inheritdoc/>
     protected override void OnEnable()
     {
         Tag = null;
         ReportsOnChange = false;
+        RecallType();
         RunningKey = Station.Archives.Renames.KeyOf(TagAddress);
         runningSeries = Station.Archives.Names.Claim(this, RunningKey);
         OpenRecordings();
@@ -264,6 +274,11 @@ public sealed partial class ValueArchive : NamedNode
         var hasWidened = Tag is { } earlier && earlier.Address == tag.Address && earlier.Type == Type && tag.Type > Type
             && tag.Type <= DataType.String;
         var isScaledInteger = tag is { IsScaled: true, Type: DataType.Real } && Type == DataType.Integer;
+        if (Tag != tag && !hasWidened && !isScaledInteger && Type < tag.Type && tag.Type <= DataType.Real)
+        {
+            Log(Severity.Warning, $"{tag.Address} is of type {tag.Type}, and is rounded to the archive's type {Type} (VTYPE).");
+        }
+
         Tag = tag;
         if (Mode == SourceMode.FedByAttribute)
         {
@@ -433,6 +448,7 @@ public sealed partial class ValueArchive : NamedNode
     private Recording[] OpenStopped()
     {
         Tag = null;
+        RecallType();
         LookAtSource();
         Recording[] all =
         [
@@ -468,6 +484,15 @@ public sealed partial class ValueArchive : NamedNode
         Adapt(parameter is { ReportsOnChange: true }, isScaledInteger ? DataType.Real : null);
     }
 
+    private void RecallType()
+    {
+        if (WidenedType.Recall(this) is { } wider)
+        {
+            StoredType = (int)wider;
+            MarkModified();
+        }
+    }
+
     private void Adapt(bool reportsOnChange, DataType? widerType)
     {
         var beginsToHold = reportsOnChange && !ReportsOnChange && Mode == SourceMode.FedByAttribute;
@@ -482,6 +507,7 @@ public sealed partial class ValueArchive : NamedNode
         {
             // Archivers convert the samples that they have as they are read.
             StoredType = (int)wider;
+            WidenedType.Remember(this);
             MarkModified();
         }
 

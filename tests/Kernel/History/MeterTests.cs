@@ -134,6 +134,32 @@ public sealed class MeterTests : IDisposable
         Assert.Equal("0: 11.83", sensor.Shown(Mean)[0]);
     }
 
+    [Fact]
+    public void An_archive_that_has_followed_its_tag_to_reals_keeps_them_through_a_restart_without_a_save()
+    {
+        sensor.Serve(7, 1);
+        sensor.Wait(1);
+        sensor.Retype(DataType.Real);
+        sensor.Serve(2.1, 1);
+        sensor.Wait(1);
+        sensor.Restart(1);
+        sensor.Serve(3.5, 1);
+
+        Assert.Equal(["0: 7", "2: 2.1", "5: 3.5"], sensor.Shown(Fine).Where(each => !each.EndsWith("gap")));
+
+        sensor.Archive.SetSetting("VTYPE", "1");
+        Assert.Equal(DataType.Integer, sensor.Archive.Type);
+    }
+
+    [Fact]
+    public void An_archive_that_rounds_its_tag_says_so()
+    {
+        sensor.RawType = DataType.Real;
+        sensor.Restart();
+
+        Assert.Contains(sensor.Test.Messages, each => each.Text.Contains("is rounded to the archive's type Integer"));
+    }
+
     private double Sum(int end, int seconds, bool newestFirst)
     {
         var read = new ProcessedRead(At(0), At(end), "Consumption", Period.FromMicroseconds(seconds * Second));

@@ -48,7 +48,8 @@ internal sealed class Sensor : IDisposable
 
     public TestStation Test { get; }
 
-    public DataType RawType { get; }
+    /// <summary>A change counts from the next start.</summary>
+    public DataType RawType { get; set; }
 
     /// <summary>A change counts from the next start.</summary>
     public bool ReportsOnChange { get; set; }
@@ -111,6 +112,16 @@ internal sealed class Sensor : IDisposable
     {
         var entry = properties.Aggregate(new TagEntry(Address), (known, each) => TagProperties.Set(known, each.Name, each.Text));
         Test.Station.Catalogue.Define([entry], TestStation.Root);
+    }
+
+    /// <summary>Makes the tag anew with another type, as a corrected point does.</summary>
+    public void Retype(DataType type)
+    {
+        var parameter = (OneTag)Tag.Parameter;
+        parameter.Disable();
+        RawType = type;
+        parameter.Type = type;
+        parameter.Enable();
     }
 
     public void Restart(double seconds = 0)
