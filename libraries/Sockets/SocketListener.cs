@@ -15,10 +15,6 @@ public abstract class SocketListener : InputTransport
 
     private CancellationTokenSource? stopping;
     private Socket? listener;
-    private long refused;
-
-    /// <inheritdoc/>
-    public override string Status => refused == 0 ? base.Status : $"{base.Status} Refused over the limits: {refused}.";
 
     [Setting("MaxClients", "Most clients", Field = "clMax", Place = SettingPlace.Option, Min = 1, Max = 10_000, Live = true)]
     private int MaxClients { get; set; } = 20;
@@ -90,20 +86,7 @@ public abstract class SocketListener : InputTransport
         listener?.Dispose();
     }
 
-    private bool Admits(string origin)
-    {
-        if (Clients < MaxClients && (MaxClientsPerHost == 0 || CountClients(origin) < MaxClientsPerHost))
-        {
-            return true;
-        }
-
-        if (long.IsPow2(++refused))
-        {
-            Log(Severity.Warning, $"Client {origin} is refused: the limit of clients is reached. Refused so far: {refused}.");
-        }
-
-        return false;
-    }
+    private bool TryServe(Connection connection) => TryServe(connection, MaxClients, MaxClientsPerHost);
 
     private async Task AcceptAsync(Socket socket, SocketAddressText address, CancellationToken stopped)
     {
@@ -114,13 +97,9 @@ public abstract class SocketListener : InputTransport
             try
             {
                 client = await socket.AcceptAsync(stopped);
-                if (Admits(SocketConnection.OriginOf(client.RemoteEndPoint)))
-                {
-                    var requests = maxRequests ?? KeepAliveRequests;
-                    _ = ServeAsync(
-                        new SocketConnection(client, Open(client)) { IdleTimeout = IdleTimeout, MaxRequests = requests });
-                    client = null;
-                }
+                var requests = maxRequests ?? KeepAliveRequests;
+                TryServe(new SocketConnection(client, Open(client)) { IdleTimeout = IdleTimeout, MaxRequests = requests });
+                client = null;
             }
             catch (Exception error)
             {
@@ -165,7 +144,7 @@ public abstract class SocketListener : InputTransport
             {
                 var datagram = await socket.ReceiveFromAsync(buffer, socket.LocalEndPoint!, stopped);
                 var sender = datagram.RemoteEndPoint;
-                if (!clients.TryGetValue(sender, out var inbox) && Admits(SocketConnection.OriginOf(sender)))
+                if (!clients.TryGetValue(sender, out var inbox))
                 {
                     inbox = Channel.CreateBounded<ReadOnlyMemory<byte>>(DatagramsPerClient);
                     clients[sender] = inbox;
@@ -175,8 +154,11 @@ public abstract class SocketListener : InputTransport
                         () => clients.TryRemove(sender, out _));
 
                     // Senders never say goodbye and often use a new port each time, so they are forgotten quickly.
-                    _ = ServeAsync(
-                        new Connection(stream, SocketConnection.OriginOf(sender)) { IdleTimeout = TimeSpan.FromSeconds(1) });
+                    var origin = SocketConnection.OriginOf(sender);
+                    if (!TryServe(new Connection(stream, origin) { IdleTimeout = TimeSpan.FromSeconds(1) }))
+                    {
+                        inbox = null;
+                    }
                 }
 
                 if (inbox is null || !inbox.Writer.TryWrite(buffer.AsSpan(0, datagram.ReceivedBytes).ToArray()))

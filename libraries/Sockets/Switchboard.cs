@@ -10,13 +10,13 @@ namespace Ferrule.Sockets;
 /// </summary>
 internal sealed class Switchboard : IDisposable
 {
-    private const int MostGreeted = 16;
+    private const int MostGreeted = 256;
 
     private readonly Channel<Connection> waiting = Channel.CreateBounded<Connection>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest }, older => older.Dispose());
 
     private readonly CancellationTokenSource stopping = new();
-    private readonly SemaphoreSlim greetings = new(MostGreeted);
+    private readonly List<Socket> greeted = [];
     private readonly SocketAddressText address;
     private readonly IPNetwork[] callers;
     private readonly Func<Socket, CancellationToken, Task<Connection>> greet;
@@ -84,7 +84,7 @@ internal sealed class Switchboard : IDisposable
             try
             {
                 var caller = await listener.AcceptAsync(stopped);
-                await greetings.WaitAsync(CancellationToken.None);
+                BeginGreeting(caller);
                 _ = Task.Run(() => AnswerAsync(caller, stopped), CancellationToken.None);
             }
             catch (Exception error)
@@ -92,6 +92,20 @@ internal sealed class Switchboard : IDisposable
                 // Running out of file handles, say, must neither end the listener nor make it spin.
                 refusal = error.Message;
                 await Task.Delay(200, stopped).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        }
+    }
+
+    /// <summary>The oldest caller that has not finished its handshake gives way, so that silent ones shut nobody out.</summary>
+    private void BeginGreeting(Socket caller)
+    {
+        lock (greeted)
+        {
+            greeted.Add(caller);
+            if (greeted.Count > MostGreeted)
+            {
+                greeted[0].Dispose();
+                greeted.RemoveAt(0);
             }
         }
     }
@@ -120,7 +134,10 @@ internal sealed class Switchboard : IDisposable
         }
         finally
         {
-            greetings.Release();
+            lock (greeted)
+            {
+                greeted.Remove(caller);
+            }
         }
     }
 }

@@ -41,11 +41,17 @@ internal static class SelfSystemWire
     }
 
     /// <summary>Reads a frame's body. Throws <see cref="FormatException"/> if it is not XML or unpacks past the limit.</summary>
-    public static XElement ReadBody(ReadOnlySpan<byte> body, bool isPacked, int limit)
+    public static XElement ReadBody(ReadOnlySpan<byte> body, bool isPacked, int limit) =>
+        ReadBody(body, isPacked, limit, out _);
+
+    /// <summary>Reads a frame's body, and tells its length unpacked.</summary>
+    public static XElement ReadBody(ReadOnlySpan<byte> body, bool isPacked, int limit, out int length)
     {
         try
         {
-            return WireXml.Parse(StrictUtf8.GetString(isPacked ? Unpack(body, limit) : body).TrimStart('\uFEFF'));
+            var plain = isPacked ? Unpack(body, limit) : body;
+            length = plain.Length;
+            return WireXml.Parse(StrictUtf8.GetString(plain).TrimStart('\uFEFF'));
         }
         catch (DecoderFallbackException)
         {

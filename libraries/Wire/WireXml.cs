@@ -9,6 +9,7 @@ internal static class WireXml
 {
     public const int MaxDepth = 64;
     public const int MaxElements = 1_000_000;
+    public const int MaxAttributes = 1000;
 
     private const int LongText = 16 << 10;
 
@@ -37,6 +38,7 @@ internal static class WireXml
             return plain;
         }
 
+        XmlCensus.Check(text);
         try
         {
             using var reader = XmlReader.Create(new StringReader(text), Settings);
@@ -181,14 +183,13 @@ internal static class WireXml
     {
         XElement? root = null;
         XElement? open = null;
-        var count = 0;
         while (reader.Read())
         {
             if (reader.NodeType == XmlNodeType.Element)
             {
-                if (reader.Depth >= MaxDepth || ++count > MaxElements)
+                if (reader.Depth >= MaxDepth)
                 {
-                    throw new FormatException($"The XML has more than {MaxDepth} levels or {MaxElements} elements.");
+                    throw new FormatException($"The XML has more than {MaxDepth} levels.");
                 }
 
                 var element = ReadTag(reader);
@@ -211,12 +212,6 @@ internal static class WireXml
 
     private static XElement ReadTag(XmlReader reader)
     {
-        const int maxAttributes = 1000;
-        if (reader.AttributeCount > maxAttributes)
-        {
-            throw new FormatException($"An element has more than {maxAttributes} attributes.");
-        }
-
         var element = new XElement(reader.LocalName);
         while (reader.MoveToNextAttribute())
         {

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Jint;
+using Jint.Constraints;
 using Jint.Native;
 using Jint.Runtime;
 using Jint.Runtime.Descriptors;
@@ -9,6 +10,8 @@ namespace Ferrule.Modules.Jint;
 /// <summary>One user's engine for a JavaScript procedure, with the ports as its global variables.</summary>
 internal sealed class JavaScriptFrame(JavaScriptProcedure procedure) : Frame(procedure)
 {
+    private const long MaxDeferredBytes = 256 << 20;
+
     private readonly List<PortVariable> objectPorts = [];
     private Bridge? bridge;
     private JsValue body = JsValue.Undefined;
@@ -33,6 +36,10 @@ internal sealed class JavaScriptFrame(JavaScriptProcedure procedure) : Frame(pro
             throw new FerruleException(
                 start.Line > 1 ? $"Line {start.Line - 1}, column {start.Column + 1}: {error.Message}" : error.Message);
         }
+        catch (MemoryLimitExceededException)
+        {
+            throw new InsufficientMemoryException();
+        }
         catch (RegexMatchTimeoutException)
         {
             throw new ProcedureAbortedException("The procedure ran past its time limit in a regular expression.");
@@ -48,6 +55,7 @@ internal sealed class JavaScriptFrame(JavaScriptProcedure procedure) : Frame(pro
 
     private Bridge Start()
     {
+        var limits = new Limits(this);
         var engine = new Engine(options =>
         {
             options.Strict = true;
@@ -57,8 +65,10 @@ internal sealed class JavaScriptFrame(JavaScriptProcedure procedure) : Frame(pro
             options.Constraints.StackOverflowGuard = true;
             options.Constraints.RegexTimeout = procedure.Source.TimeLimit;
             options.Constraints.MaxArraySize = ScriptObject.MaxCount;
-            options.Constraint(new Limits(this));
+            options.Constraint(limits);
+            options.LimitMemory(MaxDeferredBytes);
         });
+        limits.Deferred = engine.Constraints.Find<MemoryLimitConstraint>();
         var started = new Bridge(engine, this);
         var ports = new JsObject(engine);
         Globals.Define(started);
@@ -128,6 +138,12 @@ internal sealed class JavaScriptFrame(JavaScriptProcedure procedure) : Frame(pro
 
         private long allocatedAtCheck;
 
+        /// <summary>
+        /// Jint's <c>+</c> puts off copying long strings, so a few of them can stand for a gigabyte. Only Jint's own limit counts
+        /// that. It would count garbage too, so it starts afresh whenever the frame has looked at the real memory.
+        /// </summary>
+        public MemoryLimitConstraint? Deferred { get; set; }
+
         // One statement can allocate a gigabyte, so a count of statements alone would look too seldom.
         public override void Check()
         {
@@ -136,6 +152,7 @@ internal sealed class JavaScriptFrame(JavaScriptProcedure procedure) : Frame(pro
             {
                 allocatedAtCheck = allocated;
                 frame.CheckLimits();
+                Deferred?.Reset();
             }
 
             frame.Step();

@@ -11,6 +11,7 @@ internal sealed class JavaScriptProcedure : Procedure
     private const int MaxDepth = 500;
 
     private readonly HashSet<string> methodNames = [];
+    private readonly HashSet<string> names = [];
 
     public JavaScriptProcedure(ProcedureSource source)
         : base(source)
@@ -41,6 +42,9 @@ internal sealed class JavaScriptProcedure : Procedure
     /// <summary>Whether the text calls a method of this name. Objects of the user API do not list their methods.</summary>
     public bool Calls(string method) => methodNames.Contains(method);
 
+    /// <summary>Whether the text has this name anywhere, as an identifier or a string.</summary>
+    public bool Mentions(string name) => names.Contains(name);
+
     protected override Frame NewFrame() => new JavaScriptFrame(this);
 
     // The interpreter recurses over the tree without a guard, so the tree's depth is limited here.
@@ -59,6 +63,15 @@ internal sealed class JavaScriptProcedure : Procedure
             if (next.Node is CallExpression { Callee: MemberExpression { Computed: false, Property: Identifier method } })
             {
                 methodNames.Add(method.Name);
+            }
+
+            if (next.Node is Identifier identifier)
+            {
+                names.Add(identifier.Name);
+            }
+            else if (next.Node is StringLiteral literal)
+            {
+                names.Add(literal.Value);
             }
 
             foreach (var child in next.Node.ChildNodes)

@@ -51,6 +51,7 @@ internal sealed class Gate(HttpModule module)
             }
 
             visit.Caller = new Caller(user, client.Origin) { IsViewOnly = visit.Session?.Record.IsViewOnly == true };
+            client.NoteLogin();
             client.IsStillAllowed = () => isValid() && module.Admits(user);
         }
 

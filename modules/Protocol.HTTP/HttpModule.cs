@@ -56,6 +56,8 @@ internal sealed class HttpModule() : ProtocolModule("HTTP", "HTTP")
     public override bool Recognises(ReadOnlySpan<byte> firstBytes) =>
         firstBytes.IndexOfAnyExceptInRange((byte)'A', (byte)'Z') is > 0 and var end && firstBytes[end..].StartsWith(" /"u8);
 
+    public override TimeSpan? LoginTimeout(string option) => TimeSpan.FromSeconds(30);
+
     public override async Task ServeAsync(Connection connection, string option) =>
         await (await GetServerAsync()).ServeAsync(connection);
 

@@ -40,6 +40,7 @@ internal sealed class Site
         var application = new ApplicationBuilder(services);
         application.UseRouting();
         application.Use(new Gate(http).PassAsync);
+        application.Use(LimitedBody.GuardAsync);
         application.UseEndpoints(routes => routes.DataSources.Add(new DefaultEndpointDataSource(endpoints)));
         pipeline = application.Build();
     }

@@ -15,7 +15,8 @@ namespace Ferrule.Modules.Http;
 /// </summary>
 internal sealed class WebServer : IConnectionListenerFactory, IConnectionListener, IHttpApplication<HttpContext>
 {
-    private const int MaxBody = 16 << 20;
+    public const int MaxBody = 16 << 20;
+
     private const int MaxRequestLine = 64 << 10;
 
     private readonly Channel<Client> arrivals = Channel.CreateBounded<Client>(128);

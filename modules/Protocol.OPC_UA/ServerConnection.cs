@@ -3,11 +3,12 @@ namespace Ferrule.Modules.OpcUa;
 /// <summary>One client's secure channel. Whatever is wrong with it closes this channel and nothing else.</summary>
 internal sealed class ServerConnection
 {
+    public static readonly TimeSpan LoginPatience = TimeSpan.FromSeconds(60);
+
     private const int MaxBytesBeforeLogin = 128 << 10;
     private const int MaxUnderWay = 32;
     private const uint LeastLifetime = 1000;
     private const uint LongestLifetime = 3_600_000;
-    private static readonly TimeSpan LoginPatience = TimeSpan.FromSeconds(60);
 
     private readonly UaServer server;
     private readonly Connection connection;
@@ -16,6 +17,9 @@ internal sealed class ServerConnection
     private readonly long began;
     private bool hasLoggedIn;
 
+    /// <summary>The share of the budget for the message that is being received, until its request takes it over.</summary>
+    private RequestBudget.Share? incomingShare;
+
     public ServerConnection(UaServer server, Connection connection, Hello hello)
     {
         (this.server, this.connection, this.hello) = (server, connection, hello);
@@ -23,6 +27,7 @@ internal sealed class ServerConnection
         Channel = new SecureChannel(connection, server.Certificate, isServer: true)
         {
             Admit = Admit,
+            OnLargeMessage = ReserveAsync,
             ReceiveLimit = MaxBytesBeforeLogin,
         };
     }
@@ -41,6 +46,7 @@ internal sealed class ServerConnection
 
     public void NoteLogin()
     {
+        connection.NoteLogin();
         hasLoggedIn = true;
         Channel.ReceiveLimit = SecureChannel.MaxMessageBytes;
     }
@@ -57,6 +63,7 @@ internal sealed class ServerConnection
             {
                 await (message.Type == FrameType.Open ? OpenAsync(message) : message.Abort is null ? BeginAsync(message)
                     : Task.CompletedTask);
+                TakeShare()?.Dispose();
             }
         }
         catch (UaException error)
@@ -69,11 +76,32 @@ internal sealed class ServerConnection
         }
         finally
         {
+            TakeShare()?.Dispose();
             server.Detach(this);
         }
     }
 
     private TimeSpan Patience() => hasLoggedIn ? Channel.Token!.Remaining : LoginPatience - server.Clock.GetElapsedTime(began);
+
+    private async Task ReserveAsync()
+    {
+        // Before a login, messages are small enough, and a stranger must not hold up users.
+        if (!hasLoggedIn)
+        {
+            return;
+        }
+
+        try
+        {
+            incomingShare = await server.Endpoint.Station.Protocols.Budget.ReserveAsync(Origin, SecureChannel.MaxMessageBytes);
+        }
+        catch (TimeoutException busy)
+        {
+            throw new UaException(BadTcpNotEnoughResources, busy.Message);
+        }
+    }
+
+    private RequestBudget.Share? TakeShare() => Interlocked.Exchange(ref incomingShare, null);
 
     private void Admit(SecurityPolicy policy, Certificate? peer)
     {
@@ -126,15 +154,28 @@ internal sealed class ServerConnection
     /// <summary>Starts a request. Those that wait for a device or a disk go on beside the next, up to a number.</summary>
     private async Task BeginAsync(Incoming message)
     {
+        incomingShare?.ReduceTo(message.Body.Rest.Length);
         var type = message.Body.NodeId();
         var header = message.Body.Read<RequestHeader>();
         var service = Services.Find(type);
-        var request = service is null ? null : Codec.For(service.RequestType).Read(message.Body);
+        message.Body.MaxOperations = Limits.Operations;
+        object? request;
+        try
+        {
+            request = service is null ? null : Codec.For(service.RequestType).Read(message.Body);
+        }
+        catch (UaException error) when (error.Code == BadTooManyOperations)
+        {
+            await Channel.SendAsync(FrameType.Message, message.RequestId, () => Encode(header, error.Code, new ServiceFault()));
+            return;
+        }
+
         await room.WaitAsync();
-        _ = AnswerAsync(message.RequestId, header, service, request);
+        _ = AnswerAsync(message.RequestId, header, service, request, TakeShare());
     }
 
-    private async Task AnswerAsync(uint requestId, RequestHeader header, Service? service, object? request)
+    private async Task AnswerAsync(
+        uint requestId, RequestHeader header, Service? service, object? request, RequestBudget.Share? share)
     {
         var (status, response) = (Good, (object)new ServiceFault());
         try
@@ -161,6 +202,7 @@ internal sealed class ServerConnection
         }
         finally
         {
+            share?.Dispose();
             room.Release();
         }
     }

@@ -16,6 +16,8 @@ internal sealed class UaProtocol : ProtocolModule
 
     public override bool Recognises(ReadOnlySpan<byte> firstBytes) => firstBytes.StartsWith("HELF"u8);
 
+    public override TimeSpan? LoginTimeout(string option) => ServerConnection.LoginPatience;
+
     /// <summary>The option, if there is one, is the id of an endpoint.</summary>
     public override async Task ServeAsync(Connection connection, string option)
     {

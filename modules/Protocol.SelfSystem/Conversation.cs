@@ -18,6 +18,13 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
     private const int RequestsBetweenYields = 256;
     private const int MaxWrongSessions = 10;
 
+    /// <summary>How many times its size a zlib stream can unpack to.</summary>
+    private const int MaxPackingRatio = 1032;
+
+    /// <summary>What an element counts for in the budget at least, as even <c>&lt;a/&gt;</c> is built and answered.</summary>
+    private const int ElementWeight = 16;
+    private const int ShortestElement = 4;
+
     private static readonly XName OriginName = "remoteSrcAddr";
 
     private ArrayBufferWriter<byte> body = new();
@@ -93,6 +100,7 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
         try
         {
             var login = await module.Station.Security.LoginAsync(user, password, connection.Origin);
+            connection.NoteLogin();
             ownSession = module.Sessions.Open(login, number => number == ownSession && !connection.IsClosed);
             await SendLineAsync($"REZ 0 {ownSession}");
         }
@@ -144,12 +152,37 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
 
     private async ValueTask RequestAsync(Caller caller, long size)
     {
+        connection.NoteLogin();
         if (Math.Abs(size) > SelfSystemWire.MaxRequest)
         {
             await RefuseAsync(BadXml, $"The request is larger than {SelfSystemWire.MaxRequest >> 20} MiB.", size);
             return;
         }
 
+        var mostBytes = size >= 0 ? size : -size * MaxPackingRatio;
+        RequestBudget.Share? share = null;
+        try
+        {
+            if (mostBytes > RequestBudget.SmallRequest)
+            {
+                var weight = Math.Min(mostBytes / ShortestElement * ElementWeight, SelfSystemWire.MaxRequest);
+                share = await module.Station.Protocols.Budget.ReserveAsync(caller.User, weight);
+            }
+        }
+        catch (TimeoutException busy)
+        {
+            await RefuseAsync(BadXml, busy.Message, size);
+            return;
+        }
+
+        using (share)
+        {
+            await ExecuteAsync(caller, (int)size, share);
+        }
+    }
+
+    private async ValueTask ExecuteAsync(Caller caller, int size, RequestBudget.Share? share)
+    {
         while (connection.Received.Length < Math.Abs(size))
         {
             await ReceiveMoreAsync();
@@ -158,7 +191,7 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
         XElement request;
         try
         {
-            request = size is >= 0 and <= SmallBody ? TakeBody((int)size) : await TakeLargeBodyAsync((int)size);
+            request = size is >= 0 and <= SmallBody ? TakeBody(size, share) : await TakeLargeBodyAsync(size, share);
         }
         catch (FormatException error)
         {
@@ -176,13 +209,17 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
         }
     }
 
-    private Task<XElement> TakeLargeBodyAsync(int size) => Workers.RunAsync(() => TakeBody(size));
+    private Task<XElement> TakeLargeBodyAsync(int size, RequestBudget.Share? share) =>
+        Workers.RunAsync(() => TakeBody(size, share));
 
-    private XElement TakeBody(int size)
+    private XElement TakeBody(int size, RequestBudget.Share? share)
     {
         try
         {
-            return SelfSystemWire.ReadBody(connection.Received[..Math.Abs(size)], size < 0, SelfSystemWire.MaxRequest);
+            var received = connection.Received[..Math.Abs(size)];
+            var request = SelfSystemWire.ReadBody(received, size < 0, SelfSystemWire.MaxRequest, out var length);
+            share?.ReduceTo(Math.Max(length, request.Descendants().LongCount() * ElementWeight));
+            return request;
         }
         finally
         {

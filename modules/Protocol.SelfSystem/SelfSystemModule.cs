@@ -30,6 +30,9 @@ internal sealed class SelfSystemModule() : ProtocolModule("SelfSystem", "OpenSCA
     public override bool Recognises(ReadOnlySpan<byte> firstBytes) =>
         firstBytes.StartsWith("SES_"u8) || firstBytes.StartsWith("REQ"u8);
 
+    /// <summary>A shared line has no login of its own, and may carry only other stations' requests for a long time.</summary>
+    public override TimeSpan? LoginTimeout(string option) => option.Length == 0 ? TimeSpan.FromSeconds(30) : null;
+
     /// <summary>The option, if there is one, is the station's number on a shared line.</summary>
     public override Task ServeAsync(Connection connection, string option) => option.Length == 0
         ? new Conversation(this, connection).RunAsync()

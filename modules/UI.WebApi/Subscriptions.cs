@@ -23,6 +23,7 @@ internal sealed class Subscriptions(Node module)
     private const string Lines = "application/x-ndjson";
     private const int MaxStreams = 1000;
     private const int MaxTagsInAll = 2_000_000;
+    private const int CharactersPerTag = 100;
     private const int HeartbeatMs = 1000;
     private const int FlushAbove = 32 << 10;
 
@@ -38,9 +39,12 @@ internal sealed class Subscriptions(Node module)
     {
         var wanted = request.Tags.Length == 0 ? [] : Arguments.Tags(request.Tags, TagCatalogue.MaxItems);
         Arguments.Within(request.Interval, 20, 3_600_000, "interval");
+
+        // The names are kept as long as the stream lasts, so a long one counts as several.
+        var weight = wanted.Sum(name => 1 + (name.Length / CharactersPerTag));
         try
         {
-            if (Interlocked.Increment(ref streams) > MaxStreams | Interlocked.Add(ref tags, wanted.Length) > MaxTagsInAll)
+            if (Interlocked.Increment(ref streams) > MaxStreams | Interlocked.Add(ref tags, weight) > MaxTagsInAll)
             {
                 throw new BadHttpRequestException(
                     $"A station serves {MaxStreams} subscriptions, of {MaxTagsInAll} tags in all.",
@@ -58,7 +62,7 @@ internal sealed class Subscriptions(Node module)
         finally
         {
             Interlocked.Decrement(ref streams);
-            Interlocked.Add(ref tags, -wanted.Length);
+            Interlocked.Add(ref tags, -weight);
         }
     }
 

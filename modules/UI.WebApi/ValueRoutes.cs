@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
 using System.Text.Json;
 
 namespace Ferrule.Modules.WebApi;
@@ -26,7 +27,8 @@ internal static class ValueRoutes
         api.MapPost("/read", (ReadRequest request, Station station, Caller caller, CancellationToken aborted) =>
             ReadAsync(request.Tags, station, caller, request.FromDevice, aborted))
             .WithSummary("Reads more tags than fit in an address");
-        api.MapPost("/write", WriteAsync).WithSummary("Writes tags in order. Each result is the device's answer");
+        api.MapPost("/write", WriteAsync).WithMetadata(new MaxLengthAttribute(MaxWrites))
+            .WithSummary("Writes tags in order. Each result is the device's answer");
     }
 
     private static async Task<Streamed<Reading>> ReadAsync(

@@ -30,6 +30,25 @@ public class RunTests
         Assert.Contains(cause, Assert.Throws<ProcedureAbortedException>(frame.Run).Message);
     }
 
+    [Fact]
+    public void What_runs_without_a_loop_keep_counts_and_is_cleared()
+    {
+        const string program = "if(!y) kept = new Array(); kept[y++] = text + y; kept[y++] = text + y;";
+        var frame = new DialectProcedure(new([new("y", DataType.Integer), new("text", DataType.String)], program)).CreateFrame();
+        frame[0] = 0;
+        frame[1] = ScriptValue.FromText(new string('x', 10_000_000));
+        var runs = 0;
+        var error = Assert.Throws<ProcedureAbortedException>(() =>
+        {
+            for (; runs < 20; runs++)
+            {
+                frame.Run();
+            }
+        });
+        Assert.Contains("too much memory", error.Message);
+        Assert.InRange(runs, 6, 15);
+    }
+
     [Theory]
     [InlineData("s = \"x\"; while(true) s += s;", "string is longer")]
     [InlineData("s = \"xxxxxxxx\"; while(true) s = s.replace(\"x\", s);", "string is longer")]

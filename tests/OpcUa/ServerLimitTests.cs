@@ -36,6 +36,26 @@ public sealed class ServerLimitTests : UaStation
     }
 
     [Fact]
+    public async Task Silent_clients_shut_nobody_out_and_large_requests_are_counted()
+    {
+        var silent = Enumerable.Range(0, 30).Select(_ => new SelfSystemPeer(Port)).ToList();
+        var client = await UaClient.ConnectAsync(options, default);
+        for (var round = 0; round < 3; round++)
+        {
+            Assert.Equal(BadTooManyOperations, (await Assert.ThrowsAsync<UaException>(() => BrowseAsync(10_001))).Code);
+            Assert.Equal(10_000, (await BrowseAsync(10_000)).Results.Length);
+        }
+
+        silent.ForEach(peer => peer.Dispose());
+
+        Task<BrowseResponse> BrowseAsync(int count)
+        {
+            var nodes = Enumerable.Repeat(new BrowseDescription(new(2, "absent"), BrowseDirection.Both, default), count);
+            return client.RequestAsync(new BrowseRequest(new(), 1, [.. nodes]), default);
+        }
+    }
+
+    [Fact]
     public async Task A_written_number_gains_and_loses_no_digits()
     {
         var client = await UaClient.ConnectAsync(options, default);

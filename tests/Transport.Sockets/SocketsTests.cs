@@ -39,6 +39,7 @@ public sealed class SocketsTests
         using var station = Start(options: limit);
         using var first = new SelfSystemPeer(port);
         using var second = new SelfSystemPeer(port);
+        Assert.Equal("St", first.Request(Direct, GetId).Value);
         Assert.Equal("St", second.Request(Direct, GetId).Value);
         Assert.False(IsServed("127.0.0.1"));
         Assert.Equal(admitsOtherHosts, IsServed("127.0.0.2"));

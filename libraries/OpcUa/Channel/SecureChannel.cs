@@ -41,6 +41,9 @@ internal sealed partial class SecureChannel(Connection connection, Certificate o
     /// <summary>The longest message that is taken just now.</summary>
     public int ReceiveLimit { get; set; } = MaxMessageBytes;
 
+    /// <summary>A server's chance to wait for memory, or to throw, when a message outgrows a small request.</summary>
+    public Func<Task>? OnLargeMessage { get; init; }
+
     public SecurityToken? Token => token;
 
     /// <summary>The longest message that the other side takes.</summary>
@@ -110,7 +113,13 @@ internal sealed partial class SecureChannel(Connection connection, Certificate o
 
             begun = requestId;
             whole ??= new UaWriter();
+            var wasSmall = whole.Length <= RequestBudget.SmallRequest;
             whole.Raw(chunk.Rest.Span);
+            if (wasSmall && whole.Length > RequestBudget.SmallRequest && OnLargeMessage is not null)
+            {
+                await OnLargeMessage();
+            }
+
             if (part == Frames.Final)
             {
                 return new Incoming(type, requestId, new UaReader(whole.Written));

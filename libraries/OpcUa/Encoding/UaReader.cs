@@ -18,6 +18,10 @@ internal sealed class UaReader(ReadOnlyMemory<byte> data)
 
     private int elementsLeft = MaxElements;
     private int depth;
+    private int openArrays;
+
+    /// <summary>The most elements of an array that is within no other. In a request, those are its operations.</summary>
+    public int MaxOperations { get; set; } = int.MaxValue;
 
     public int Position { get; private set; }
 
@@ -39,7 +43,14 @@ internal sealed class UaReader(ReadOnlyMemory<byte> data)
     /// <summary>An array; an absent one reads as empty.</summary>
     public Array Array(Codec element)
     {
+        if (openArrays == 0 && Rest.Length >= sizeof(int) && MemoryMarshal.Read<int>(Rest.Span) is var count
+            && count > MaxOperations && count <= Rest.Length)
+        {
+            throw new UaException(BadTooManyOperations, $"A request takes {MaxOperations} operations.");
+        }
+
         var length = Math.Max(0, Length(elementsLeft));
+        openArrays++;
         elementsLeft -= length;
         var array = System.Array.CreateInstance(element.Type, length);
         for (var index = 0; index < length; index++)
@@ -47,6 +58,7 @@ internal sealed class UaReader(ReadOnlyMemory<byte> data)
             array.SetValue(element.Read(this), index);
         }
 
+        openArrays--;
         return array;
     }
 

@@ -7,8 +7,6 @@ public abstract partial class Frame
 {
     private const int MaxDepth = 1000;
     private const int StepsPerCheck = 32;
-    private const long MaxHeapGrowth = 1L << 29;
-    private const long BytesPerLookAtHeap = MaxHeapGrowth / 16;
 
     [ThreadStatic]
     private static Caller? runningFor;
@@ -19,7 +17,8 @@ public abstract partial class Frame
     private long checkedAt;
     private long allocatedBefore;
     private long allocatedAtLook;
-    private long heapBefore;
+    private long allocatedSinceLook;
+    private MemoryLimit? memory;
     private Frame? caller;
 
     /// <summary>Ends a run early, as when its controller stops.</summary>
@@ -44,22 +43,36 @@ public abstract partial class Frame
     {
         steps = 0;
         deadline = 0;
+        allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
+        allocatedAtLook = allocatedBefore - allocatedSinceLook;
         try
         {
-            if (User == SecuritySubsystem.Root)
+            try
             {
-                Execute();
+                if (User == SecuritySubsystem.Root)
+                {
+                    Execute();
+                }
+                else
+                {
+                    ExecuteForUser();
+                }
             }
-            else
+            finally
             {
-                ExecuteForUser();
+                // A run can keep what it allocates without ever coming to a check, and also when it fails.
+                memory?.EndRun();
+                CheckRoom(0);
             }
         }
         catch (Exception error) when (error is OutOfMemoryException or ProcedureAbortedException { IsForMemory: true })
         {
             // What the frame went on holding, the next run would add to, until the station had no memory left.
             ForgetVariables();
-            throw TooMuchMemory();
+            memory = null;
+            allocatedSinceLook = 0;
+            MemoryLimit.Reclaim();
+            throw MemoryLimit.Exceeded();
         }
         catch (Exception error) when (error is not FerruleException)
         {
@@ -105,10 +118,21 @@ public abstract partial class Frame
         }
 
         checkedAt = now;
-        if (GC.GetAllocatedBytesForCurrentThread() is var allocated && allocated - allocatedAtLook >= BytesPerLookAtHeap)
+        CheckRoom(0);
+    }
+
+    /// <summary>Ends the run unless the frame has room for this much more. Call it before a large allocation.</summary>
+    /// <exception cref="ProcedureAbortedException">The run must end.</exception>
+    public void CheckRoom(long bytes)
+    {
+        var allocated = GC.GetAllocatedBytesForCurrentThread();
+        allocatedSinceLook = allocated - allocatedAtLook;
+        if (bytes >= MemoryLimit.BytesPerLook - allocatedSinceLook || memory is { IsMeasureDue: true })
         {
-            allocatedAtLook = allocated;
-            CheckMemory(allocated - allocatedBefore);
+            memory ??= new MemoryLimit(this);
+            memory.Check(allocatedSinceLook, allocated - allocatedBefore, bytes);
+            allocatedAtLook = GC.GetAllocatedBytesForCurrentThread();
+            allocatedSinceLook = 0;
         }
     }
 
@@ -171,9 +195,6 @@ public abstract partial class Frame
         }
     }
 
-    private static ProcedureAbortedException TooMuchMemory() =>
-        new("The procedure takes too much memory, and its variables have been cleared.") { IsForMemory = true };
-
     private void ExecuteForUser()
     {
         var outer = runningFor;
@@ -193,20 +214,6 @@ public abstract partial class Frame
         caller?.CheckLimits();
         deadline = Math.Min(now + (long)Procedure.Source.TimeLimit.TotalMilliseconds, caller?.deadline ?? long.MaxValue);
         checkedAt = now;
-        heapBefore = 0;
-        allocatedAtLook = allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
-    }
-
-    // What a run holds cannot be measured, but it is no more than both what it has allocated and what the heap has grown by.
-    private void CheckMemory(long allocated)
-    {
-        var heap = GC.GetTotalMemory(forceFullCollection: false);
-        heapBefore = heapBefore == 0 ? heap : Math.Min(heapBefore, heap);
-        if (allocated > MaxHeapGrowth && heap - heapBefore > MaxHeapGrowth
-            && GC.GetTotalMemory(forceFullCollection: true) - heapBefore > MaxHeapGrowth / 2)
-        {
-            throw TooMuchMemory();
-        }
     }
 }
 

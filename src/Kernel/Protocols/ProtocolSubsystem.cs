@@ -20,6 +20,13 @@ public abstract class ProtocolModule(string id, string title) : Module(id, title
     /// </summary>
     public virtual bool Recognises(ReadOnlySpan<byte> firstBytes) => true;
 
+    /// <summary>
+    /// How long a client has from connecting until the protocol calls <see cref="Connection.NoteLogin"/>; null, the default, if
+    /// there is no login.
+    /// </summary>
+    /// <param name="option">What follows the module's id and a dot in the transport's protocol setting.</param>
+    public virtual TimeSpan? LoginTimeout(string option) => null;
+
     /// <summary>Serves one client until it leaves or the connection is closed, which makes reads throw.</summary>
     /// <param name="connection">The client. The transport closes it afterwards.</param>
     /// <param name="option">What follows the module's id and a dot in the transport's protocol setting.</param>
@@ -46,7 +53,8 @@ public abstract class ProtocolModule(string id, string title) : Module(id, title
 public sealed class ProtocolSubsystem : Subsystem<ProtocolModule>
 {
     internal ProtocolSubsystem()
-        : base("Protocols")
-    {
-    }
+        : base("Protocols") => Budget = new RequestBudget(() => Station.Clock);
+
+    /// <summary>What all protocols share for their large requests.</summary>
+    public RequestBudget Budget { get; }
 }

@@ -60,6 +60,15 @@ public partial class Connection(Stream stream, string origin) : IDisposable
     /// <summary>Whether the connection has been disposed.</summary>
     public bool IsClosed => isClosed;
 
+    /// <summary>The input's clients, for as long as this one has yet to log in.</summary>
+    internal ClientList? PendingIn { get; set; }
+
+    /// <summary>
+    /// Says that the client has logged in, which lifts its <see cref="ProtocolModule.LoginTimeout"/> and secures its place.
+    /// </summary>
+    /// <exception cref="IOException">The transport has no place for it, and has closed it.</exception>
+    public void NoteLogin() => PendingIn?.Confirm(this);
+
     /// <summary>
     /// Asks that code after an awaited read or write go on in the I/O thread, which saves a thread switch for each.
     /// Only for a protocol that never blocks there, since that would stall every connection of the station.
@@ -197,9 +206,9 @@ public partial class Connection(Stream stream, string origin) : IDisposable
         }
 
         var target = buffer;
-        if (waiting == 0 && buffer.Length > LargestIdleBuffer)
+        if (waiting < buffer.Length / 8 && buffer.Length > LargestIdleBuffer)
         {
-            target = new byte[InitialBuffer];
+            target = new byte[InitialBuffer + waiting];
         }
         else if (waiting > buffer.Length / 2 && buffer.Length - end < InitialBuffer / 2)
         {

@@ -5,8 +5,6 @@ public abstract class InputTransport : Transport
 {
     private static readonly TimeSpan FirstBytesTimeout = TimeSpan.FromSeconds(30);
 
-    private readonly HashSet<Connection> connections = [];
-    private bool isAccepting;
     private DatagramHub? datagrams;
 
     /// <summary>The protocol modules that serve clients, with <c>;</c> between them.</summary>
@@ -17,65 +15,51 @@ public abstract class InputTransport : Transport
     public int Clients => CountClients(null);
 
     /// <inheritdoc/>
-    public override string Status => IsEnabled ? $"Listening. Clients: {Clients}. {TrafficSummary}" : base.Status;
+    public override string Status =>
+        IsEnabled ? $"Listening. Clients: {Clients}. {TrafficSummary}{ClientList.Summary}" : base.Status;
 
     /// <summary>Whether a chosen protocol wants whole datagrams, which <see cref="ServeDatagrams"/> gives it.</summary>
     protected bool ProtocolTakesDatagrams => Protocols.Any(each => Find(each)?.Module.TakesDatagrams == true);
 
     internal override bool RetriesStart => true;
 
+    private ClientList ClientList => LazyInitializer.EnsureInitialized(ref field, () => new ClientList(this));
+
     private string[] Protocols => Protocol.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     /// <summary>How many clients from an origin are being served; from anywhere, for null.</summary>
-    protected int CountClients(string? origin)
-    {
-        lock (connections)
-        {
-            return origin is null ? connections.Count : connections.Count(each => each.Origin == origin);
-        }
-    }
+    protected int CountClients(string? origin) => ClientList.Count(origin);
 
     /// <summary>Serves a client until it leaves or the transport stops, then closes the connection. Never throws.</summary>
-    protected async Task ServeAsync(Connection connection)
+    protected Task ServeAsync(Connection connection)
     {
-        try
+        if (ClientList.TryAdd(connection))
         {
-            lock (connections)
-            {
-                if (!isAccepting)
-                {
-                    return;
-                }
+            return RunAsync(connection);
+        }
 
-                connections.Add(connection);
-            }
+        connection.Dispose();
+        return Task.CompletedTask;
+    }
 
-            // Off the caller's thread, so that a client with data ready cannot keep it from accepting others.
-            await Task.Yield();
-            connection.Transport = this;
-            if (await ChooseProtocolAsync(connection) is var (module, option))
-            {
-                await module.ServeAsync(connection, option);
-            }
-        }
-        catch (Exception error) when (error is IOException or OperationCanceledException)
+    /// <summary>
+    /// Begins to serve a client that has called in, or closes it and returns false if the transport is full. Until it has logged
+    /// in, a client of a protocol with a <see cref="ProtocolModule.LoginTimeout"/> has that deadline, and gives way to others.
+    /// </summary>
+    /// <param name="connection">The client.</param>
+    /// <param name="maxClients">The most clients at once.</param>
+    /// <param name="maxClientsPerHost">The most from one origin; 0 is no limit.</param>
+    protected bool TryServe(Connection connection, int maxClients, int maxClientsPerHost = 0)
+    {
+        var loginTimeout = FindProtocols().Max(each => each.Module.LoginTimeout(each.Option));
+        if (ClientList.TryAdd(connection, new ClientLimits(maxClients, maxClientsPerHost), loginTimeout))
         {
-            Log(Severity.Debug, $"{connection.Origin}: {error.Message}");
+            _ = RunAsync(connection);
+            return true;
         }
-        catch (Exception error)
-        {
-            LogIfUnexpected(error);
-            Log(Severity.Warning, $"Client {connection.Origin} is disconnected: {error.Message}");
-        }
-        finally
-        {
-            lock (connections)
-            {
-                connections.Remove(connection);
-            }
 
-            connection.Dispose();
-        }
+        connection.Dispose();
+        return false;
     }
 
     /// <summary>
@@ -113,24 +97,54 @@ public abstract class InputTransport : Transport
                 Protocols.Length == 0 ? "No protocol is chosen." : $"There is no protocol module '{Protocol}'.");
         }
 
-        lock (connections)
-        {
-            isAccepting = true;
-        }
+        ClientList.Open();
     }
 
     private protected override void OnDisabling()
     {
-        Connection[] open;
-        lock (connections)
-        {
-            isAccepting = false;
-            open = [.. connections];
-        }
-
-        Array.ForEach(open, connection => connection.Dispose());
+        ClientList.CloseAll();
         datagrams?.Close($"Transport {TransportId} has stopped.");
     }
+
+    private async Task RunAsync(Connection connection)
+    {
+        try
+        {
+            // Off the caller's thread, so that a client with data ready cannot keep it from accepting others.
+            await Task.Yield();
+            connection.Transport = this;
+            if (await ChooseProtocolAsync(connection) is var (module, option))
+            {
+                if (module.LoginTimeout(option) is { } timeout)
+                {
+                    ClientList.SetLoginTimeout(connection, timeout);
+                }
+                else
+                {
+                    connection.NoteLogin();
+                }
+
+                await module.ServeAsync(connection, option);
+            }
+        }
+        catch (Exception error) when (error is IOException or OperationCanceledException)
+        {
+            Log(Severity.Debug, $"{connection.Origin}: {error.Message}");
+        }
+        catch (Exception error)
+        {
+            LogIfUnexpected(error);
+            Log(Severity.Warning, $"Client {connection.Origin} is disconnected: {error.Message}");
+        }
+        finally
+        {
+            ClientList.Remove(connection);
+            connection.Dispose();
+        }
+    }
+
+    private List<(ProtocolModule Module, string Option)> FindProtocols() =>
+        [.. Protocols.Select(Find).OfType<(ProtocolModule, string)>()];
 
     private IEnumerable<Choice> ProtocolChoices() => Station.Protocols.Modules.Select(module => new Choice(module.Id));
 
@@ -146,7 +160,7 @@ public abstract class InputTransport : Transport
 
     private async ValueTask<(ProtocolModule, string)?> ChooseProtocolAsync(Connection connection)
     {
-        var candidates = Protocols.Select(Find).OfType<(ProtocolModule Module, string Option)>().ToList();
+        var candidates = FindProtocols();
         if (candidates.Count <= 1)
         {
             return candidates.Count == 0 ? null : candidates[0];

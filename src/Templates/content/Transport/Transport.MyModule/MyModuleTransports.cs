@@ -53,14 +53,7 @@ internal sealed class Listener : InputTransport
                 await next.WaitForConnectionAsync(cancellation);
                 var client = new Connection(next, Connection.LocalOrigin);
                 next = Listen();
-                if (Clients < MostClients)
-                {
-                    _ = ServeAsync(client);
-                }
-                else
-                {
-                    client.Dispose();
-                }
+                TryServe(client, MostClients);
             }
         }
         catch (Exception error)
