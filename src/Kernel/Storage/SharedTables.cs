@@ -31,6 +31,29 @@ internal static class SharedTables
         return own;
     }
 
+    /// <summary>Rows that move to a database leave the file, and another node that reads them there would lose them.</summary>
+    public static void CheckMove(Node top, string address)
+    {
+        var storage = top.Station.Storage;
+        if (address is StorageSubsystem.File or StorageSubsystem.Generic)
+        {
+            return;
+        }
+
+        var inFile = top.Branches.SelectMany(branch => branch.Kinds).Select(kind => kind.Rows())
+            .Where(rows => storage.ReadFile(rows.Table, rows.Scope).Any());
+        foreach (var rows in inFile)
+        {
+            var other = OwnersOfTables(top.Station).FirstOrDefault(each =>
+                each != top && each.Branches.Any(branch => Reads(branch, rows, StorageSubsystem.File))
+                && storage.DatabaseToRead(each.StorageAddress) != storage.DatabaseToRead(address));
+            if (other is not null)
+            {
+                throw new FerruleException($"{other.Path} uses the table {rows.Table.Name} in the file too, and would lose it.");
+            }
+        }
+    }
+
     private static IEnumerable<Node> OwnersOfTables(Node node) => node.Branches
         .Where(branch => !branch.IsVirtual)
         .SelectMany(branch => branch.HasOwnStorage ? branch.Nodes : branch.Nodes.SelectMany(OwnersOfTables));

@@ -116,6 +116,7 @@ public abstract partial class Node
 
         if (address != StorageAddress)
         {
+            SharedTables.CheckMove(this, address);
             storage = address;
             MarkModified();
         }
