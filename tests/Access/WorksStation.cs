@@ -22,6 +22,9 @@ internal sealed class WorksStation : IDisposable
             new { ID = "northandsouth", COLS = $"{North}\n{South}" }));
         Web = new WebStation(
             Config(confines) + reports + config, modules: "Special.*;DAQ.JavaLikeCalc;DAQ.Jint;DAQ.LogicLev");
+
+        // Each user keeps two connections, and HttpClient holds that of an ended stream for two seconds more.
+        Test.Set("/Transport/Sockets/in_web:/prm/cfg/clMax", 100);
         foreach (var tag in new[] { North, South, FarSouth })
         {
             Test.Reads(tag, "0");
