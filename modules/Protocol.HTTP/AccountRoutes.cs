@@ -21,7 +21,7 @@ internal sealed class AccountRoutes(HttpModule module)
         own.MapPost("/password", (PasswordChange change, Caller caller, Visit visit) =>
                 ChangeAsync(visit, () => Accounts.ChangePasswordAsync(caller, change.OldPassword, change.NewPassword)))
             .WithSummary("Changes the user's own password, and ends her other logins");
-        own.MapPost("/codes", OfferCodesAsync).WithSummary("Makes a secret for one-time codes, which counts once it is confirmed");
+        own.MapPost("/codes", OfferCodesAsync).WithSummary("Makes a secret for one-time codes, which has to be confirmed");
         own.MapPost("/codes/confirm", (CodesConfirmation given, Caller caller, Visit visit) =>
                 ChangeAsync(visit, () => Accounts.ConfirmCodesAsync(caller, given.Code)))
             .WithSummary("Turns one-time codes on, and ends the user's other logins");

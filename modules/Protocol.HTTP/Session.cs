@@ -44,5 +44,6 @@ internal sealed class Session(SessionRecord record, Login login, bool isKept)
     public static string IdOf(string digest) => digest[..IdLength];
 
     /// <summary>What a page sends to prove that it is ours. It follows from the key, so it need not be stored.</summary>
-    public static string CsrfOf(string key) => Convert.ToHexString(HMACSHA256.HashData(Encoding.UTF8.GetBytes(key), "csrf"u8), 0, 16);
+    public static string CsrfOf(string key) =>
+        Convert.ToHexString(HMACSHA256.HashData(Encoding.UTF8.GetBytes(key), "csrf"u8), 0, 16);
 }

@@ -114,7 +114,7 @@ internal sealed class Sessions(HttpModule module)
         }
     }
 
-    /// <summary>Before a stop, as a password may have been hashed or changed by its user since a session's last request.</summary>
+    /// <summary>For a stop: a password may have been hashed since a session's last request.</summary>
     public void StoreChanges()
     {
         lock (open)

@@ -26,7 +26,8 @@ internal sealed partial class LdapDirectory : PasswordLoginProvider
         }
     } = "";
 
-    [Setting("BIND_DN", "Search as", Live = true, Private = true, Help = "An account that may read users and groups. Empty is none.")]
+    [Setting("BIND_DN", "Search as", Live = true, Private = true,
+        Help = "An account that may read users and groups. Empty is none.")]
     private string SearchUser { get; set; } = "";
 
     [Setting("BIND_PASS", "Its password", Secret = true, Live = true)]

@@ -8,8 +8,8 @@ using System.Security.Cryptography.X509Certificates;
 namespace Ferrule.Modules.Ldap;
 
 /// <summary>
-/// A TLS connection to a server, which the LDAP library reaches through a port on loopback. On Linux that library has no timeout for
-/// connecting or binding, lets the system's ldap.conf turn the check of certificates off, and never says what is wrong with one.
+/// A TLS connection to a server, which the LDAP library reaches through a port on loopback. On Linux that library has no timeout
+/// for connecting or binding, lets ldap.conf turn the check of certificates off, and never says what is wrong with one.
 /// </summary>
 internal sealed class TlsTunnel : IAsyncDisposable
 {
@@ -30,7 +30,7 @@ internal sealed class TlsTunnel : IAsyncDisposable
 
     public int Port => ((IPEndPoint)listener.LocalEndpoint).Port;
 
-    /// <summary>Connects and checks the certificate. At the deadline the tunnel breaks, which ends any wait of the library.</summary>
+    /// <summary>Connects and checks the certificate. At the deadline the tunnel breaks under the library.</summary>
     public static async Task<TlsTunnel> OpenAsync(Uri address, X509ChainPolicy trust, CancellationToken deadline)
     {
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };

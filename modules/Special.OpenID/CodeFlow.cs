@@ -23,7 +23,8 @@ internal sealed class CodeFlow(HttpClient http, Registration client, OpenIdConne
 {
     private static readonly TimeSpan ClockSkew = TimeSpan.FromMinutes(5);
 
-    private static readonly string[] Algorithms = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512"];
+    private static readonly string[] Algorithms =
+        ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512"];
 
     private string Nonce => Hash($"nonce:{attempt.Secret}");
 
@@ -192,7 +193,8 @@ internal sealed class CodeFlow(HttpClient http, Registration client, OpenIdConne
         else if (client.ClientSecret.Length > 0)
         {
             var pair = $"{Uri.EscapeDataString(client.ClientId)}:{Uri.EscapeDataString(client.ClientSecret)}";
-            request.Headers.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(pair)));
+            var encoded = Convert.ToBase64String(Encoding.UTF8.GetBytes(pair));
+            request.Headers.Authorization = new AuthenticationHeaderValue("Basic", encoded);
         }
 
         request.Content = new FormUrlEncodedContent(form);

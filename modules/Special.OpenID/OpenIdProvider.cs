@@ -61,9 +61,10 @@ internal sealed class OpenIdProvider : BrowserLoginProvider
             claims.Add(more);
         }
 
-        var name = Texts(claims, NameClaim).FirstOrDefault() ?? throw new AccessDeniedException($"There is no claim {NameClaim}.");
-        return new OutsideIdentity(
-            $"{Issuer.TrimEnd('/')} {subject}", name, Texts(claims, "name").FirstOrDefault() ?? "", [.. Texts(claims, GroupsClaim)]);
+        var name = Texts(claims, NameClaim).FirstOrDefault()
+            ?? throw new AccessDeniedException($"There is no claim {NameClaim}.");
+        var fullName = Texts(claims, "name").FirstOrDefault() ?? "";
+        return new OutsideIdentity($"{Issuer.TrimEnd('/')} {subject}", name, fullName, [.. Texts(claims, GroupsClaim)]);
     }
 
     /// <summary>A claim that is a text or a list of texts, from the first set that has it.</summary>
@@ -87,7 +88,9 @@ internal sealed class OpenIdProvider : BrowserLoginProvider
             return claim;
         }
 
-        return name.Split('.', 2) is [var outer, var rest] && claims.TryGetProperty(outer, out var inner) ? Find(inner, rest) : null;
+        return name.Split('.', 2) is [var outer, var rest] && claims.TryGetProperty(outer, out var inner)
+            ? Find(inner, rest)
+            : null;
     }
 
     private IEnumerable<string> FindProblems()

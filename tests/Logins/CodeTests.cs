@@ -44,8 +44,8 @@ public sealed class CodeTests : IDisposable
         Assert.Equal("Wrong user or password.", await station.RefusalAsync("operate", "Guess-1", Code));
 
         var code = Code;
-        var race = await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => station.SelfSystemAdmitsAsync("operate", Password + code)));
-        Assert.Single(race, isAdmitted => isAdmitted);
+        var race = Enumerable.Range(0, 4).Select(_ => station.SelfSystemAdmitsAsync("operate", Password + code));
+        Assert.Single(await Task.WhenAll(race), isAdmitted => isAdmitted);
         station.Test.Restart();
         await station.RefusalAsync("operate", Password, code);
 

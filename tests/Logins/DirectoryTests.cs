@@ -1,3 +1,5 @@
+using System.Net.Security;
+using System.Net.Sockets;
 using System.Security.Cryptography;
 using static Ferrule.Tests.Logins.LoginStation;
 using static Ferrule.Tests.Works;
@@ -37,7 +39,8 @@ public sealed class DirectoryTests : IDisposable
     {
         var ann = await station.LogInAsync("ANN", Slapd.Password, keep: true);
         var identity = await ann.JsonAsync("GET session");
-        Assert.Equal("ann@corp Ann corp north_operate", $"{identity["user"]} {identity["fullName"]} {identity["provider"]} {identity["groups"]!.AsArray().Single()}");
+        Assert.Equal("ann@corp Ann corp", $"{identity["user"]} {identity["fullName"]} {identity["provider"]}");
+        Assert.Equal("north_operate", (string?)identity["groups"]!.AsArray().Single());
         Assert.True(await WritesAsync(ann, North));
         Assert.False(await WritesAsync(ann, South));
         await ann.TextAsync($"GET history/raw?tag={North}");
@@ -143,6 +146,23 @@ public sealed class DirectoryTests : IDisposable
         station.Test.Set($"{Node}:/prm/cfg/TIMEOUT", 0.2);
         await station.RefusalAsync("ann", Slapd.Password);
         Assert.Contains("No answer in 0.2 s", Provider.Status);
+    }
+
+    [Fact]
+    public async Task A_server_that_falls_silent_after_the_handshake_gives_way_to_the_next()
+    {
+        using var key = RSA.Create(2048);
+        using var certificate = Slapd.NewCertificate(key);
+        using var silent = new TcpListener(IPAddress.Loopback, Sandbox.FreePort());
+        silent.Start();
+        station.Test.Set($"{Node}:/prm/cfg/TRUSTED", $"{certificate.ExportCertificatePem()}\n{slapd.Certificate}");
+        station.Test.Set($"{Node}:/prm/cfg/URL", $"ldaps://{silent.LocalEndpoint} ldaps://127.0.0.1:{slapd.SecurePort}");
+        station.Test.Set($"{Node}:/prm/cfg/TIMEOUT", 5);
+        var login = station.Security.LoginAsync("ann", Slapd.Password, "test").AsTask();
+        using var peer = await silent.AcceptTcpClientAsync();
+        await using var secure = new SslStream(peer.GetStream());
+        await secure.AuthenticateAsServerAsync(certificate);
+        Assert.True(await Record.ExceptionAsync(() => login) is null, Provider.Status);
     }
 
     [Fact]

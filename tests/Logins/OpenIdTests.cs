@@ -72,6 +72,9 @@ public sealed class OpenIdTests : IDisposable
         Assert.Equal("/", await ReturnAsync(browser, answer));
         Assert.Equal("/?login=expired", await ReturnAsync(browser, answer));
 
+        await LogInAsync("forger", "/?login=refused");
+        AssertAudited("not signed");
+
         station.Pass(TimeSpan.FromDays(1));
         await LogInAsync("ann", "/?login=refused");
         AssertAudited("out of date");

@@ -14,7 +14,8 @@ public sealed class SessionTests : IDisposable
     {
         var plain = await station.LogInAsync("operate");
         var screen = await station.LogInAsync("operate", keep: true);
-        using var reply = await station.Web.Anonymous().CallAsync("POST session", new { user = "view", password = Password, keep = true });
+        var credentials = new { user = "view", password = Password, keep = true };
+        using var reply = await station.Web.Anonymous().CallAsync("POST session", credentials);
         var cookie = reply.Headers.GetValues("Set-Cookie").Single();
         Assert.Contains("max-age", cookie);
 
@@ -123,6 +124,23 @@ public sealed class SessionTests : IDisposable
     }
 
     [Fact]
+    public async Task A_procedure_that_runs_for_a_view_only_login_cannot_write_either()
+    {
+        var aggregate = new { ID = "Meddling", PROGRAM = $"SYS.DAQ.{South}.set(7); result = 1;" };
+        using var works = new LoginStation(Project.Node("Archive", Project.Table("Archive_aggregates", aggregate)));
+        var past = new { tag = North, values = new[] { new { time = "HOUR-90M", value = 1 } } };
+        await works.Web.Root.TextAsync("POST history/write", past);
+        const string Read = $"GET history/processed?tag={North}&from=HOUR-2H&to=HOUR-1H&aggregate=Meddling&interval=1h";
+
+        var screen = await works.LogInAsync("root", TestStation.RootPassword, viewOnly: true);
+        await screen.StatusAsync(Read);
+        Sandbox.Until(() => works.Test.Messages.Any(message => message.Text.Contains("viewing only")));
+        Assert.NotEqual("7", works.Test.Tag(South).Read().ToText());
+        await works.Web.Root.TextAsync(Read);
+        works.Test.Reads(South, "7");
+    }
+
+    [Fact]
     public async Task Changing_ones_password_takes_the_old_one_and_ends_ones_other_logins()
     {
         var here = await station.LogInAsync("operate", keep: true);
@@ -150,7 +168,8 @@ public sealed class SessionTests : IDisposable
     public async Task The_mask_never_becomes_part_of_a_password()
     {
         station.Test.Set("/Security/usr_operate:/prm/PASS", Field.Mask);
-        Assert.Contains(Field.Mask, station.Test.Refused("set", "/Security/usr_operate:/prm/PASS", $"{Field.Mask}new", user: "operate"));
+        var refusal = station.Test.Refused("set", "/Security/usr_operate:/prm/PASS", $"{Field.Mask}new", user: "operate");
+        Assert.Contains(Field.Mask, refusal);
         await station.LogInAsync("operate");
     }
 

@@ -43,7 +43,8 @@ internal sealed class Slapd : IDisposable
         include /etc/ldap/schema/inetorgperson.schema
         attributetype ( 1.2.840.113556.1.4.221 NAME 'sAMAccountName' SUP name )
         attributetype ( 1.2.840.113556.1.4.656 NAME 'userPrincipalName' SUP name )
-        attributetype ( 1.2.840.113556.1.4.8 NAME 'userAccountControl' EQUALITY integerMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.27 )
+        attributetype ( 1.2.840.113556.1.4.8 NAME 'userAccountControl' EQUALITY integerMatch
+          SYNTAX 1.3.6.1.4.1.1466.115.121.1.27 )
         objectclass ( 1.2.840.113556.1.5.9 NAME 'user' AUXILIARY MAY ( sAMAccountName $ userPrincipalName $ userAccountControl ) )
         modulepath /usr/lib/ldap
         moduleload back_mdb
@@ -61,7 +62,7 @@ internal sealed class Slapd : IDisposable
 
     public static X509Certificate2 NewCertificate(RSA key)
     {
-        var request = new CertificateRequest("CN=Test directory", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+        var request = new CertificateRequest($"CN={Guid.NewGuid()}", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
         var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
@@ -129,5 +130,6 @@ internal sealed class Slapd : IDisposable
         """;
 
     private static string Group(string name, params string[] members) =>
-        $"dn: cn={name},{Base}\nobjectClass: groupOfNames\ncn: {name}{string.Concat(members.Select(each => $"\nmember: cn={each},{Base}"))}";
+        $"dn: cn={name},{Base}\nobjectClass: groupOfNames\ncn: {name}"
+        + string.Concat(members.Select(each => $"\nmember: cn={each},{Base}"));
 }

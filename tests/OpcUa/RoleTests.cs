@@ -15,7 +15,7 @@ public sealed class RoleTests : IClassFixture<NodeClient>, IDisposable
     {
         this.client = client;
         station = new TestStation(
-            "Protocol.OPC_UA;Transport.Sockets;DAQ.Simulator;Archive.FSArch",
+            "Protocol.OPC_UA;Transport.Sockets;DAQ.Simulator;Archive.FSArch;Special.TOTP",
             Listener("ua", port, "OPC_UA")
             + Node("Protocol/OPC_UA", Table("OPC_UA_ep", new { ID = "main", EN = 1, SecPolicies = "None" }))
             + Works.Config(confines: true));
@@ -67,6 +67,19 @@ public sealed class RoleTests : IClassFixture<NodeClient>, IDisposable
         Assert.Equal("Good", client.Run("become", "southerner", Works.Password));
         client.Run("seesStatus", "BadConfigurationError");
         Assert.Equal(Unknown, client.Run("rightsTo", Works.North));
+    }
+
+    [Fact]
+    public async Task A_user_with_one_time_codes_adds_one_to_her_password()
+    {
+        var accounts = station.Station.Security.Accounts;
+        var user = new Caller("operate", "test");
+        var secret = (await accounts.OfferCodesAsync(user, Works.Password)).Secret;
+        var now = DateTimeOffset.UtcNow;
+        await accounts.ConfirmCodesAsync(user, AuthenticatorApp.Code(secret, now));
+        Connect("view");
+        Assert.Contains("BadUserAccessDenied", client.Run("become", "operate", Works.Password));
+        Assert.Equal("Good", client.Run("become", "operate", Works.Password + AuthenticatorApp.Code(secret, now.AddSeconds(30))));
     }
 
     private void Connect(string user) =>

@@ -24,6 +24,7 @@ internal static class IdentityProvider
         const string Install = "test node_modules/.package-lock.json -nt package-lock.json"
             + " || npm ci --ignore-scripts --prefer-offline --loglevel=error";
         ServerProcess.Run(Folder, "flock", "package.json", "-c", Install);
-        return new ServerProcess(port, "node", Path.Combine(Folder, "provider.js"), $"{port}", $"{stationAddress}/api/v1/login/sso/return");
+        var returnAddress = $"{stationAddress}/api/v1/login/sso/return";
+        return new ServerProcess(port, "node", Path.Combine(Folder, "provider.js"), $"{port}", returnAddress);
     }
 }

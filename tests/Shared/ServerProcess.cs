@@ -14,7 +14,8 @@ internal sealed class ServerProcess : IDisposable
     /// <summary>Starts it, and waits until it listens.</summary>
     public ServerProcess(int port, string program, params string[] arguments)
     {
-        process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        process = Process.Start(start)!;
         process.OutputDataReceived += (_, line) => output.Enqueue(line.Data);
         process.ErrorDataReceived += (_, line) => output.Enqueue(line.Data);
         process.BeginOutputReadLine();
@@ -28,7 +29,8 @@ internal sealed class ServerProcess : IDisposable
     /// <summary>Runs a program that has to succeed.</summary>
     public static void Run(string folder, string program, params string[] arguments)
     {
-        using var run = Process.Start(new ProcessStartInfo(program, arguments) { WorkingDirectory = folder, RedirectStandardError = true })!;
+        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder, RedirectStandardError = true };
+        using var run = Process.Start(start)!;
         var errors = run.StandardError.ReadToEnd();
         run.WaitForExit();
         Assert.True(run.ExitCode == 0, $"{program}: {errors}");

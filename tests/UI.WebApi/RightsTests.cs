@@ -7,7 +7,8 @@ public sealed partial class RightsTests : IDisposable
 {
     private static readonly string[] Public =
     [
-        "POST /api/v1/session", "GET /api/v1/session/choices", "GET /api/v1/login/x", "GET /api/v1/login/x/return", "GET /healthz",
+        "POST /api/v1/session", "GET /api/v1/session/choices", "GET /api/v1/login/x", "GET /api/v1/login/x/return",
+        "GET /healthz",
     ];
 
     /// <summary>

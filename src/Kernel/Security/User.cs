@@ -121,7 +121,9 @@ public sealed class User : Node, IStateOwner
         if (Station.Security.Codes.IsEnrolled(this))
         {
             page.Add(new CommandField(
-                "/prm/codes_reset", "Reset one-time codes", _ => Station.Security.Codes.RemoveAsync(this).GetAwaiter().GetResult()));
+                "/prm/codes_reset",
+                "Reset one-time codes",
+                _ => Station.Security.Codes.RemoveAsync(this).GetAwaiter().GetResult()));
         }
 
         page.Add(
@@ -182,7 +184,7 @@ public sealed class User : Node, IStateOwner
 
         if (password.Contains(Field.Mask, StringComparison.Ordinal))
         {
-            throw new FerruleException($"A password cannot hold {Field.Mask}, which stands for the old one. Clear the field first.");
+            throw new FerruleException($"A password cannot hold {Field.Mask}, which stands for the old one. Clear the field.");
         }
 
         var hash = Passwords.Hash(password);

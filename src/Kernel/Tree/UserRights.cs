@@ -54,7 +54,10 @@ public sealed class UserRights
 
     /// <summary>The same areas, with no role above view.</summary>
     internal UserRights ViewOnly => field ??= new UserRights(
-        User, [.. Grants.Select(grant => grant with { Role = AreaRole.View })], IsConfined ? AreaRole.None : AreaRole.View, Version);
+        User,
+        [.. Grants.Select(grant => grant with { Role = AreaRole.View })],
+        IsConfined ? AreaRole.None : AreaRole.View,
+        Version);
 
     /// <summary>Her highest role in any of some areas. With none, it is the role that she has in the whole station.</summary>
     public AreaRole RoleIn(params IReadOnlyList<string> areas)

@@ -19,9 +19,20 @@ const provider = new Provider(`http://localhost:${port}`, {
   },
 });
 
-// Its pages would fetch a font from the internet.
+// The ID token of the account "forger" is changed after it has been signed.
+function forge(token) {
+  const [header, payload, signature] = token.split('.');
+  const claims = JSON.parse(Buffer.from(payload, 'base64url'));
+  const forged = Buffer.from(JSON.stringify({ ...claims, name: 'Someone else' })).toString('base64url');
+  return claims.sub === 'forger' ? [header, forged, signature].join('.') : token;
+}
+
 provider.use(async (context, next) => {
   await next();
+  if (context.body?.id_token) {
+    context.body.id_token = forge(context.body.id_token);
+  }
+  // Its pages would fetch a font from the internet.
   if (typeof context.body === 'string') {
     context.body = context.body.replaceAll(/@import url\([^)]*\);/g, '');
   }

@@ -36,7 +36,9 @@ public sealed class Accounts
             return new Account(name, user.FullName, null, security.Codes.IsEnrolled(user), groups);
         }
 
-        return FindOutside(name) is { } outside ? new Account(name, outside.Record.FullName, outside.Provider.Id, false, groups) : null;
+        return FindOutside(name) is { } outside
+            ? new Account(name, outside.Record.FullName, outside.Provider.Id, false, groups)
+            : null;
     }
 
     /// <summary>Changes the caller's own password, given the old one.</summary>
@@ -48,7 +50,7 @@ public sealed class Accounts
         return user.NewLogin(caller.Origin);
     }
 
-    /// <summary>Makes a secret for the caller's one-time codes. Nothing changes until she confirms it within 15 minutes.</summary>
+    /// <summary>Makes a secret for the caller's one-time codes, which she has 15 minutes to confirm.</summary>
     public async Task<CodeEnrolment> OfferCodesAsync(Caller caller, string password) =>
         security.Codes.Offer(await DemandOwnAsync(caller, password));
 
@@ -103,7 +105,9 @@ public sealed class Accounts
 
     /// <summary>A local user of the same name hides an outside one.</summary>
     internal OutsideUser? FindOutside(string name) =>
-        ProviderOf(name, out var ownName) is { } provider && security.Users.Find(name) is null ? provider.Users.Find(ownName) : null;
+        ProviderOf(name, out var ownName) is { } provider && security.Users.Find(name) is null
+            ? provider.Users.Find(ownName)
+            : null;
 
     /// <summary>The provider whose id a name ends in, and the rest of the name.</summary>
     internal LoginProvider? ProviderOf(string name, out string ownName)

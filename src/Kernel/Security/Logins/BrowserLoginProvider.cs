@@ -12,7 +12,9 @@ public abstract class BrowserLoginProvider : LoginProvider
     /// <summary>Where to send the browser. It throws <see cref="IOException"/> if the provider does not answer.</summary>
     public Task<Uri> BeginLoginAsync(BrowserLogin attempt) => AskAsync(cancellation => GetAddressAsync(attempt, cancellation));
 
-    /// <summary>Logs in the user who has come back, or throws <see cref="AccessDeniedException"/> or <see cref="IOException"/>.</summary>
+    /// <summary>
+    /// Logs in the user who has come back, or throws <see cref="AccessDeniedException"/> or <see cref="IOException"/>.
+    /// </summary>
     /// <param name="attempt">As it was at the beginning.</param>
     /// <param name="answer">The parameters that the browser has brought.</param>
     /// <param name="origin">The browser's network address.</param>

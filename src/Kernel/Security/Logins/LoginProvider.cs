@@ -11,9 +11,9 @@ namespace Ferrule.Kernel;
 public sealed record OutsideIdentity(string Subject, string Name, string FullName, IReadOnlyList<string> Groups);
 
 /// <summary>
-/// A way to log in for users who are not in the project. A module has one as a child node for each configured server, derived from
-/// <see cref="PasswordLoginProvider"/> or <see cref="BrowserLoginProvider"/>. Its users are called <c>name@id</c>, and are its
-/// state. Disabling it ends their logins, so make its settings <see cref="SettingAttribute.Live"/>.
+/// A way to log in for users who are not in the project. A module has one as a child node for each configured server, derived
+/// from <see cref="PasswordLoginProvider"/> or <see cref="BrowserLoginProvider"/>. Its users are called <c>name@id</c>, and are
+/// its state. Disabling it ends their logins, so make its settings <see cref="SettingAttribute.Live"/>.
 /// </summary>
 public abstract class LoginProvider : NamedNode, IStateOwner
 {
@@ -21,7 +21,8 @@ public abstract class LoginProvider : NamedNode, IStateOwner
     private X509Certificate2Collection trusted = [];
     private volatile string? failure;
 
-    private protected LoginProvider() => Users = new OutsideUsers(this);
+    /// <summary>Makes one that has no users yet.</summary>
+    protected LoginProvider() => Users = new OutsideUsers(this);
 
     /// <inheritdoc/>
     public sealed override string Group => Station.Security.Group;
@@ -103,7 +104,7 @@ public abstract class LoginProvider : NamedNode, IStateOwner
         return policy;
     }
 
-    /// <summary>Runs a request to the server. A refusal passes; any other failure is reported and becomes an IOException.</summary>
+    /// <summary>Asks the server. A refusal passes; any other failure is reported and becomes an IOException.</summary>
     private protected async Task<T> AskAsync<T>(Func<CancellationToken, Task<T>> request)
     {
         const int Seconds = 30;

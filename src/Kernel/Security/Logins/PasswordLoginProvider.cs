@@ -91,7 +91,7 @@ public abstract class PasswordLoginProvider : LoginProvider
     /// <param name="cancellation">Ends the wait after 30 s.</param>
     protected abstract Task<OutsideIdentity?> VerifyAsync(string name, string password, CancellationToken cancellation);
 
-    /// <summary>The user who logs in by a name; null if there is none or she is disabled. Throw if the directory cannot say.</summary>
+    /// <summary>The user of a login name; null if she is gone or disabled. Throw if the directory cannot say.</summary>
     protected abstract Task<OutsideIdentity?> FindAsync(string name, CancellationToken cancellation);
 
     // To LDAP an empty password is an anonymous login, and a C library ends one at its first zero.
@@ -134,7 +134,7 @@ public abstract class PasswordLoginProvider : LoginProvider
         if (!isSame || await Users.UpdateAsync(identity!, record.LoginName) is null)
         {
             await Users.RemoveAsync(user.OwnName);
-            Station.Messages.Audit(Caller.Automatic(this), this, $"end the logins of {user.Name}, whom the directory has dropped");
+            Station.Messages.Audit(Caller.Automatic(this), this, $"end the logins of {user.Name}, who has been dropped");
         }
     }
 }
