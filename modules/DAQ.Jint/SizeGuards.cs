@@ -28,6 +28,8 @@ internal sealed class SizeGuards(Bridge bridge)
         GuardMethod("String", "padStart", (_, given) => CheckText(TypeConverter.ToNumber(given.At(0))));
         GuardMethod("String", "padEnd", (_, given) => CheckText(TypeConverter.ToNumber(given.At(0))));
         GuardMethod("String", "concat", (text, given) => CheckRoom(sizeof(char) * given.Append(text).Sum(LengthOf)));
+        GuardMethod("String", "replaceAll", (text, given) => CheckRoom(sizeof(char) * ReplacedLength(text, given)));
+        GuardMethod("Array", "join", (array, given) => CheckRoom(sizeof(char) * JoinedLength(array, given.At(0))));
         foreach (var method in (string[])["resize", "transfer", "transferToFixedLength"])
         {
             GuardMethod("ArrayBuffer", method, (_, given) => CheckRoom(TypeConverter.ToNumber(given.At(0))));
@@ -47,6 +49,20 @@ internal sealed class SizeGuards(Bridge bridge)
     }
 
     private static double LengthOf(JsValue text) => text is JsString known ? known.Length : 0;
+
+    private static double ReplacedLength(JsValue text, JsValue[] given)
+    {
+        if (text is not JsString || given is not [JsString pattern, JsString replacement, ..])
+        {
+            return 0;
+        }
+
+        var matches = pattern.Length == 0 ? LengthOf(text) : text.ToString().AsSpan().Count(pattern.ToString());
+        return matches * replacement.Length;
+    }
+
+    private static double JoinedLength(JsValue array, JsValue separator) =>
+        array is JsArray items ? items.Sum(LengthOf) + (items.Length * LengthOf(separator)) : 0;
 
     // A buffer has no "length", and a view of it allocates nothing.
     private static double ElementsIn(JsValue source) => TypeConverter.ToNumber(source.IsObject() ? source.Get("length") : source);

@@ -38,6 +38,9 @@ internal sealed class Client : DefaultConnectionContext
     /// <summary>What the request under way was let in by. A long reply ends once this no longer holds.</summary>
     public Func<bool>? IsStillAllowed { get; set; }
 
+    /// <inheritdoc cref="Connection.BeginLogin"/>
+    public IDisposable? BeginLogin() => connection.BeginLogin();
+
     /// <inheritdoc cref="Connection.NoteLogin"/>
     public void NoteLogin() => connection.NoteLogin();
 

@@ -44,6 +44,7 @@ internal sealed class Gate(HttpModule module)
         if (context.GetEndpoint() is RouteEndpoint route && route.Metadata.GetMetadata<IAllowAnonymous>() is null)
         {
             var visit = context.RequestServices.GetRequiredService<Visit>();
+            using var checking = client.BeginLogin();
             var (user, isValid) = await IdentifyAsync(context.Request, visit, client.Origin);
             if (!module.Admits(user))
             {

@@ -81,7 +81,9 @@ internal sealed class ProviderRoutes(HttpModule module, SessionRoutes sessions)
         try
         {
             var answer = request.Query.ToDictionary(each => each.Key, each => each.Value.ToString());
-            var login = await chosen.FinishLoginAsync(attempt, answer, context.Features.GetRequiredFeature<Client>().Origin);
+            var client = context.Features.GetRequiredFeature<Client>();
+            using var checking = client.BeginLogin();
+            var login = await chosen.FinishLoginAsync(attempt, answer, client.Origin);
             await sessions.OpenAsync(login, new SessionOptions(IsKept: cookie[^2] == 'k', IsViewOnly: cookie[^1] == 'v'), context);
             return Results.Redirect(Root);
         }

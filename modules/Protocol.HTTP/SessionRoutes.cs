@@ -65,6 +65,7 @@ internal sealed class SessionRoutes(HttpModule module)
             throw Gate.NoRights(login.Caller.User);
         }
 
+        context.Features.GetRequiredFeature<Client>().NoteLogin();
         var (session, key) = await module.Sessions.OpenAsync(login, options, context.Request.Headers.UserAgent.ToString());
         SetCookie(context, session, key);
         var how = (session.IsKept ? ", kept" : "") + (options.IsViewOnly ? ", view only" : "");
@@ -85,7 +86,9 @@ internal sealed class SessionRoutes(HttpModule module)
 
     private async Task<Identity> LogInAsync(Credentials given, HttpContext context)
     {
-        var origin = context.Features.GetRequiredFeature<Client>().Origin;
+        var client = context.Features.GetRequiredFeature<Client>();
+        var origin = client.Origin;
+        using var checking = client.BeginLogin();
         var login = await Gate.AwaitLoginAsync(Station.Security.LoginAsync(given.User, given.Password, given.Code, origin));
         return await OpenAsync(login, new SessionOptions(given.Keep, given.ViewOnly), context);
     }

@@ -180,6 +180,7 @@ internal sealed class ServerConnection
         var (status, response) = (Good, (object)new ServiceFault());
         try
         {
+            using var checking = request is ActivateSessionRequest ? connection.BeginLogin() : null;
             var running = service?.Run(new Call(server, this, header), request!) ?? throw new UaException(BadServiceUnsupported);
             response = await (request is PublishRequest ? OutsideRoomAsync(running) : running);
         }

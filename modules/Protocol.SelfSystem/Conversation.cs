@@ -99,6 +99,7 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
     {
         try
         {
+            using var checking = connection.BeginLogin();
             var login = await module.Station.Security.LoginAsync(user, password, connection.Origin);
             connection.NoteLogin();
             ownSession = module.Sessions.Open(login, number => number == ownSession && !connection.IsClosed);
@@ -138,7 +139,9 @@ internal sealed class Conversation(SelfSystemModule module, Connection connectio
         {
             if (directLogin?.Matches(user, password) != true)
             {
+                using var checking = connection.BeginLogin();
                 directLogin = await module.Station.Security.LoginAsync(user, password, connection.Origin);
+                connection.NoteLogin();
             }
         }
         catch (AccessDeniedException refusal)

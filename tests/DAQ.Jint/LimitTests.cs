@@ -50,6 +50,8 @@ public class LimitTests
     [InlineData("new (new Uint16Array(1).constructor)(6e8);")]
     [InlineData("let s = 'x'.repeat(1000); for (let i = 0; i < 19; i++) s = s + s; s.indexOf('y');")]
     [InlineData("''.concat(...Array(500).fill('x'.repeat(1e6)));")]
+    [InlineData("'x'.repeat(2e4).replaceAll('x', 'y'.repeat(2.5e4));")]
+    [InlineData("Array(500).fill('x'.repeat(1e6)).join('');")]
     public void What_would_not_fit_is_refused_before_it_is_allocated(string program)
     {
         var before = GC.GetAllocatedBytesForCurrentThread();

@@ -12,12 +12,9 @@ internal sealed class ClientList(InputTransport transport)
     /// <summary>How far pending clients may go over a limit during their grace.</summary>
     private const int MaxOverflow = 256;
 
-    // Without a grace, clients that reconnect whenever they are closed would push out a newcomer before its login is checked.
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
-
     private readonly Lock gate = new();
     private readonly HashSet<Connection> connections = [];
-    private readonly OrderedDictionary<Connection, Pending> pending = [];
+    private readonly OrderedDictionary<Connection, PendingClient> pending = [];
     private ClientLimits limits;
     private bool isOpen;
     private long refused;
@@ -27,8 +24,6 @@ internal sealed class ClientList(InputTransport transport)
     public string Summary =>
         (refused == 0 ? "" : $" Refused over the limits: {refused}.")
         + (dismissed == 0 ? "" : $" Closed without a login: {dismissed}.");
-
-    private TimeProvider Clock => transport.Station.Clock;
 
     public int Count(string? origin)
     {
@@ -82,10 +77,8 @@ internal sealed class ClientList(InputTransport transport)
             isAdded = HasPlaceFor(connection.Origin) && connections.Add(connection);
             if (isAdded && loginTimeout is { } timeout)
             {
-                var client = new Pending(connection, Clock.GetTimestamp(), timeout);
-                pending.Add(connection, client);
+                pending.Add(connection, new PendingClient(connection, timeout, transport.Station.Clock, Review));
                 connection.PendingIn = this;
-                client.Timer = Clock.CreateTimer(_ => Review(client), null, Grace, Timeout.InfiniteTimeSpan);
             }
         }
 
@@ -108,12 +101,17 @@ internal sealed class ClientList(InputTransport transport)
         {
             if (pending.TryGetValue(connection, out var client))
             {
-                client.Timeout = timeout;
-                if (!client.HasGrace)
-                {
-                    client.Timer!.Change(TimeSpan.FromMilliseconds(1), Timeout.InfiniteTimeSpan);
-                }
+                client.SetTimeout(timeout);
             }
+        }
+    }
+
+    /// <summary>Spares a pending client while its credentials are checked.</summary>
+    public IDisposable? BeginCheck(Connection connection)
+    {
+        lock (gate)
+        {
+            return pending.GetValueOrDefault(connection)?.BeginCheck();
         }
     }
 
@@ -156,7 +154,7 @@ internal sealed class ClientList(InputTransport transport)
     {
         if (pending.Remove(connection, out var client))
         {
-            client.Timer?.Dispose();
+            client.Dispose();
         }
     }
 
@@ -164,8 +162,8 @@ internal sealed class ClientList(InputTransport transport)
         connections.Count - pending.Count < limits.InAll
         && (limits.PerHost == 0 || Count(origin) - pending.Keys.Count(each => each.Origin == origin) < limits.PerHost);
 
-    /// <summary>Runs when a client's grace ends, and again at its deadline.</summary>
-    private void Review(Pending client)
+    /// <summary>Runs when a client's grace ends, while its credentials are checked, and at its deadline.</summary>
+    private void Review(PendingClient client)
     {
         bool isLate;
         lock (gate)
@@ -175,16 +173,10 @@ internal sealed class ClientList(InputTransport transport)
                 return;
             }
 
-            client.HasGrace = false;
-            var left = client.Timeout - Clock.GetElapsedTime(client.Arrived);
-            isLate = left <= TimeSpan.Zero;
+            isLate = client.Review();
             if (isLate)
             {
                 Remove(client.Connection);
-            }
-            else
-            {
-                client.Timer!.Change(left, Timeout.InfiniteTimeSpan);
             }
         }
 
@@ -227,12 +219,19 @@ internal sealed class ClientList(InputTransport transport)
 
     private Connection? FindSurplus(string origin, int overflow)
     {
-        if (overflow <= 0 || pending.Values.FirstOrDefault(each => each.Connection.Origin == origin) is not { } oldest)
+        if (overflow <= 0)
         {
             return null;
         }
 
-        return oldest.HasGrace && overflow <= MaxOverflow ? null : oldest.Connection;
+        var ofHost = pending.Values.Where(each => each.Connection.Origin == origin);
+        var oldest = ofHost.FirstOrDefault(each => !each.IsBeingChecked);
+        if (overflow > MaxOverflow)
+        {
+            return (oldest ?? ofHost.FirstOrDefault())?.Connection;
+        }
+
+        return oldest is { HasGrace: false } ? oldest.Connection : null;
     }
 
     private void Dismiss(Connection connection, string why)
@@ -250,18 +249,5 @@ internal sealed class ClientList(InputTransport transport)
             transport.Log(
                 Severity.Warning, $"Client {origin} is refused: the limit of clients is reached. Refused so far: {count}.");
         }
-    }
-
-    private sealed class Pending(Connection connection, long arrived, TimeSpan timeout)
-    {
-        public Connection Connection => connection;
-
-        public long Arrived => arrived;
-
-        public TimeSpan Timeout { get; set; } = timeout;
-
-        public bool HasGrace { get; set; } = true;
-
-        public ITimer? Timer { get; set; }
     }
 }

@@ -64,6 +64,12 @@ public partial class Connection(Stream stream, string origin) : IDisposable
     internal ClientList? PendingIn { get; set; }
 
     /// <summary>
+    /// Keeps the client from being closed for want of a login while its credentials are checked, which may be slow. Dispose of
+    /// the result afterwards. It is null if there is nothing to keep it from, or its time has passed.
+    /// </summary>
+    public IDisposable? BeginLogin() => PendingIn?.BeginCheck(this);
+
+    /// <summary>
     /// Says that the client has logged in, which lifts its <see cref="ProtocolModule.LoginTimeout"/> and secures its place.
     /// </summary>
     /// <exception cref="IOException">The transport has no place for it, and has closed it.</exception>
