@@ -38,7 +38,7 @@ internal sealed class MemoryLimit(Frame frame)
         }
     }
 
-    /// <summary>A measure in the middle of a run misses what was on the stack and is stored later, so it is taken again.</summary>
+    /// <summary>A measure within a run misses what is still on the stack, so it is taken again at the end.</summary>
     public void EndRun()
     {
         IsMeasureDue = wasMeasuredInRun;

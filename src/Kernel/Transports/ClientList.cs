@@ -94,7 +94,7 @@ internal sealed class ClientList(InputTransport transport)
         return isAdded;
     }
 
-    /// <summary>Gives a pending client the timeout of the protocol that it turns out to speak, counted from its arrival.</summary>
+    /// <summary>Gives a pending client the timeout of the protocol that it turns out to speak.</summary>
     public void SetLoginTimeout(Connection connection, TimeSpan timeout)
     {
         lock (gate)
