@@ -128,6 +128,8 @@ internal sealed class DeletionUndo(Station station, Deletion deletion, Caller ca
             return;
         }
 
+        // Her sessions ended when she was deleted, and her state must not revive them.
+        user.EndLoginsAsync().GetAwaiter().GetResult();
         station.Security.NoteAddedOrRemoved(user);
         foreach (var group in station.Security.Groups.Where(each => deletion.Groups.Contains(each.Id)))
         {
