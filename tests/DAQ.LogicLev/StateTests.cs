@@ -180,6 +180,7 @@ public sealed class StateTests : Bench
     {
         Start(Plant);
         var folder = Path.Combine(Station.Folder, StateStore.Folder);
+        Directory.Delete(folder, recursive: true);
         File.WriteAllText(folder, "in the way");
         var refusal = Assert.Throws<FerruleException>(() => Put("p.sp", 55));
         Assert.Contains("cannot be stored", refusal.Message, StringComparison.Ordinal);
