@@ -16,6 +16,9 @@ internal sealed class Visit
     public Token? Token { get; set; }
 }
 
+/// <summary>Marks the route by which even someone who has lost all her rights can log out.</summary>
+internal sealed class EndsSession;
+
 /// <summary>Stands before every route. Only one that says <c>AllowAnonymous</c> is reached without a login.</summary>
 internal sealed class Gate(HttpModule module)
 {
@@ -46,7 +49,8 @@ internal sealed class Gate(HttpModule module)
             var visit = context.RequestServices.GetRequiredService<Visit>();
             using var checking = client.BeginLogin();
             var (user, isValid) = await IdentifyAsync(context.Request, visit, client.Origin);
-            if (!module.Admits(user))
+            var isLoggingOut = visit.Session is not null && route.Metadata.GetMetadata<EndsSession>() is not null;
+            if (!isLoggingOut && !module.Admits(user))
             {
                 throw NoRights(user);
             }

@@ -39,7 +39,7 @@ internal sealed class ProviderRoutes(HttpModule module, SessionRoutes sessions)
         return new BrowserLogin(returnAddress, Session.DigestOf($"state:{secret}"), secret);
     }
 
-    /// <summary>The form has a text for each reason. Details are for the station's messages, and no link can put words there.</summary>
+    /// <summary>The form has a text for each reason, so that no link can put words there.</summary>
     private static IResult BackToForm(string root, string reason) => Results.Redirect($"{root}?login={reason}");
 
     private BrowserLoginProvider Find(string id) =>
@@ -84,7 +84,8 @@ internal sealed class ProviderRoutes(HttpModule module, SessionRoutes sessions)
             var client = context.Features.GetRequiredFeature<Client>();
             using var checking = client.BeginLogin();
             var login = await chosen.FinishLoginAsync(attempt, answer, client.Origin);
-            await sessions.OpenAsync(login, new SessionOptions(IsKept: cookie[^2] == 'k', IsViewOnly: cookie[^1] == 'v'), context);
+            var options = new SessionOptions(IsKept: cookie[^2] == 'k', IsViewOnly: cookie[^1] == 'v');
+            await sessions.OpenAsync(login, options, context);
             return Results.Redirect(Root);
         }
         catch (AccessDeniedException)

@@ -51,7 +51,7 @@ internal sealed class SessionRoutes(HttpModule module)
         api.MapPost("/session", LogInAsync).AllowAnonymous().WithMetadata(new RequestSizeLimitAttribute(MaxLoginBody))
             .WithSummary("Logs in and sets the session's cookie");
         api.MapGet("/session", DescribeCurrent).WithSummary("Says who is logged in");
-        api.MapDelete("/session", LogOutAsync).WithSummary("Logs out");
+        api.MapDelete("/session", LogOutAsync).WithMetadata(new EndsSession()).WithSummary("Logs out");
         api.MapGet("/session/choices", ListChoices).AllowAnonymous().WithSummary("Says what a login form can offer");
         api.MapGet("/sessions", List).WithSummary("Lists the user's sessions; everyone's for group Security");
         api.MapDelete("/sessions/{id}", EndAsync).WithSummary("Ends a session");

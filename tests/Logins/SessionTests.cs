@@ -165,6 +165,16 @@ public sealed class SessionTests : IDisposable
     }
 
     [Fact]
+    public async Task Someone_who_has_lost_her_last_group_can_still_log_out()
+    {
+        var browser = await station.LogInAsync("stranger", keep: true);
+        station.Test.Do("del", "/Security/grp_guests:/prm/USERS", "stranger");
+        await browser.ProblemAsync(403, "GET session");
+        await browser.TextAsync("DELETE session");
+        await browser.ProblemAsync(401, "GET session");
+    }
+
+    [Fact]
     public async Task The_mask_never_becomes_part_of_a_password()
     {
         station.Test.Set("/Security/usr_operate:/prm/PASS", Field.Mask);
