@@ -68,7 +68,8 @@ public sealed class NewDeviceTests : IDisposable
         other.Registers[0] = 7;
         Add([.. Line, Point("a"), Record]);
 
-        station.Do("copy", ":/obj", attributes: new { src = First, dst = Second, address = $"TCP:127.0.0.1:{other.Port}" });
+        var address = $"TCP:127.0.0.1:{other.Port}";
+        station.Do("copy", ":/obj", attributes: new { src = First, dst = Second, whole = 1, address });
         Assert.Contains("'Transport'", station.Refused("save", $"{Second}:/obj", user: "fitter"));
         station.Do("save", $"{Second}:/obj");
         station.Restart();
@@ -85,7 +86,7 @@ public sealed class NewDeviceTests : IDisposable
     {
         device.Registers[0] = 5;
         Add([.. Line, Point("a"), Record]);
-        station.Do("copy", ":/obj", attributes: new { src = First, dst = Second, exact = 1 });
+        station.Do("copy", ":/obj", attributes: new { src = First, dst = Second });
         Assert.Equal("Sockets.pump_1", station.Get($"{Second}:/cntr/cfg/ADDR"));
 
         station.Do("remove", ":/obj", attributes: new { node = Second, with = "archives;transports" });

@@ -170,7 +170,7 @@ public sealed class SoakTests : IDisposable
         Delete("/DAQ/LogicLev", "cntr_", $"c{number}");
     }
 
-    private void Copy(string src, string dst) => Test.Do("copy", ":/obj", attributes: new { src, dst, exact = 1 });
+    private void Copy(string src, string dst) => Test.Do("copy", ":/obj", attributes: new { src, dst });
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Delete(string parent, string prefix, string id)

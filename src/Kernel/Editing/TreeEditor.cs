@@ -25,7 +25,7 @@ internal sealed class TreeEditor(Station station) : ITreeEditor
     public void CompleteCopy(Node source, Node copy, Request request)
     {
         originals.Add(copy, source);
-        if (Belongings.AddressOf(copy) is not null && request.Number("exact") == 0 && !request.Caller.IsAutomatic)
+        if (Belongings.AddressOf(copy) is not null && request.Number("whole") != 0)
         {
             new DeviceCopy(source, copy, request).Complete();
         }

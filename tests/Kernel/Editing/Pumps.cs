@@ -55,7 +55,7 @@ internal static class Pumps
         children: new XElement("el", new XAttribute("id", tag), new XElement("p", new XAttribute("id", property), text)));
 
     public static void Copy(this TestStation station, string source, string target) =>
-        station.Do("copy", ":/obj", attributes: new { src = source, dst = target });
+        station.Do("copy", ":/obj", attributes: new { src = source, dst = target, whole = 1 });
 
     public static bool IsUnsaved(this TestStation station, string node = "") => station.Do("modify", $"{node}:/obj").Value != "0";
 

@@ -26,7 +26,7 @@ export function CopyDialog({ node, prefix, id }: { node: string; prefix: string;
     if (existing && failureOf(existing) === undefined) {
       throw new Error(`'${newId}' is there already. Choose another id.`);
     }
-    const device = { name: name.trim(), line: line && lineChoice, address: address?.trim() };
+    const device = { whole: '1', name: name.trim(), line: line && lineChoice, address: address?.trim() };
     await change(request('copy', { path: fieldPath(station, '/obj'), src: withinStation(node), dst, ...device }));
     go(configHref(station + dst));
   }
