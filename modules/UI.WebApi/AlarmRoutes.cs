@@ -140,7 +140,8 @@ internal static class AlarmRoutes
         var range = stretch.Resolve(station, Day);
         var filter = selection.ToFilter(station, caller);
         return new(
-            window, paging => station.Alarms.History(range, filter, paging).Select(alarm => AlarmReport.Of(alarm, station, caller)));
+            window,
+            paging => station.Alarms.History(range, filter, paging).Select(alarm => AlarmReport.Of(alarm, station, caller)));
     }
 
     private static Paged<Note> ListNotes(

@@ -24,7 +24,9 @@ internal sealed record Overview(DateTime Time, ControllerHealth[] Controllers, J
         [.. station.Scheduler.Jobs.Select(Describe)],
         ArchiversOf(station));
 
-    /// <summary>A user who is confined to her areas gets their controllers, without a status that could name other tags.</summary>
+    /// <summary>
+    /// A user who is confined to her areas gets their controllers, without a status that could name other tags.
+    /// </summary>
     public static Overview For(Station station, Caller caller)
     {
         if (!station.Access.IsConfined(caller))

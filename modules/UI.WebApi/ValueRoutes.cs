@@ -10,7 +10,8 @@ internal sealed record WriteRequest(
     string Tag,
     JsonElement Value,
     [property: Description("For a tag with RequireConfirmation.")] bool Confirm = false,
-    [property: Description("Why it is written. The audit keeps it, and a tag with RequireReason needs it.")] string? Reason = null,
+    [property: Description("Why it is written. The audit keeps it, and a tag with RequireReason needs it.")]
+    string? Reason = null,
     [property: Description("The caller's password, for a tag with RequirePassword.")] string? Password = null);
 
 internal sealed record WriteResult(string Tag, bool Ok, string? Error);

@@ -28,7 +28,8 @@ public sealed class ConfinementTests : IDisposable
         (string Command, string Field, string Attributes)[] services =
         [
             ("find", "/obj", ""), ("unsaved", "/obj", ""), ("chlds", "/obj", "grp=\"prm_\""), ("chlds", "/obj", "grp=\"cntr_\""),
-            ("get", "/br/prm_", "recurs=\"1\""), ("get", "/serv/mess", "tm=\"4000000000\""), ("get", "/serv/mess", "lev=\"-1\" tm=\"4000000000\""),
+            ("get", "/br/prm_", "recurs=\"1\""), ("get", "/serv/mess", "tm=\"4000000000\""),
+            ("get", "/serv/mess", "lev=\"-1\" tm=\"4000000000\""),
             ("list", "/serv/PrmAttr", "base=\"/Simulator/shared\""), ("st", "/serv/redundant", ""), ("get", "/serv/shared", ""),
             ("list", "/serv/tags", ""), ("list", "/serv/groups", ""), ("list", "/serv/grants", ""), ("list", "/serv/attr", ""),
             ("get", "/serv/attr", ""), ("get", "/serv/alarms", ""), ("get", "/serv/history", ""), ("get", "/serv/notes", ""),
@@ -46,7 +47,8 @@ public sealed class ConfinementTests : IDisposable
 
             // The fields that root has, so that those that her page leaves out are tried too.
             var fields = works.Test.Do("info", node.Path).Descendants().Where(each => each.Attribute("id") is not null)
-                .Select(each => string.Concat(each.AncestorsAndSelf().Reverse().Skip(2).Select(part => $"/{part.Attribute("id")?.Value}")))
+                .Select(each =>
+                    string.Concat(each.AncestorsAndSelf().Reverse().Skip(2).Select(part => $"/{part.Attribute("id")?.Value}")))
                 .SelectMany(field => new[] { field, $"{field}/choices" })
                 .Select(field => (Command: "get", Field: field, Attributes: ""));
             seen.Add($"{node.Path} {info}");
@@ -91,7 +93,8 @@ public sealed class ConfinementTests : IDisposable
     [InlineData("set", Catalogue + ":/serv/values", "", "<el id=\"{0}Level\">1</el>")]
     [InlineData("get", "/Archive:/serv/query", "", "SELECT * FROM {0}Level WHERE Timestamp BETWEEN 'NOW-1H' AND 'NOW'")]
     [InlineData("get", "/Archive:/serv/query", "", "SELECT * FROM {0} WHERE Timestamp BETWEEN 'NOW-1H' AND 'NOW'")]
-    public async Task What_is_hidden_is_refused_just_as_what_does_not_exist(string command, string path, string attributes, string content)
+    public async Task What_is_hidden_is_refused_just_as_what_does_not_exist(
+        string command, string path, string attributes, string content)
     {
         var hidden = await AskAbout("south");
         var absent = await AskAbout("polar");
@@ -130,13 +133,15 @@ public sealed class ConfinementTests : IDisposable
         await works.Web.As("operate").TextAsync("POST alarms/notes", new { text = "The shift was quiet." });
         works.Station.Alarms.AddNote("Ordered a sensor.", TestStation.Root, works.AlarmOf(North).Id);
 
-        Assert.Equal(["Ordered a sensor.", "The shift was quiet."], (await works.Web.As("view").JsonAsync("GET alarms/notes")).Each("text"));
+        Assert.Equal(["Ordered a sensor.", "The shift was quiet."],
+            (await works.Web.As("view").JsonAsync("GET alarms/notes")).Each("text"));
     }
 
     [Fact]
     public void A_gateway_gets_what_its_user_may_see_and_do()
     {
-        var host = new { OP_USER = "*", ID = "far", TRANSP = "Sockets", ADDR = $"TCP:127.0.0.1:{works.Web.Port}", USER = "operate", PASS = Password };
+        var address = $"TCP:127.0.0.1:{works.Web.Port}";
+        var host = new { OP_USER = "*", ID = "far", TRANSP = "Sockets", ADDR = address, USER = "operate", PASS = Password };
         var gate = new { ID = "gw", SCHEDULE = 0.1, START = 1, STATIONS = "far", CNTRPRM = "Simulator.shared" };
         using var near = new TestStation(
             "DAQ.DAQGate;Protocol.SelfSystem;Transport.Sockets",
@@ -145,7 +150,8 @@ public sealed class ConfinementTests : IDisposable
         near.Write("DAQGate.gw.north.value", 60.0);
 
         works.Test.Reads(North, "60");
-        Assert.Contains("from 0 to 100", Assert.Throws<FerruleException>(() => near.Write("DAQGate.gw.north.value", 150.0)).Message);
+        Assert.Contains(
+            "from 0 to 100", Assert.Throws<FerruleException>(() => near.Write("DAQGate.gw.north.value", 150.0)).Message);
         Assert.Equal(["north"], near.Station.Acquisition.Parameters.Select(each => each.Id));
         Assert.DoesNotContain(near.Messages, message => $"{message}".Contains("south", StringComparison.OrdinalIgnoreCase));
     }

@@ -20,7 +20,8 @@ public sealed class GrantTests
     public void A_mistaken_grant_is_reported_and_gives_nothing(string group, string area, string role, string problem)
     {
         using var test = new TestStation(
-            Modules, Config(confines: true) + Node("Security", Table("Security_grant", new { GRP = group, AREA = area, ROLE = role })));
+            Modules,
+            Config(confines: true) + Node("Security", Table("Security_grant", new { GRP = group, AREA = area, ROLE = role })));
 
         Assert.Contains(problem, Assert.Single(test.Station.FindProblems()).Text);
         Assert.Equal(AreaRole.None, RoleOf(test, North));
@@ -59,7 +60,8 @@ public sealed class GrantTests
     [Fact]
     public void A_mistyped_setting_confines()
     {
-        using var test = new TestStation(Modules, Config(confines: false) + Node("Security", Setting("OutsideGrants", "nothing")));
+        using var test =
+            new TestStation(Modules, Config(confines: false) + Node("Security", Setting("OutsideGrants", "nothing")));
 
         Assert.Equal(AreaRole.None, RoleOf(test, North));
         Assert.NotEmpty(test.Station.FindProblems());

@@ -3,7 +3,9 @@ using static Ferrule.Tests.Works;
 
 namespace Ferrule.Tests.Access;
 
-/// <summary>Every action through every door, for each role inside and outside its area. OPC UA has the same in its own suite.</summary>
+/// <summary>
+/// Every action through every door, for each role inside and outside its area. OPC UA has the same in its own suite.
+/// </summary>
 public sealed class MatrixTests
 {
     private WorksStation works = null!;
@@ -83,7 +85,8 @@ public sealed class MatrixTests
         ["SelfSystem archive"] = (user, tag) => Done(user, "get", $"/Archive/va_{IdOf(tag)}:/serv/samples"),
         ["SelfSystem catalogue"] = (user, tag) => Done(user, "list", $"{Catalogue}:/serv/tags", content: Item(tag)),
         ["SelfSystem query"] = (user, tag) => Done(user, "get", "/Archive:/serv/query", content: Select(tag)),
-        ["SelfSystem alarms"] = async (user, tag) => $"{await works.AskAsync(user, "get", $"{Alarms}:/serv/alarms")}".Contains(tag),
+        ["SelfSystem alarms"] = async (user, tag) =>
+            $"{await works.AskAsync(user, "get", $"{Alarms}:/serv/alarms")}".Contains(tag),
         ["SelfSystem messages"] = async (user, tag) =>
             $"{await works.AskAsync(user, "get", "/Archive:/serv/mess", "cat=\"al*\" tm=\"4000000000\"")}".Contains(tag),
         ["procedure"] = (user, tag) => Runs(user, $"y = SYS.DAQ.{tag}.get() > 90;"),
@@ -106,7 +109,8 @@ public sealed class MatrixTests
             await Http(user, "POST alarms/shelve", new { ids = new[] { id }, minutes = 5, comment = "Repairs" });
             return works.Station.Alarms.Unshelve([id], TestStation.Root).Count == 1;
         },
-        ["HTTP note"] = (user, tag) => Succeeds(user, "POST alarms/notes", new { text = "Seen", alarmId = works.AlarmOf(tag).Id }),
+        ["HTTP note"] = (user, tag) =>
+            Succeeds(user, "POST alarms/notes", new { text = "Seen", alarmId = works.AlarmOf(tag).Id }),
         ["HTTP annotation"] = (user, tag) => Succeeds(user, "POST annotations", new { tag, time = "NOW", text = "Seen" }),
     };
 
@@ -124,7 +128,8 @@ public sealed class MatrixTests
 
     private Dictionary<string, Attempt> LimitChanges() => new()
     {
-        ["HTTP limit"] = (user, tag) => Succeeds(user, "PATCH tags", new { tag, properties = new Dictionary<string, string> { ["Low"] = "5" } }),
+        ["HTTP limit"] = (user, tag) =>
+            Succeeds(user, "PATCH tags", new { tag, properties = new Dictionary<string, string> { ["Low"] = "5" } }),
         ["SelfSystem limit"] = (user, tag) =>
             Done(user, "set", $"{Catalogue}:/serv/tags", content: Item(tag, "<p id=\"Low\">6</p>")),
         ["limit on the tag's page"] = (user, tag) => Done(user, "set", $"{NodeOf(tag)}/a_value:/lim/Low/Value", content: "7"),
@@ -133,7 +138,8 @@ public sealed class MatrixTests
     private Dictionary<string, Attempt> Engineering() => new()
     {
         ["range"] = (user, tag) => Done(user, "set", $"{Catalogue}:/serv/tags", content: Item(tag, "<p id=\"Maximum\">999</p>")),
-        ["alarm's area"] = (user, tag) => Done(user, "set", $"{Catalogue}:/serv/tags", content: Item(tag, "<p id=\"HighGroup\">X</p>")),
+        ["alarm's area"] = (user, tag) =>
+            Done(user, "set", $"{Catalogue}:/serv/tags", content: Item(tag, "<p id=\"HighGroup\">X</p>")),
         ["entry's removal"] = (user, tag) => Done(user, "del", $"{Catalogue}:/serv/tags", content: Item(tag)),
         ["name"] = (user, tag) => Done(user, "set", $"{NodeOf(tag)}:/val/NAME", content: "Mine"),
         ["stop"] = (user, _) => Done(user, "set", "/DAQ/Simulator/shared:/cntr/st/runSt", content: "0"),

@@ -55,14 +55,16 @@ public sealed class SafeWriteTests : IDisposable
         Assert.Contains("password", await WriteAsync("operate", North, "3", reason: "Test"));
         Assert.Equal(
             HttpStatusCode.Forbidden,
-            await works.Web.As("operate").StatusAsync("POST values/write", new[] { new { tag = North, value = 3, reason = "Test", password = "Guess-1" } }));
+            await works.Web.As("operate").StatusAsync(
+                "POST values/write", new[] { new { tag = North, value = 3, reason = "Test", password = "Guess-1" } }));
         Assert.Equal("2", works.Test.Tag(North).Read().ToText());
 
         var reply = await works.AskAsync(
             "operate", "set", "/DAQ/Simulator/shared/prm_north:/val/value", $"reason=\"Test\" password=\"{Password}\"", "4");
         Assert.Equal(("0", "4"), ((string?)reply.Attribute("rez"), works.Test.Tag(North).Read().ToText()));
         Assert.Contains(works.Test.Messages, message => message.Text.Contains("Flushing the line"));
-        Assert.DoesNotContain(works.Test.Messages.Select(message => message.Text).Append($"{reply}"), text => text.Contains(Password));
+        Assert.DoesNotContain(
+            works.Test.Messages.Select(message => message.Text).Append($"{reply}"), text => text.Contains(Password));
 
         await works.Test.Tag(North).WriteAsync(5.0, Caller.Automatic(works.Station));
     }
@@ -77,7 +79,8 @@ public sealed class SafeWriteTests : IDisposable
         Assert.Contains("reason", await WriteAsync("operate", Reflection, "10"));
         Assert.Contains("from 0 to 100", await WriteAsync("operate", Reflection, "150", reason: "Test"));
         Assert.Null(await WriteAsync("operate", Reflection, "10", reason: "Test"));
-        Assert.Contains(works.Test.Messages, message => message.Text.StartsWith("operate (", StringComparison.Ordinal) && message.Text.Contains(North));
+        Assert.Contains(works.Test.Messages, message =>
+            message.Text.StartsWith("operate (", StringComparison.Ordinal) && message.Text.Contains(North));
     }
 
     [Theory]

@@ -21,7 +21,8 @@ internal static class Works
     private static string Users(bool confines) => Node(
         "Security",
         Setting("OutsideGrants", confines ? "none" : "view"),
-        Table("Security_user", [.. Roles.Append("stranger").Append("southerner").Select(name => new { NAME = name, PASS = Password })]),
+        Table("Security_user",
+            [.. Roles.Append("stranger").Append("southerner").Select(name => new { NAME = name, PASS = Password })]),
         Table(
             "Security_grp",
             [
@@ -56,7 +57,8 @@ internal static class Works
 
     private static string Archives()
     {
-        object Archive(string id, string tag) => new { ID = id, Source = tag, SrcMode = 1, BPER = 1, ArchS = "FSArch.1s;", START = 1 };
+        object Archive(string id, string tag) =>
+            new { ID = id, Source = tag, SrcMode = 1, BPER = 1, ArchS = "FSArch.1s;", START = 1 };
 
         return Node(
             "Archive",

@@ -67,7 +67,8 @@ internal static class Framing
     {
         if (content is not [.. var name, >= 1 and <= Version] || !name.SequenceEqual(Signature(kind).AsSpan(HeaderLength..^1)))
         {
-            throw new FerruleException($"'{path}' is not of format version 1 to {Version}. A newer Ferrule is needed to read it.");
+            throw new FerruleException(
+                $"'{path}' is not of format version 1 to {Version}. A newer Ferrule is needed to read it.");
         }
     }
 

@@ -163,7 +163,9 @@ internal sealed class ItemFeed(ItemGroup group, RemoteItem item, ItemSource sour
         }
     }
 
-    /// <summary>A server may give a variable a wider type in mid-session. Its values must not be rounded to the old one.</summary>
+    /// <summary>
+    /// A server may give a variable a wider type in mid-session. Its values must not be rounded to the old one.
+    /// </summary>
     private void FollowWidening(DataType declared, in Variant value)
     {
         var given = value.Type.ToDataType();

@@ -47,7 +47,8 @@ internal static class ValueCommands
         return Remote.Command(command, async (remote, parsed, cancellation) =>
         {
             var target = (await Target.ResolveAsync(remote, [parsed.GetRequiredValue(name)], cancellation))[0];
-            var request = Remote.Request("set", target.Node, target.Field ?? $"/val/{target.Tag}", parsed.GetRequiredValue(value));
+            var request =
+                Remote.Request("set", target.Node, target.Field ?? $"/val/{target.Tag}", parsed.GetRequiredValue(value));
             request.SetAttributeValue("confirm", parsed.GetValue(confirm) ? 1 : null);
             request.SetAttributeValue("reason", parsed.GetValue(reason));
             if (target.Field is null && parsed.GetValue(sign))

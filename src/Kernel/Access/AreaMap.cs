@@ -13,7 +13,8 @@ internal sealed class AreaMap
         var found = new Dictionary<string, HashSet<string>>();
         foreach (var entry in catalogue.Entries)
         {
-            for (var dot = entry.Address.IndexOf('.'); dot > 0 && entry.Groups.Count > 0; dot = entry.Address.IndexOf('.', dot + 1))
+            var address = entry.Address;
+            for (var dot = address.IndexOf('.'); dot > 0 && entry.Groups.Count > 0; dot = address.IndexOf('.', dot + 1))
             {
                 var source = entry.Address[..dot];
                 found.TryAdd(source, []);

@@ -12,7 +12,8 @@ internal sealed class TagRights(Station station, AccessControl access) : ITagRig
     public bool Sees(Caller caller, Tag tag) => access.Sees(caller, tag);
 
     public bool MayWrite(Caller caller, Tag tag) =>
-        station.Security.Allows(caller, tag.Parameter.Group) || (tag.Column is null && access.RoleFor(caller, tag) >= RoleToWrite(tag));
+        station.Security.Allows(caller, tag.Parameter.Group)
+            || (tag.Column is null && access.RoleFor(caller, tag) >= RoleToWrite(tag));
 
     public void DemandRight(Caller caller, Tag tag)
     {
@@ -94,11 +95,13 @@ internal sealed class TagRights(Station station, AccessControl access) : ITagRig
     }
 
     private static bool IsTemplateLimit(Tag tag) => LimitIds.Contains(tag.Id)
-        || (LimitIdsBesideAlarm.Contains(tag.Id) && (tag.Parameter.FindTag("aMax") ?? tag.Parameter.FindTag("active")) is not null);
+        || (LimitIdsBesideAlarm.Contains(tag.Id)
+            && (tag.Parameter.FindTag("aMax") ?? tag.Parameter.FindTag("active")) is not null);
 
     private AreaRole RoleToWrite(Tag tag)
     {
-        var isLimit = tag.Conditioner?.Rule.Writes.NeedsSupervisor ?? (IsTemplateLimit(tag) || access.Areas.HoldsLimit(tag.Address));
+        var isLimit = tag.Conditioner?.Rule.Writes.NeedsSupervisor
+            ?? (IsTemplateLimit(tag) || access.Areas.HoldsLimit(tag.Address));
         return isLimit ? AreaRole.Supervise : AreaRole.Operate;
     }
 }

@@ -35,7 +35,9 @@ public readonly ref struct Batch
     /// <summary>Takes a tag's value away, and says why.</summary>
     public void SetBad(Tag tag, Quality quality) => Set(tag, Sample.Bad(Time, quality.IsBad() ? quality : Quality.Bad));
 
-    /// <summary>Takes a tag's value away. The parameter's <c>err</c> names the tag and the cause until it has a value again.</summary>
+    /// <summary>
+    /// Takes a tag's value away. The parameter's <c>err</c> names the tag and the cause until it has a value again.
+    /// </summary>
     public void SetBad(Tag tag, Quality quality, string cause)
     {
         if (tag.IsLive && !IsDiscarded)

@@ -1,6 +1,8 @@
 namespace Ferrule.Kernel;
 
-/// <summary>Tells of the wrong clocks behind a controller, once an hour for each parameter. Guarded by the publish lock.</summary>
+/// <summary>
+/// Tells of the wrong clocks behind a controller, once an hour for each parameter. Guarded by the publish lock.
+/// </summary>
 internal sealed class ClockWarnings(Controller controller)
 {
     /// <summary>One wrong clock can be behind thousands of parameters.</summary>

@@ -83,7 +83,8 @@ internal sealed class LinkHealth(Controller controller)
         }
 
         controller.LogIfUnexpected(error);
-        BeginFault(DriverFaultCode, $"The driver has failed with {error.GetType().Name}: {error.Message}", Quality.Bad, isFromPoll);
+        BeginFault(
+            DriverFaultCode, $"The driver has failed with {error.GetType().Name}: {error.Message}", Quality.Bad, isFromPoll);
     }
 
     public void EndFault(string why)

@@ -1,6 +1,8 @@
 namespace Ferrule.Kernel;
 
-/// <summary>One connection of a <see cref="ListeningController"/>, from dialling until it is lost. Any thread may use it.</summary>
+/// <summary>
+/// One connection of a <see cref="ListeningController"/>, from dialling until it is lost. Any thread may use it.
+/// </summary>
 public sealed class LinkSession
 {
     private readonly Controller controller;
@@ -46,7 +48,9 @@ public sealed class LinkSession
     /// </summary>
     public Batch Publish() => new(controller, controller.Station.Clock.Now(), this);
 
-    /// <summary>Ends when <see cref="Controller.EnabledParameters"/> is another list, and throws if the session ends first.</summary>
+    /// <summary>
+    /// Ends when <see cref="Controller.EnabledParameters"/> is another list, and throws if the session ends first.
+    /// </summary>
     /// <param name="known">The list that the driver has subscribed to.</param>
     public async Task WaitForParametersAsync(IReadOnlyList<Parameter> known)
     {

@@ -197,7 +197,8 @@ public abstract partial class Parameter
         var now = Station.Clock.Now();
         try
         {
-            var writes = request.Elements(ItemName).Select(item => (Tag: GetTag(item, writer), Sample: new Sample(now, item.Value)))
+            var writes =
+                request.Elements(ItemName).Select(item => (Tag: GetTag(item, writer), Sample: new Sample(now, item.Value)))
                 .ToList();
             writes.ForEach(write => TagWriter.Admit(write.Tag, write.Sample, writer));
             return writes;

@@ -85,7 +85,9 @@ public abstract partial class Parameter : NamedNode
     /// <summary>How often its tags get values, in microseconds; 0 if there is no telling. A new archive starts from it.</summary>
     protected internal virtual long ValuePeriod => Controller.Schedule.Period;
 
-    /// <summary>Whether its source sends only changes. History then holds each value until the next, or until the link is lost.</summary>
+    /// <summary>
+    /// Whether its source sends only changes. History then holds each value until the next, or until the link is lost.
+    /// </summary>
     protected internal virtual bool ReportsOnChange => Controller is ListeningController;
 
     /// <summary>The age at which the kernel takes a tag's value away as stale; zero is never.</summary>
@@ -115,7 +117,8 @@ public abstract partial class Parameter : NamedNode
 
     /// <summary>
     /// Sets the tag <c>err</c> to <c>0</c> or <c>code:words</c>. It stays so until this is called again or the controller stops.
-    /// After the words, or in place of <c>0</c>, <c>err</c> shows the causes that single tags were given with <see cref="Batch"/>.
+    /// After the words, or in place of <c>0</c>, <c>err</c> shows the causes that single tags were given with
+    /// <see cref="Batch"/>.
     /// </summary>
     public void ReportError(in Batch batch, string error)
     {
@@ -169,7 +172,8 @@ public abstract partial class Parameter : NamedNode
     }
 
     /// <summary>
-    /// Sends a value, already of the tag's <see cref="Tag.RawType"/>, to the source. Returns once it is accepted, and throws if not.
+    /// Sends a value, already of the tag's <see cref="Tag.RawType"/>, to the source. Returns once it is accepted, and throws if
+    /// not.
     /// </summary>
     protected virtual ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation) =>
         throw new FerruleException($"{tag.Address} is read-only.");

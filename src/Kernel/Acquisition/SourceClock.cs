@@ -15,7 +15,9 @@ internal enum TimePolicy
 
 /// <summary>Where a sample with its own time goes. With neither a past nor a present it is passed over.</summary>
 /// <param name="PastTime">The time at which it goes to history without touching the tag or its limits.</param>
-/// <param name="Present">If it becomes the tag's value: the time that the tag shows, and that which history and limits get.</param>
+/// <param name="Present">
+/// If it becomes the tag's value: the time that the tag shows, and that which history and limits get.
+/// </param>
 /// <param name="IsTooOld">Whether it is the newest, but older than the parameter allows.</param>
 internal readonly record struct TimePlacement(
     long? PastTime = null, (long ShownAt, long RecordedAt)? Present = null, bool IsTooOld = false);

@@ -31,7 +31,9 @@ internal static class ValueAging
     public static bool IsTooOld(Parameter parameter, long age) =>
         parameter.MaxAge is var most && most > TimeSpan.Zero && age > most.TotalMicroseconds;
 
-    /// <summary>Says why a tag that has no value did not take a sample. One that has a value keeps it until that is too old.</summary>
+    /// <summary>
+    /// Says why a tag that has no value did not take a sample. One that has a value keeps it until that is too old.
+    /// </summary>
     public static void ReportTooOld(in Batch batch, Tag tag)
     {
         if (!tag.Read().HasValue)

@@ -11,7 +11,8 @@ internal sealed class AlarmServices(AlarmSystem alarms) : NodeExtension
     private static TimeSpan DurationOf(Request request) => AlarmArguments.Minutes(request["minutes"]);
 
     private List<long> Selected(Request request) =>
-        AlarmArguments.Select(alarms, request.Caller, request.Xml.Elements("el").Select(item => (string?)item.Attribute("id") ?? ""));
+        AlarmArguments.Select(
+            alarms, request.Caller, request.Xml.Elements("el").Select(item => (string?)item.Attribute("id") ?? ""));
 
     private TimeRange RangeOf(Request request) => AlarmArguments.Range(alarms.Station, request["from"], request["to"]);
 
@@ -51,7 +52,8 @@ internal sealed class AlarmServices(AlarmSystem alarms) : NodeExtension
 
     [Service("get", "/serv/notes", FollowsAreas = true)]
     private void GetNotes(Request request) =>
-        alarms.NotesFor(request.Caller, RangeOf(request), request.Number("alarm"), Paging.Of(request)).Reply(request, note => new XElement(
+        alarms.NotesFor(request.Caller, RangeOf(request), request.Number("alarm"), Paging.Of(request)).Reply(
+            request, note => new XElement(
             "el",
             new XAttribute("id", note.Id),
             new XAttribute("time", note.Time),

@@ -189,7 +189,8 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
     {
         const long slack = 3600 * UnixTime.Second;
         var latest = Math.Clamp(id, 0, UnixTime.Max - slack) + slack;
-        return Find(id) ?? ReadAll(new TimeRange(0, latest), newestFirst: true).Take(MaxSearched).FirstOrDefault(each => each.Id == id);
+        return Find(id)
+            ?? ReadAll(new TimeRange(0, latest), newestFirst: true).Take(MaxSearched).FirstOrDefault(each => each.Id == id);
     }
 
     /// <summary>The group that the alarm of a message with this category gets.</summary>
@@ -314,7 +315,8 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
     {
         if (Station.AlarmRoles.RoleFor(caller, alarm) < AreaRole.Acknowledge)
         {
-            throw new AccessDeniedException($"User '{caller.User}' may not do this: it takes the role acknowledge in the area of {alarm.Source}.");
+            throw new AccessDeniedException(
+                $"User '{caller.User}' may not do this: it takes the role acknowledge in the area of {alarm.Source}.");
         }
     }
 
@@ -329,7 +331,7 @@ public sealed class AlarmSystem : ActiveNode, IScriptable, IActiveAlarms
             else if (!Station.AlarmRoles.MayAcknowledgeAny(caller))
             {
                 throw new AccessDeniedException(
-                    $"User '{caller.User}' may not do this: it takes the role acknowledge, or membership of group '{OperatorGroup}'.");
+                    $"User '{caller.User}' may not do this: it takes the role acknowledge, or the group '{OperatorGroup}'.");
             }
 
             return work();

@@ -1,6 +1,8 @@
 namespace Ferrule.Kernel;
 
-/// <summary>Adds alarms to the history that were over before the station heard of them. They never reach the open alarms.</summary>
+/// <summary>
+/// Adds alarms to the history that were over before the station heard of them. They never reach the open alarms.
+/// </summary>
 internal sealed class PastAlarms(AlarmBoard board, AlarmPersistence persistence)
 {
     /// <summary>How many alarms are gone through to find one that began before the samples did.</summary>

@@ -45,7 +45,8 @@ internal sealed class EntryCopy(TagCatalogue catalogue)
             using var document = JsonDocument.Parse(File.Exists(Path) ? File.ReadAllBytes(Path) : "[]"u8.ToArray());
             return [.. document.RootElement.EnumerateArray().Select(ReadEntry).OfType<TagEntry>()];
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException or InvalidOperationException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or JsonException or InvalidOperationException)
         {
             Station.Report(catalogue, default, $"The local copy of the tags' conditioning cannot be read: {error.Message}");
             return [];

@@ -79,12 +79,15 @@ internal static class EntryRows
         ? entry.With(name, text)
         : throw new FerruleException($"'{FieldText.Shorten(line)}' is not of the form name=value.");
 
-    /// <summary>Left out, a mistyped scale would let raw values pass for good ones. Kept, it leaves the tag without a value.</summary>
+    /// <summary>
+    /// Left out, a mistyped scale would let raw values pass for good ones. Kept, it leaves the tag without a value.
+    /// </summary>
     private static TagEntry KeepRefusedConditioning(TagEntry entry, string[] lines)
     {
         foreach (var parts in lines.Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries)))
         {
-            if (parts is [var name, { Length: > 0 } text] && ConditioningRule.Names.Contains(name, StringComparer.OrdinalIgnoreCase))
+            if (parts is [var name, { Length: > 0 } text]
+                && ConditioningRule.Names.Contains(name, StringComparer.OrdinalIgnoreCase))
             {
                 entry = entry with { ConditioningTexts = entry.ConditioningTexts.SetItem(name, text) };
             }

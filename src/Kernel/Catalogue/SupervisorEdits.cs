@@ -33,5 +33,6 @@ internal static class SupervisorEdits
     public static bool MayChange(string property) =>
         TagProperties.IsOfLimit(property) && !property.EndsWith(nameof(TagLimit.Group), StringComparison.OrdinalIgnoreCase);
 
-    private static AccessDeniedException Refusal(Caller caller, string why) => new($"User '{caller.User}' may not do this: {why}.");
+    private static AccessDeniedException Refusal(Caller caller, string why) =>
+        new($"User '{caller.User}' may not do this: {why}.");
 }

@@ -44,7 +44,9 @@ internal sealed record ConditioningRule
     /// <summary>The names of these properties and of those for writes.</summary>
     public static IEnumerable<string> Names => Properties.Keys.Concat(WriteRules.Properties.Keys);
 
-    /// <summary>Why the properties cannot be used, if they cannot. The tag then has no value, as a raw one would mislead.</summary>
+    /// <summary>
+    /// Why the properties cannot be used, if they cannot. The tag then has no value, as a raw one would mislead.
+    /// </summary>
     public string? Problem { get; private init; }
 
     /// <summary>Throws if a text does not fit its property.</summary>

@@ -62,7 +62,8 @@ internal sealed class NoValueMarkers
         else if (item.Any(char.IsAsciiDigit) && "+-.0123456789".Contains(item[0]))
         {
             // Taken for a word, a mistyped number would match nothing, and the marker would pass for a reading.
-            throw new FerruleException($"'{FieldText.Shorten(item)}' is not a number. Put ; between values, and . before decimals.");
+            throw new FerruleException(
+                $"'{FieldText.Shorten(item)}' is not a number. Put ; between values, and . before decimals.");
         }
         else
         {
@@ -70,7 +71,9 @@ internal sealed class NoValueMarkers
         }
     }
 
-    /// <summary>A pattern is written as the device's manual has it, whether the tag reads it as signed, unsigned or a float.</summary>
+    /// <summary>
+    /// A pattern is written as the device's manual has it, whether the tag reads it as signed, unsigned or a float.
+    /// </summary>
     private void AddBitPattern(ulong bits, int digits)
     {
         AddWhole(bits);

@@ -16,7 +16,8 @@ internal sealed record WriteRules
         [RequireConfirmation] = "1 has people confirm each write.",
         [RequireReason] = "1 has people give a reason for each write, which the audit keeps.",
         [RequirePassword] = "1 has people give their password again for each write.",
-        [WriteRole] = "The role that a write takes: operate or supervise. Alarm limits take supervise unless this says otherwise.",
+        [WriteRole] =
+            "The role that a write takes: operate or supervise. Alarm limits take supervise unless this says otherwise.",
     };
 
     /// <summary>The range that binds everybody, if one does.</summary>

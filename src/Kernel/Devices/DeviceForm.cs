@@ -88,7 +88,8 @@ internal sealed class DeviceForm
     /// <summary>The form as it applies to a controller that has its name and its connection, if there is one.</summary>
     private DeviceForm? FindEarlier()
     {
-        foreach (var controller in DriverOf(station, request).Controllers.Where(each => each.Name == Connection.Name && !each.IsNew))
+        var controllers = DriverOf(station, request).Controllers;
+        foreach (var controller in controllers.Where(each => each.Name == Connection.Name && !each.IsNew))
         {
             try
             {

@@ -35,7 +35,8 @@ internal class NodeObject(Node node) : ScriptObject, INodeObject
     }
 
     /// <summary>A node as a value; false if there is none.</summary>
-    public static ScriptValue Wrap(Node? node) => node is null || !FrameRights.IsVisible(node) ? false : node.Station.Procedures.ObjectOf(node);
+    public static ScriptValue Wrap(Node? node) =>
+        node is null || !FrameRights.IsVisible(node) ? false : node.Station.Procedures.ObjectOf(node);
 
     public override ScriptValue Call(string method, ScriptArguments arguments)
     {

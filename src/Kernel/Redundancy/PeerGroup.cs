@@ -41,7 +41,8 @@ internal sealed class PeerGroup
 
     public IReadOnlyList<Peer> All => peers;
 
-    public IEnumerable<Controller> Redundant => station.Acquisition.Controllers.Where(each => ControllerRole.Of(each).IsRedundant);
+    public IEnumerable<Controller> Redundant =>
+        station.Acquisition.Controllers.Where(each => ControllerRole.Of(each).IsRedundant);
 
     /// <summary>Follows the station's settings. Called under the change lock.</summary>
     public void Start()

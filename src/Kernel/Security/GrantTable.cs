@@ -194,7 +194,10 @@ internal sealed class GrantTable(SecuritySubsystem security) : NodeExtension
     {
         var isShownAll = !RightsOf(request.Caller).IsConfined || security.Allows(request.Caller, security.Group);
         request.Xml.ReplaceNodes((isShownAll ? grants : RightsOf(request.Caller).Grants).Select(grant => new XElement(
-            "el", new XAttribute("group", grant.Group), new XAttribute("area", grant.Area), new XAttribute("role", NameOf(grant.Role)))));
+            "el",
+            new XAttribute("group", grant.Group),
+            new XAttribute("area", grant.Area),
+            new XAttribute("role", NameOf(grant.Role)))));
     }
 
     [ChangesProject]
@@ -263,7 +266,8 @@ internal sealed class GrantTable(SecuritySubsystem security) : NodeExtension
 
             foreach (var grant in added)
             {
-                rows.Put(Table, [Cell.Key("GRP", grant.Group), Cell.Key("AREA", grant.Area), new Cell("ROLE", NameOf(grant.Role))]);
+                rows.Put(
+                    Table, [Cell.Key("GRP", grant.Group), Cell.Key("AREA", grant.Area), new Cell("ROLE", NameOf(grant.Role))]);
             }
         });
         Apply(grants.Except(removed).Concat(added));
@@ -271,7 +275,8 @@ internal sealed class GrantTable(SecuritySubsystem security) : NodeExtension
 
     private void Apply(IEnumerable<Grant> all)
     {
-        grants = [.. all.OrderBy(grant => grant.Group, StringComparer.Ordinal).ThenBy(grant => grant.Area, StringComparer.Ordinal)];
+        grants =
+            [.. all.OrderBy(grant => grant.Group, StringComparer.Ordinal).ThenBy(grant => grant.Area, StringComparer.Ordinal)];
         NoteChanged();
     }
 }

@@ -195,7 +195,8 @@ public sealed class SourceTimeTests : ScriptedStation
 
             var newest = sent.MaxBy(each => each.Time);
             Assert.Equal(
-                (newest.ToText(), newest.ToText(), newest.Value.AsReal() > 50), (Read(Level).ToText(), HistoryAt(Now), IsInAlarm));
+                (newest.ToText(), newest.ToText(), newest.Value.AsReal() > 50),
+                (Read(Level).ToText(), HistoryAt(Now), IsInAlarm));
         }
 
         Assert.All(sent, sample => Assert.Equal(sample.ToText(), HistoryAt(sample.Time)));

@@ -52,7 +52,8 @@ public sealed class MeterTests : IDisposable
     [InlineData("", "65533 65534 65535 0 1", "4")]
     [InlineData("65536", "56000 58400 60800 63200 64", "9600")]
     [InlineData("", "498 499 500 0 1", "3")]
-    public void A_counter_that_is_read_more_often_than_it_counts_is_judged_by_its_changes(string wrap, string values, string total)
+    public void A_counter_that_is_read_more_often_than_it_counts_is_judged_by_its_changes(
+        string wrap, string values, string total)
     {
         if (wrap.Length > 0)
         {

@@ -68,7 +68,8 @@ internal sealed record BranchList : ListField
     /// <summary>
     /// Each child with its own children of the same group inside it, as OpenSCADA's gateway asks for parameters.
     /// </summary>
-    private static IEnumerable<XElement> Nested(Branch branch, Caller caller) => Visible(branch, caller).Select(child => new XElement(
+    private static IEnumerable<XElement> Nested(Branch branch, Caller caller) =>
+        Visible(branch, caller).Select(child => new XElement(
         "get", new XAttribute("id", child.Id), child.Title,
         child.Branches.Where(each => each.Prefix == branch.Prefix).Select(each => Nested(each, caller))));
 
