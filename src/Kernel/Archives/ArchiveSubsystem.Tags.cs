@@ -18,7 +18,7 @@ public sealed partial class ArchiveSubsystem
             return [];
         }
 
-        return GapFinder.Find(ValueArchive.FinestOf(archive.ForHistory("")), range, beginsAtLastValue: true);
+        return GapFinder.Find(RecordingChoice.FinestOf(archive.ForHistory("")), range, beginsAtLastValue: true);
     }
 
     /// <summary>

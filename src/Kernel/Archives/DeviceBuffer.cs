@@ -39,7 +39,7 @@ internal sealed class DeviceBuffer(Station station, Tag tag, IReadOnlyList<Sampl
             if (before is null && samples.Count > 0 && tag.Limits is not null)
             {
                 // A buffer may come a sample at a time, and an alarm goes on from one to the next.
-                before = GridReader.LastUpTo(ValueArchive.FinestOf(recordings).Series, samples[0].Time - 1);
+                before = GridReader.LastUpTo(RecordingChoice.FinestOf(recordings).Series, samples[0].Time - 1);
             }
         }
 

@@ -142,7 +142,7 @@ internal sealed class Recording
     /// <summary>Has each of an archive's recordings follow the finest, if it can.</summary>
     public static void Link(Recording[] recordings)
     {
-        var finest = ValueArchive.FinestOf(recordings);
+        var finest = RecordingChoice.FinestOf(recordings);
         foreach (var recording in recordings)
         {
             recording.Follow(finest);

@@ -39,7 +39,7 @@ internal static class SampleServices
         var from = Math.Clamp(request.Number("from"), 0, UnixTime.Max);
         var range = new TimeRange(from, Math.Clamp(request.Number("to", UnixTime.Max), from, UnixTime.Max));
         var limit = (int)Math.Clamp(request.Number("limit", MaxPage), 1, MaxPage);
-        var series = archive.Choose(range, 0, archive.ForHistory(request["arch"])).Series;
+        var series = RecordingChoice.Choose(range, 0, archive.ForHistory(request["arch"])).Series;
         var page = new SampleCursor(series, range).TakeAll().Take(limit + 1).ToList();
         request["more"] = page.Count > limit ? "1" : null;
         var standing = request.Number("standing") != 0 ? GridReader.LastUpTo(series, from - 1) : null;

@@ -134,63 +134,6 @@ public sealed partial class ValueArchive : NamedNode
     private string[] ArchiverIds =>
         ArchiverList.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
-    /// <summary>The times of the first and last sample in one archiver (<c>Module.id</c>), or in any if none is named.</summary>
-    public TimeRange? GetRange(string archiver = "") => RangeOf(Select(archiver));
-
-    /// <summary>Reads stored samples from the named archiver, or from the finest that covers the range. It may block.</summary>
-    public void Scan(TimeRange range, ISampleReader reader, string archiver = "") =>
-        Choose(range, 0, archiver).Series.Scan(range, false, reader);
-
-    /// <summary>The sample that stands at a moment, or a bad one if that falls in a gap. It may block.</summary>
-    public Sample ReadAt(long time, string archiver = "")
-    {
-        var recording = Choose(new TimeRange(time, time), 0, archiver);
-        return GridReader.LastUpTo(recording.Series, time) is { } last && recording.Holding.Reaches(last, time)
-            ? last
-            : Sample.Bad(time);
-    }
-
-    /// <summary>
-    /// Stores past samples, in ascending order, in the named archiver or in all. They are on disk when this returns.
-    /// If none is named, coarser archivers follow the finest.
-    /// </summary>
-    public void Write(ReadOnlySpan<Sample> samples, string archiver = "")
-    {
-        var chosen = Select(archiver);
-        var given = samples.ToArray();
-        Station.Archives.Names.NoteWriting(this);
-        lock (Mending.Lock)
-        {
-            if (archiver.Length > 0)
-            {
-                PastWriter.WriteAlone(chosen[0], given);
-                return;
-            }
-
-            foreach (var recording in chosen.Where(each => !each.IsDerived))
-            {
-                PastWriter.Write(recording, given, replacesPeriods: false);
-            }
-        }
-    }
-
-    /// <inheritdoc/>
-    protected internal override void Describe(Page page)
-    {
-        base.Describe(page);
-        page.Area("/arch", "Archivers");
-        page.Add(
-            new TableField<ValueArchiver>("/arch/arch", "Archivers", () => [.. Station.Archives.ValueArchivers]) { Key = "arch" }
-            .Column("arch", "Archiver", archiver => archiver.ArchiverId)
-            .Column("start", "Running", archiver => archiver.IsEnabled)
-            .Column("proc", "Records this archive", Uses, SetArchiver)
-            .Column("per", "Period, s", archiver => archiver.PeriodSeconds)
-            .Column("keep", "Keeps", archiver => RuleOf(archiver).Keeping, (archiver, keeping) =>
-                SetRule(archiver, RuleOf(archiver) with { Keeping = keeping }))
-            .Column("band", "Deadband", archiver => RuleOf(archiver).Deadband, (archiver, deadband) =>
-                SetRule(archiver, RuleOf(archiver) with { Deadband = deadband })));
-    }
-
     /// <inheritdoc/>
     protected internal override IEnumerable<string> Check()
     {
@@ -333,82 +276,6 @@ public sealed partial class ValueArchive : NamedNode
         Replace([.. opened]);
     }
 
-    /// <summary>
-    /// The recording that answers a read best: it reaches back far enough, and its period is nearest to the wanted one.
-    /// </summary>
-    internal Recording Choose(TimeRange range, long period, string archiver) => Choose(range, period, Select(archiver));
-
-    /// <summary>The recordings that history is read from. A stopped archive's are still there in its running archivers.</summary>
-    internal Recording[] ForHistory(string archiver)
-    {
-        var all = Recordings is { Length: > 0 } running ? running : OpenStopped();
-
-        // The buffer's last few values must not pass for the history of an archiver that is down.
-        return archiver.Length == 0 && ArchiverIds.Length > 0 && Array.TrueForAll(all, each => each.Archiver is null)
-            ? throw new FerruleException($"The archivers of '{Id}' are not running: {string.Join(", ", ArchiverIds)}.")
-            : Select(all, archiver);
-    }
-
-    /// <summary>The recordings that take a device's buffer, which is lost if an archiver that is down goes without it.</summary>
-    internal Recording[] ForFilling()
-    {
-        var running = ForHistory("");
-        var archivers = ArchiverIds.Select(id => Station.Archives.FindValueArchiver(id));
-        if (archivers.FirstOrDefault(each => each is { IsOpen: false, Fault: not null }) is { } down)
-        {
-            throw new FerruleException($"The archiver {down.ArchiverId} of '{Id}' is not running: {down.Fault}");
-        }
-
-        return running;
-    }
-
-    /// <summary>The archiver with the shortest period, or the buffer if there is none.</summary>
-    internal static Recording FinestOf(Recording[] recordings) =>
-        recordings.MinBy(each => (each.Archiver is null, each.Period))!;
-
-    internal Recording Choose(TimeRange range, long period, Recording[] candidates)
-    {
-        if (candidates.Length == 1)
-        {
-            return candidates[0];
-        }
-
-        var held = RangesOf(candidates.Where(each => each.Archiver?.Priority != 0).DefaultIfEmpty(candidates[0]))
-            .ConvertAll(each => (each.Recording, From: each.Range?.From ?? UnixTime.Max));
-
-        // A coarse grid rounds the same first sample down further, which is not reaching further back.
-        var earliest = held.MinBy(each => each.From);
-        return held.Where(each => each.From <= range.From || each.From - earliest.From < Math.Max(earliest.Recording.Period, 1))
-            .MaxBy(each =>
-                (each.Recording.Archiver?.Priority ?? 1000) / (1.0 + Math.Abs(each.Recording.Period - Math.Max(period, Period))))
-            .Recording;
-    }
-
-    internal static TimeRange? RangeOf(IEnumerable<Recording> recordings) =>
-        RangesOf(recordings).Aggregate((TimeRange?)null, (range, each) => TimeRange.Union(range, each.Range));
-
-    /// <summary>
-    /// What each recording holds. An archiver whose server is away is passed over, if another archiver answers.
-    /// </summary>
-    private static List<(Recording Recording, TimeRange? Range)> RangesOf(IEnumerable<Recording> recordings)
-    {
-        var answers = new List<(Recording Recording, TimeRange? Range)>();
-        FerruleException? failure = null;
-        foreach (var each in recordings)
-        {
-            try
-            {
-                answers.Add((each, each.Series.GetRange()));
-            }
-            catch (FerruleException error)
-            {
-                failure ??= error;
-            }
-        }
-
-        return failure is null || answers.Exists(each => each.Recording.Archiver is not null) ? answers : throw failure;
-    }
-
     /// <summary>Puts other recordings in the place of the present ones. Those that go store all that they have.</summary>
     private void Replace(Recording[] recordings)
     {
@@ -443,30 +310,6 @@ public sealed partial class ValueArchive : NamedNode
         {
             Mending.Run(recordings, MendingScope.Samples);
         }
-    }
-
-    private Recording[] OpenStopped()
-    {
-        Tag = null;
-        RecallType();
-        LookAtSource();
-        Recording[] all =
-        [
-            .. ArchiverIds.Distinct().Select(id => Station.Archives.FindValueArchiver(id)).Where(each => each is { IsOpen: true })
-                .Select(each => new Recording(this, each, each!.OpenStored(SeriesName, Type), each.Period)),
-        ];
-        if (all.Length > 0)
-        {
-            Recording.Link(all);
-        }
-
-        foreach (var recording in all)
-        {
-            recording.NeedsRecheck = false;
-            recording.End(0, SampleStage.OfThisThread);
-        }
-
-        return all;
     }
 
     /// <summary>History is read in the same way while its parameter is disabled and has no tags.</summary>
@@ -537,76 +380,4 @@ public sealed partial class ValueArchive : NamedNode
 
         return recording;
     }
-
-    private void SetRule(ValueArchiver archiver, RecordingRule rule)
-    {
-        var rules = RecordingRule.ParseList(RuleList);
-        rules[archiver.ArchiverId] = rule;
-        RuleList = RecordingRule.FormatList(rules);
-        MarkModified();
-        if (IsEnabled)
-        {
-            Disable();
-            Enable();
-        }
-    }
-
-    private Recording[] Select(string archiver) => Select(Recordings, archiver);
-
-    private Recording[] Select(Recording[] all, string archiver)
-    {
-        if (all.Length == 0)
-        {
-            throw new FerruleException($"Archive '{Id}' is stopped.");
-        }
-
-        LookAtSource();
-        foreach (var recording in all.Where(each => each.HoldsLast))
-        {
-            try
-            {
-                recording.Archiver?.Outages.Settle();
-            }
-            catch (FerruleException) when (all.Length > 1)
-            {
-                // Its server is away, so another archiver will answer, or the read fails on this one by itself.
-            }
-        }
-
-        if (!Array.TrueForAll(all, each => each.IsSimple))
-        {
-            Mending.Run(all, MendingScope.All);
-        }
-
-        return archiver switch
-        {
-            "" => all,
-            BufferName => [all.MinBy(each => each.Period)!],
-            _ => [Array.Find(all, each => NameOf(each) == archiver)
-                ?? throw new FerruleException($"Archive '{Id}' is not being recorded by '{FieldText.Shorten(archiver)}'.")],
-        };
-    }
-
-    private IEnumerable<Choice> SourceChoices() => Station.Acquisition.Browse(Source);
-
-    [Service("info", "/serv/val", FollowsAreas = true)]
-    private void DescribeValues(Request request) => ValueServices.Info(this, request);
-
-    [Service("get", "/serv/val", FollowsAreas = true)]
-    private void GetValues(Request request)
-    {
-        if (!request.Defer())
-        {
-            ValueServices.Get(this, request);
-        }
-    }
-
-    [Service("get", SampleServices.Field, FollowsAreas = true)]
-    private void GetSamples(Request request) => SampleServices.Get(this, request);
-
-    [Service("name", "/serv/val", FollowsAreas = true)]
-    private void GetName(Request request) =>
-        request.Text = Name.Length == 0 && Station.Acquisition.FindTag(Source) is { } tag
-            ? $"{tag.Parameter.Title}.{tag.Name}"
-            : Title;
 }

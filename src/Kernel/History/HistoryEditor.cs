@@ -75,7 +75,7 @@ internal sealed class HistoryEditor
         lock (archive.Station.History.Editing)
         {
             using var mending = archive.Mending.Lock.EnterScope();
-            var stored = ValueArchive.RangeOf(others.Append(finest)) ?? range;
+            var stored = RecordingChoice.RangeOf(others.Append(finest)) ?? range;
             var touched = new TimeRange(Math.Max(range.From, stored.From), Math.Min(range.To, stored.To));
             var coarser = Prepare(touched.From <= touched.To ? [touched] : []);
             var count = Remove(finest, range);

@@ -39,7 +39,7 @@ public sealed class TagHistory
 
     private Recording[] Recordings => Archive.ForHistory(archiver);
 
-    private Recording Finest => ValueArchive.FinestOf(Recordings);
+    private Recording Finest => RecordingChoice.FinestOf(Recordings);
 
     private Logbook Notes => Logbook.Notes(Archive.ForHistory(""));
 
@@ -47,7 +47,7 @@ public sealed class TagHistory
     public TagHistory In(string archiverId) => new(Archive, caller, ValueArchive.NameOf(Archive.ForHistory(archiverId)[0]));
 
     /// <summary>The times of the first and last sample, or null if there is none.</summary>
-    public TimeRange? GetRange() => ValueArchive.RangeOf(Recordings);
+    public TimeRange? GetRange() => RecordingChoice.RangeOf(Recordings);
 
     /// <summary>The stored samples.</summary>
     public IEnumerable<Sample> ReadRaw(RawRead read, CancellationToken cancellation = default) =>
@@ -70,7 +70,8 @@ public sealed class TagHistory
         var from = read.Options.Rule == IntervalRule.Askom ? read.Length.AddTo(read.From, read.Zone, -1) : read.From;
         var range = new TimeRange(Math.Max(from, 0), read.To);
         var recordings = Recordings;
-        var recording = CoarseAggregates.Prefer(Archive.Choose(range, 0, recordings), recordings, read.Aggregate, range.From);
+        var recording =
+            CoarseAggregates.Prefer(RecordingChoice.Choose(range, 0, recordings), recordings, read.Aggregate, range.From);
         var track = TrackOf(recording);
         var aggregate = FindAggregate(read, recording, track, cancellation);
         if (!CoarseAggregates.Suits(recording, recordings, read.Aggregate))
@@ -163,7 +164,7 @@ public sealed class TagHistory
     private static string Describe(TimeRange range) =>
         $"from {TimeText.Format(range.From, TimeZoneInfo.Utc)} to {TimeText.Format(range.To, TimeZoneInfo.Utc)}";
 
-    private Recording BestFor(TimeRange range) => Archive.Choose(Checked(range), 0, Recordings);
+    private Recording BestFor(TimeRange range) => RecordingChoice.Choose(Checked(range), 0, Recordings);
 
     private Track TrackFor(TimeRange range) => TrackOf(BestFor(range));
 

@@ -15,7 +15,7 @@ public sealed class CoarseReadTests
         sensor.Serve(700, 6);
         sensor.Serve(100, 121);
         Assert.Equal("0: 160", sensor.Shown(Mean)[0]);
-        ValueArchive.FinestOf(sensor.Archive.Recordings).Stored.Delete(new TimeRange(At(0), At(150)));
+        RecordingChoice.FinestOf(sensor.Archive.Recordings).Stored.Delete(new TimeRange(At(0), At(150)));
 
         Assert.Equal(["0: 700"], sensor.Aggregate("Max", 0, 60, 60));
         Assert.Equal(["0: 160"], sensor.Aggregate("Average", 0, 60, 60));

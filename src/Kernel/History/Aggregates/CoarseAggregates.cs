@@ -19,7 +19,7 @@ internal static class CoarseAggregates
     /// <summary>Whether a recording gives what the finest would, as far as it is known how an aggregate works.</summary>
     public static bool Suits(Recording recording, Recording[] all, string aggregate)
     {
-        if (recording.Open is null || recording.Period <= ValueArchive.FinestOf(all).Period)
+        if (recording.Open is null || recording.Period <= RecordingChoice.FinestOf(all).Period)
         {
             return true;
         }
@@ -37,7 +37,7 @@ internal static class CoarseAggregates
         }
 
         var alike = all.Where(each => each.Period == chosen.Period && Suits(each, all, aggregate));
-        return chosen.Archive.Choose(new TimeRange(from, from), 0, [.. alike, chosen]);
+        return RecordingChoice.Choose(new TimeRange(from, from), 0, [.. alike, chosen]);
     }
 
     /// <summary>The same aggregate, with no result better than uncertain.</summary>
