@@ -1,7 +1,11 @@
 namespace Ferrule.Kernel;
 
 /// <summary>An alarm that has to be stored: among the open ones or, once it has left them, in the history.</summary>
-internal readonly record struct UnsavedAlarm(Alarm Alarm, bool IsOpen);
+internal readonly record struct UnsavedAlarm(Alarm Alarm, bool IsOpen)
+{
+    /// <summary>Whether it came and went without ever being stored as open, so that there is no row to delete.</summary>
+    public bool WasNeverStored { get; init; }
+}
 
 /// <summary>
 /// The open alarms and their changes of state, in memory. Pollers come here, so nothing is done under its lock but that:
@@ -12,10 +16,16 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
     public const int MaxOpen = 1_000_000;
     public const int MaxUnsaved = 200_000;
 
+    /// <summary>A database that works catches up after a flood, so far more may wait for it.</summary>
+    public const int MaxUnsavedWhileStoring = 1_000_000;
+
     private readonly Lock gate = new();
     private readonly Dictionary<string, Alarm> bySource = [];
     private readonly Dictionary<long, string> sources = [];
     private readonly Dictionary<long, UnsavedAlarm> unsaved = [];
+
+    /// <summary>The ids that have yet to get their turn in this round of writing.</summary>
+    private readonly Queue<long> round = [];
 
     /// <summary>The sources whose active message is from an earlier run and has not been raised again in this one.</summary>
     private readonly HashSet<string> leftovers = [];
@@ -31,6 +41,8 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
 
     /// <summary>How many occurrences were not listed or will be missing from the history.</summary>
     public long Lost { get; private set; }
+
+    public bool IsStorageDown { get; set; }
 
     public int UnsavedCount => unsaved.Count;
 
@@ -271,13 +283,50 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
         }
     }
 
+    /// <summary>
+    /// The next alarms to store. All that wait get a turn before any gets another, the open ones first. Otherwise a flood would
+    /// keep the database busy with the newest states, which are outdated at once, while the history piles up.
+    /// </summary>
     public UnsavedAlarm[] PeekUnsaved(int most)
     {
         lock (gate)
         {
-            var batch = unsaved.Values.Take(most).ToArray();
+            while (round.TryPeek(out var next) && !unsaved.ContainsKey(next))
+            {
+                round.Dequeue();
+            }
+
+            if (round.Count == 0)
+            {
+                BeginRound();
+            }
+
+            var batch = new List<UnsavedAlarm>();
+            while (batch.Count < most && round.TryDequeue(out var id))
+            {
+                if (unsaved.TryGetValue(id, out var waiting))
+                {
+                    batch.Add(waiting with { WasNeverStored = !written.Contains(id) });
+                }
+            }
+
             written.UnionWith(batch.Where(each => each.IsOpen).Select(each => each.Alarm.Id));
-            return batch;
+            return [.. batch];
+        }
+    }
+
+    /// <summary>Puts all that wait just now next in turn, and says how many they are.</summary>
+    public int BeginRound()
+    {
+        lock (gate)
+        {
+            round.Clear();
+            foreach (var (id, _) in unsaved.Where(each => each.Value.IsOpen).Concat(unsaved.Where(each => !each.Value.IsOpen)))
+            {
+                round.Enqueue(id);
+            }
+
+            return round.Count;
         }
     }
 
@@ -285,9 +334,12 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
     {
         lock (gate)
         {
-            foreach (var each in saved.Where(each => unsaved.GetValueOrDefault(each.Alarm.Id) == each))
+            foreach (var each in saved)
             {
-                unsaved.Remove(each.Alarm.Id);
+                if (unsaved.GetValueOrDefault(each.Alarm.Id) == new UnsavedAlarm(each.Alarm, each.IsOpen))
+                {
+                    unsaved.Remove(each.Alarm.Id);
+                }
             }
 
             written.ExceptWith(saved.Where(each => !each.IsOpen).Select(each => each.Alarm.Id));
@@ -388,7 +440,8 @@ internal sealed class AlarmBoard(TimeProvider clock, Action changed)
     // The present state always gets stored. What gives way is the history of occurrences that have never been written.
     private void Note(Alarm alarm, bool isOpen)
     {
-        if (!isOpen && unsaved.Count > MaxUnsaved + bySource.Count && !written.Contains(alarm.Id))
+        var room = IsStorageDown ? MaxUnsaved : MaxUnsavedWhileStoring;
+        if (!isOpen && unsaved.Count > room + bySource.Count && !written.Contains(alarm.Id))
         {
             unsaved.Remove(alarm.Id);
             Lost++;

@@ -92,7 +92,7 @@ internal sealed class AlarmPersistence(AlarmSystem alarms, AlarmBoard board) : N
     {
         lock (WriteLock)
         {
-            var rest = board.UnsavedCount;
+            var rest = board.BeginRound();
             while (rest > 0 && WriteSome() is > 0 and var written)
             {
                 rest -= written;
@@ -173,6 +173,7 @@ internal sealed class AlarmPersistence(AlarmSystem alarms, AlarmBoard board) : N
         try
         {
             work();
+            board.IsStorageDown = false;
             if (Interlocked.Exchange(ref storageFault, null) is not null)
             {
                 alarms.Log(Severity.Notice, "Alarms are being stored again.");
@@ -181,6 +182,7 @@ internal sealed class AlarmPersistence(AlarmSystem alarms, AlarmBoard board) : N
         catch (Exception error)
         {
             alarms.LogIfUnexpected(error);
+            board.IsStorageDown = true;
             if (Interlocked.Exchange(ref storageFault, error.Message) is null)
             {
                 alarms.Log(Severity.Critical, $"Alarms cannot be stored, and wait in memory: {error.Message}");

@@ -22,10 +22,11 @@ internal sealed class AlarmStore(Func<IAlarmTables> tables, string prefix)
     public void Write(IEnumerable<UnsavedAlarm> alarms)
     {
         var changes = new List<RowChange>();
-        foreach (var (alarm, isOpen) in alarms)
+        foreach (var unsaved in alarms)
         {
+            var (alarm, isOpen) = unsaved;
             changes.Add(new RowChange(isOpen ? open : history, AlarmRows.ToCells(alarm), IsDeletion: false));
-            if (!isOpen)
+            if (!isOpen && !unsaved.WasNeverStored)
             {
                 changes.Add(new RowChange(open, AlarmRows.Key(alarm.Started, alarm.Id), IsDeletion: true));
             }
