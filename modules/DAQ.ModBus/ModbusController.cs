@@ -14,6 +14,9 @@ internal sealed class ModbusController : Controller
     private Lease<OutputTransport>? line;
     private ModbusClient? client;
     private PollPlan? plan;
+
+    /// <summary>A request that the unit has answered.</summary>
+    private byte[]? lastRequest;
     private int damagedInARow;
     private bool hadRefusals;
     private bool linksChanged;
@@ -96,6 +99,7 @@ internal sealed class ModbusController : Controller
         line = transport.Lease(Path);
         Writer = new PointWriter(client, WritesMultiple);
         plan = null;
+        lastRequest = null;
         backoff.Reset();
         damagedInARow = 0;
     }
@@ -105,6 +109,19 @@ internal sealed class ModbusController : Controller
         templates.Stop();
         Writer = null;
         line?.Dispose();
+    }
+
+    protected override async ValueTask ProbeLinkAsync(CancellationToken cancellation)
+    {
+        if (lastRequest is not { } request)
+        {
+            return;
+        }
+
+        var answer = new byte[Pdu.MaxLength];
+        using var turn = await client!.TakeTurnAsync(urgent: true, cancellation);
+        var length = await client.ExchangeAsync(turn, request, answer, cancellation);
+        DemandUnit(Pdu.Check(request, answer.AsSpan(0, length)));
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
@@ -162,6 +179,7 @@ internal sealed class ModbusController : Controller
                     {
                         using var turn = await client!.TakeTurnAsync(urgent: false, tick.Cancellation);
                         length = await client.ExchangeAsync(turn, block.Request, reply, tick.Cancellation);
+                        lastRequest = block.Request;
                         damagedInARow = 0;
                     }
                 }
@@ -189,12 +207,17 @@ internal sealed class ModbusController : Controller
     private static bool TryAccept(BlockGroup group, int index, ReadOnlySpan<byte> answer)
     {
         var refusal = answer.IsEmpty ? Pdu.Damaged : Pdu.Check(group.Blocks[index].Request, answer);
+        DemandUnit(refusal);
+        return group.TryAccept(index, refusal, answer);
+    }
+
+    /// <summary>A gateway answers for a unit that it cannot reach.</summary>
+    private static void DemandUnit(byte refusal)
+    {
         if (refusal is Pdu.GatewayPathUnavailable or Pdu.GatewayTargetSilent)
         {
             throw new IOException(Pdu.Explain(refusal));
         }
-
-        return group.TryAccept(index, refusal, answer);
     }
 
     private void Publish(Block block, Tick tick)

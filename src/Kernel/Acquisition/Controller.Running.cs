@@ -166,6 +166,12 @@ public abstract partial class Controller
         (PollsOnDemand || IsStandby) && job is { } running ? running.RunSoonAsync() : Task.CompletedTask;
 
     /// <summary>
+    /// Throws if the device does not answer just now. It is asked before a person's write that a template will pass on only at
+    /// its next run. It may run beside a poll.
+    /// </summary>
+    protected internal virtual ValueTask ProbeLinkAsync(CancellationToken cancellation) => default;
+
+    /// <summary>
     /// Reads the source once and publishes what it gave. If this throws, every tag loses its value and an alarm is raised,
     /// until a poll ends well again. An <see cref="IOException"/>, a <see cref="TimeoutException"/> or a
     /// <see cref="FerruleException"/> is a lost link. A fault in the driver, such as a null reference, is logged with its stack.

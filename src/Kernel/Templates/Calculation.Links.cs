@@ -65,6 +65,8 @@ public abstract partial class Calculation
 
     private protected bool Reads(PortLink link) => Array.Find(wires, wire => wire.Link == link).Flow.HasFlag(LinkFlow.In);
 
+    private protected bool HasOutput() => Array.Exists(wires, wire => wire.Outbox is not null);
+
     private protected bool HasUnreachableOutput() =>
         Array.Exists(wires, wire => wire is { Outbox: not null, Link: { IsReadOnly: false, IsReachable: false } });
 

@@ -116,7 +116,8 @@ internal sealed class TemplateInstance : Calculation
         }
         else if (ClientWrite.IsUnderWay)
         {
-            await WriteAsync(tag.Id, ScriptValue.FromSample(sample));
+            await ProbeDeviceAsync(tag, cancellation);
+            await WriteAsync([new(tag.Id, ScriptValue.FromSample(sample))]);
             ShowWrite(tag, sample);
         }
         else
@@ -294,6 +295,24 @@ internal sealed class TemplateInstance : Calculation
         if (tag.IsCommand && HasUnreachableOutput())
         {
             throw new FerruleException($"{tag.Address} is not written: what it commands cannot be reached.");
+        }
+    }
+
+    /// <summary>The procedure passes such a write on later, and the device may have gone since the last poll.</summary>
+    private async ValueTask ProbeDeviceAsync(Tag tag, CancellationToken cancellation)
+    {
+        if (!HasOutput())
+        {
+            return;
+        }
+
+        try
+        {
+            await parameter.Controller.ProbeLinkAsync(cancellation);
+        }
+        catch (Exception error) when (error is IOException or TimeoutException or FerruleException)
+        {
+            throw new FerruleException($"{tag.Address} is not written: the link to its device is lost. {error.Message}", error);
         }
     }
 
