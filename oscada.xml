@@ -19,6 +19,22 @@
       </tbl>
     </node>
 
+    <!-- Nobody has a password to begin with. Give one with `ferrule passwd operator`, or on the page Users and roles. -->
+    <node id="sub_Security">
+      <tbl id="Security_user">
+        <fld NAME="operator" DESCR="Tank operator"/>
+        <fld NAME="viewer" DESCR="Visitor"/>
+      </tbl>
+      <tbl id="Security_grp">
+        <fld NAME="operators" DESCR="Run the tank" USERS="operator;"/>
+        <fld NAME="viewers" DESCR="Look on" USERS="viewer;"/>
+      </tbl>
+      <tbl id="Security_grant">
+        <fld GRP="operators" AREA="Tank" ROLE="operate"/>
+        <fld GRP="viewers" AREA="Tank" ROLE="view"/>
+      </tbl>
+    </node>
+
     <node id="sub_Transport">
       <tbl id="Transport_in">
         <fld ID="Self" MODULE="Sockets" NAME="Clients" ADDR="TCP:127.0.0.1:10005:1" PROT="SelfSystem" START="1"/>
@@ -209,6 +225,7 @@ else if(!rawCommand.isEVal()) demand = rawCommand/100;
           <ATTRS>Setpoint=setpoint</ATTRS>
         </fld>
         <fld ID="LogicLev.tank.loop.sp" ALIASES="setpoint" DESCR="Level set point" UNIT="%" MINIMUM="0" MAXIMUM="100" FORMAT="0.0" GROUPS="Tank">
+          <ATTRS>EnforceRange=1</ATTRS>
           <LIMITS>
             Low=35
             LowNumber=11

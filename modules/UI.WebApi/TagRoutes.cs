@@ -27,7 +27,9 @@ internal sealed record TagDescription(
 }
 
 internal sealed record TagChange(
-    string Tag, [property: Description("Empty text takes a property away.")] Dictionary<string, string> Properties);
+    string Tag,
+    [property: Description("Empty text takes a property away.")] Dictionary<string, string> Properties,
+    [property: Description("Why. The audit keeps it.")] string? Reason = null);
 
 /// <summary>The catalogue.</summary>
 internal static class TagRoutes
@@ -68,6 +70,7 @@ internal static class TagRoutes
 
     private static TagDescription Change(TagChange change, Station station, Caller caller)
     {
+        caller = caller with { Consent = new WriteConsent(reason: change.Reason) };
         station.Catalogue.Update(
             change.Tag, entry => change.Properties.Aggregate(entry, (all, each) => all.With(each.Key, each.Value ?? "")), caller);
         var changed = station.Catalogue.Find(change.Tag) ?? new TagInfo(new TagEntry(change.Tag), null);

@@ -25,6 +25,8 @@ internal sealed class WebApiModule : InterfaceModule
         QueryRoutes.Map(api);
         AlarmRoutes.Map(api);
         MessageRoutes.Map(api);
+        AuditRoutes.Map(api);
+        RightsRoutes.Map(api);
         ReportRoutes.Map(api);
         ExchangeRoutes.Map(api);
         var subscriptions = new Subscriptions(this);

@@ -54,6 +54,16 @@ public sealed partial class StationClient : IDisposable
         link.ReadAsync<IReadOnlyList<WriteResult>>(
             Call.Change("values/write", writes.Select(each => new { each.Tag, each.Value }).ToArray()), cancellation);
 
+    /// <summary>Writes a tag that asks for a confirmation, a reason or the password. It throws if the write is refused.</summary>
+    public async Task WriteWithConsentAsync(string tag, object value, Consent consent, CancellationToken cancellation = default)
+    {
+        var call = Call.Change("values/write", new[] { new { tag, value, consent.Confirm, consent.Reason, consent.Password } });
+        if (await link.ReadAsync<IReadOnlyList<WriteResult>>(call, cancellation).ConfigureAwait(false) is [{ Ok: false } refused])
+        {
+            throw new StationException(refused.Error!);
+        }
+    }
+
     /// <summary>
     /// All current values, then each change, until cancelled. While no station answers, every tag is delivered once as bad with
     /// the cause <see cref="Reading.LinkLost"/>; on reconnecting, all values come again. Only a refusal ends it.

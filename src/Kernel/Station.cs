@@ -42,6 +42,8 @@ public sealed partial class Station : ActiveNode, IDisposable
         Interfaces = Add("UI", new InterfaceSubsystem());
         Catalogue = Acquisition.AddPart("Catalogue", new TagCatalogue());
         Alarms = Acquisition.AddPart("Alarms", new AlarmSystem(options.Clock));
+        Audit = Acquisition.AddPart("Audit", new AuditTrail(options.IsReadOnly));
+        Messages.Trail = Audit;
         Access = new AccessControl(this);
         History = new Historian(this);
         Procedures = new ProcedureHost(this, Acquisition.Modules, new NodeObjects());
@@ -102,6 +104,9 @@ public sealed partial class Station : ActiveNode, IDisposable
 
     /// <summary>The alarms.</summary>
     public AlarmSystem Alarms { get; }
+
+    /// <summary>Who changed what.</summary>
+    public AuditTrail Audit { get; }
 
     /// <summary>The protocols.</summary>
     public ProtocolSubsystem Protocols { get; }
@@ -248,6 +253,7 @@ public sealed partial class Station : ActiveNode, IDisposable
         }
 
         Contain(State.File.Close, "The state did not close cleanly");
+        Contain(Audit.Close, "The audit did not close cleanly");
         Scheduler.Stop();
         projectLock?.Dispose();
     }

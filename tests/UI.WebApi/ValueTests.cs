@@ -23,7 +23,7 @@ public sealed class ValueTests : IDisposable
         var results = await web.As("op").JsonAsync("POST values/write", writes);
         Assert.Equal(["true", "false", "false", "false", "false"], results.Each("ok"));
         Assert.Equal("The value has to be from 0 to 100.", results.Each("error")[1]);
-        Assert.Contains(web.Test.Messages, message => message.Text == $"op (127.0.0.1): write {SetPoint} = 12.5");
+        Assert.Contains(web.Test.Messages, message => message.Text.StartsWith($"op (127.0.0.1): write {SetPoint} = 12.5 (was "));
 
         var read = await web.Root.JsonAsync($"GET values?tag={SetPoint}&tag=no.such.tag");
         Assert.Equal(["12.5", null], read.Each("value"));

@@ -31,6 +31,7 @@ internal static class CommandLine
             CarryCommand.Create(),
             TagsCommand.Create(),
             AlarmsCommand.Create(),
+            AuditCommand.Create(),
             TreeCommands.Request(),
             ScanCommand.Create(),
             Simulation.SimulateCommand.Create(),

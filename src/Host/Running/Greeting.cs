@@ -4,6 +4,7 @@ namespace Ferrule.Host;
 internal static class Greeting
 {
     private const int StandardTags = 4;
+    private const int NamedUsers = 5;
 
     public static void Show(Station station, string? address)
     {
@@ -12,6 +13,7 @@ internal static class Greeting
             Console.Out.WriteLine($"\nOpen {site} in a browser.");
         }
 
+        ShowUsersWithoutPassword(station);
         if (address is null)
         {
             return;
@@ -29,6 +31,18 @@ internal static class Greeting
             {string.Join('\n', commands.Select(command => $"  {program} {command}"))}
 
             """);
+    }
+
+    /// <summary>The built-in user <c>user</c> has none either, and is rarely wanted.</summary>
+    private static void ShowUsersWithoutPassword(Station station)
+    {
+        var names = station.Security.Users.Where(user => !user.HasPassword && user.Id != "user").Select(user => user.Id).ToList();
+        if (names.Count > 0)
+        {
+            var listed = string.Join(", ", names.Take(NamedUsers)) + (names.Count > NamedUsers ? " and others" : "");
+            Console.Out.WriteLine($"Without a password, these users cannot log in: {listed}.");
+            Console.Out.WriteLine($"Give one on the page Users and roles, or with: {CommandName(station)} passwd {names[0]}");
+        }
     }
 
     private static string? WebAddress(InputTransport input) =>

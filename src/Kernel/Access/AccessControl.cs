@@ -123,16 +123,15 @@ public sealed class AccessControl : IRights, IAreaRoles, IAlarmRoles
         return tag.Column is not null || parameter.Tags.Skip(Parameter.StandardTags).All(each => Sees(caller, each));
     }
 
-    /// <summary>Her own doings, and the writes to the tags that she sees.</summary>
+    /// <summary>The writes to the tags that she sees, and her other doings. A link may pass her write on to another area.</summary>
     private bool SeesAudit(Caller caller, Message message)
     {
-        if (message.Text.StartsWith($"{caller.User} (", StringComparison.Ordinal))
+        if (WriteAudit.AddressIn(message) is { } address)
         {
-            return true;
+            return RightsOf(caller).RoleIn(station.Catalogue.EntryOf(address).Groups) >= AreaRole.View;
         }
 
-        return WriteAudit.AddressIn(message) is { } address
-            && RightsOf(caller).RoleIn(station.Catalogue.EntryOf(address).Groups) >= AreaRole.View;
+        return message.Text.StartsWith($"{caller.User} (", StringComparison.Ordinal);
     }
 
     /// <summary>

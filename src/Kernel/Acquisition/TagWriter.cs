@@ -6,6 +6,7 @@ internal static class TagWriter
     public static async ValueTask WriteAsync(Tag tag, Sample written, Caller caller, CancellationToken cancellation)
     {
         var station = tag.Parameter.Station;
+        var before = tag.Read();
         try
         {
             var prepared = Admit(tag, written, caller);
@@ -25,11 +26,11 @@ internal static class TagWriter
         }
         catch (Exception error)
         {
-            station.Acquisition.Writes.Record(tag, caller, written, error);
+            station.Acquisition.Writes.Record(tag, caller, before, written, error);
             throw;
         }
 
-        station.Acquisition.Writes.Record(tag, caller, written, null);
+        station.Acquisition.Writes.Record(tag, caller, before, written, null);
     }
 
     /// <summary>The sample that would be written for a caller, or the reason why it cannot be.</summary>

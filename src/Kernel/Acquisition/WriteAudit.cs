@@ -11,10 +11,16 @@ internal sealed class WriteAudit
     private readonly Dictionary<(Tag Tag, Caller Caller), Repeats> repeats = [];
 
     /// <summary>The address of the tag that an audit message tells of a write to, if it does.</summary>
-    public static string? AddressIn(Message audit) =>
-        audit.Text.Split("): ", 2) is [_, var action] && action.Split(' ') is ["write", var address, ..] ? address : null;
+    public static string? AddressIn(Message audit)
+    {
+        // The catalogue audits writes to names that mean no tag, and archives those of history.
+        var isOfParameter = audit.Category.Contains("/prm_", StringComparison.Ordinal);
+        return isOfParameter && audit.Text.Split("): ", 2) is [_, var action] && action.Split(' ', 3) is ["write", var address, _]
+            ? address
+            : null;
+    }
 
-    public void Record(Tag tag, Caller caller, in Sample sample, Exception? failure)
+    public void Record(Tag tag, Caller caller, in Sample before, in Sample sample, Exception? failure)
     {
         if (failure is not null)
         {
@@ -27,10 +33,15 @@ internal sealed class WriteAudit
             return;
         }
 
-        var outcome = failure is null ? "" : $" failed: {FieldText.Shorten(failure.Message)}";
-        var reason = caller.Consent is { Reason.Length: > 0 } consent ? $" because \"{consent.Reason}\"" : "";
+        var error = failure is null ? null : FieldText.Shorten(failure.Message);
+        var outcome = error is null ? "" : $" failed: {error}";
+        var oldText = before.ToText();
+        var newText = sample.ToText();
         tag.Parameter.Station.Messages.Audit(
-            caller, tag.Parameter, $"write {tag.Address} = {FieldText.Shorten(sample.ToText())}{reason}{outcome}");
+            caller,
+            tag.Parameter,
+            $"write {tag.Address} = {FieldText.Shorten(newText)}{outcome} (was {FieldText.Shorten(oldText)})",
+            AuditChange.Between(oldText, newText) with { Tag = tag.Address, Error = error });
     }
 
     /// <summary>Writes the messages for the windows that have ended by <paramref name="now"/>.</summary>
@@ -53,7 +64,8 @@ internal sealed class WriteAudit
             var last = FieldText.Shorten(counted.Last.ToText());
             tag.Parameter.Station.Messages.Audit(
                 caller, tag.Parameter,
-                $"write {tag.Address} {counted.Count} more times, of which {counted.Failed} failed; last = {last}");
+                $"write {tag.Address} {counted.Count} more times, of which {counted.Failed} failed; last = {last}",
+                new AuditChange { Tag = tag.Address });
         }
     }
 

@@ -23,7 +23,8 @@ public sealed class MessageArchive
         [.. archives.Station.ActiveAlarms.Messages.Where(filter.Matches).OrderBy(alarm => alarm.Time)];
 
     /// <summary>
-    /// The first <see cref="MaxRead"/> messages of a range, from one archiver (<c>Module.id</c>) or from all. It may block.
+    /// The first <see cref="MaxRead"/> messages of a range, from one archiver (<c>Module.id</c>) or from all and from the
+    /// audit. It may block.
     /// </summary>
     public IReadOnlyList<Message> Read(TimeRange range, MessageFilter filter, string archiver = "")
     {
@@ -37,6 +38,14 @@ public sealed class MessageArchive
             found = stored.Concat(found.Where(message => !known.Contains(message)));
         }
 
+        if (archiver.Length == 0 && filter.MayMatch(AuditRecord.Category, Severity.Info))
+        {
+            // An archiver may have its copy cut, or in another character set.
+            var audit = archives.Station.Messages.Trail.ReadMessages(range).Where(filter.Matches).Take(MaxRead).ToList();
+            var audited = audit.Select(message => (message.Time, message.Category)).ToHashSet();
+            found = found.Where(message => !audited.Contains((message.Time, message.Category))).Concat(audit);
+        }
+
         return [.. found.OrderBy(message => message.Time).Take(MaxRead)];
     }
 
@@ -44,6 +53,7 @@ public sealed class MessageArchive
     public TimeRange? GetRange(string archiver = "") =>
         Buffered(archiver).Select(message => (TimeRange?)new TimeRange(message.Time, message.Time))
             .Concat(AskEach(archiver, isSpare: false, each => each.GetWholeRange()))
+            .Append(archiver.Length == 0 ? archives.Station.Messages.Trail.GetRange() : null)
             .Aggregate((TimeRange?)null, TimeRange.Union);
 
     internal IEnumerable<MessageArchiver> Running => archivers;

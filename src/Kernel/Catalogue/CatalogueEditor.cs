@@ -72,11 +72,17 @@ internal sealed class CatalogueEditor(TagCatalogue catalogue, EntryIndex index, 
         return (changes, [.. problems.OrderBy(each => each.Index)]);
     }
 
-    private static string Differences(TagEntry? before, TagEntry? after) => after is null
-        ? "removed"
-        : string.Join(", ", after.ToProperties().Concat(before?.ToProperties() ?? []).Select(each => each.Key).Distinct()
-            .Where(name => (before?.Get(name) ?? "") != after.Get(name))
-            .Select(name => $"{name} \"{before?.Get(name)}\" to \"{after.Get(name)}\""));
+    private static (string Action, AuditChange Change) Describe(string address, TagEntry? before, TagEntry? after)
+    {
+        var changed = (after?.ToProperties() ?? []).Concat(before?.ToProperties() ?? []).Select(each => each.Key).Distinct()
+            .Where(name => (before?.Get(name) ?? "") != (after?.Get(name) ?? "")).ToList();
+        var differences = changed.Select(name => $"{name} \"{before?.Get(name)}\" to \"{after?.Get(name)}\"");
+        var action = $"define {address}: {(after is null ? "removed" : string.Join(", ", differences))}";
+        return (action, new AuditChange { Tag = address, Old = List(before), New = List(after) });
+
+        string List(TagEntry? entry) => string.Join(
+            ", ", changed.Where(name => entry?.Get(name).Length > 0).Select(name => $"{name}={entry!.Get(name)}"));
+    }
 
     private IEnumerable<TagEntry> Permitted(IEnumerable<TagEntry> entries, Caller caller)
     {
@@ -121,7 +127,18 @@ internal sealed class CatalogueEditor(TagCatalogue catalogue, EntryIndex index, 
         store.Write(changes);
         foreach (var (address, entry) in changes.Take(MaxAuditedEntries))
         {
-            Station.Messages.Audit(caller, catalogue, $"define {address}: {Differences(index.Find(address), entry)}");
+            var (action, change) = Describe(address, index.Find(address), entry);
+            Station.Messages.Audit(caller, catalogue, action, change);
+        }
+
+        // Of a large import, each entry that it has altered is still found by its tag, without flooding the log.
+        foreach (var (address, entry) in changes.Skip(MaxAuditedEntries))
+        {
+            if (index.Find(address) is { } before && Describe(address, before, entry) is var (action, change)
+                && change.Old != change.New)
+            {
+                Station.Messages.Keep(caller, catalogue, action, change);
+            }
         }
 
         if (changes.Count > MaxAuditedEntries)

@@ -232,7 +232,7 @@ public sealed class ControlInterface
 
     private void RunChange(Node node, string field, PageElement? element, Request request, Action change)
     {
-        var outcome = "";
+        Exception? failure = null;
         try
         {
             if (element?.AlsoWritableBy?.Invoke(request.Caller) != true)
@@ -244,15 +244,14 @@ public sealed class ControlInterface
         }
         catch (Exception error)
         {
-            outcome = $" failed: {FieldText.Shorten(error.Message)}";
+            failure = error;
             throw;
         }
         finally
         {
             if (!request.IsAudited)
             {
-                var detail = request.AuditDetail is null ? "" : $" {request.AuditDetail}";
-                station.Messages.Audit(request.Caller, node, $"{request.Command} {field}{detail}{outcome}");
+                request.Audit(node, field, failure);
             }
         }
     }

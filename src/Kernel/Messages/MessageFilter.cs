@@ -53,6 +53,19 @@ public sealed class MessageFilter
         return fits && isVisible?.Invoke(message) != false;
     }
 
+    /// <summary>False if no message of this level, whose category starts so, can pass.</summary>
+    internal bool MayMatch(string categoryStart, Severity severity)
+    {
+        if ((int)severity < level)
+        {
+            return false;
+        }
+
+        return wildcards.Length == 0 || wildcards.Select(each => each.Split('*', '?')[0]).Any(start =>
+            start.StartsWith(categoryStart, StringComparison.OrdinalIgnoreCase)
+            || categoryStart.StartsWith(start, StringComparison.OrdinalIgnoreCase));
+    }
+
     internal MessageFilter Where(Func<Message, bool> test)
     {
         var narrower = (MessageFilter)MemberwiseClone();

@@ -45,10 +45,24 @@ internal static class FrameRights
     /// <summary>Changes a setting. Procedures often repeat the value that is there, which is neither done nor audited.</summary>
     public static void Change(this Frame frame, Node node, string column, string text)
     {
-        if (node.GetSetting(column) != text)
+        var before = node.GetSetting(column);
+        if (before == text)
         {
-            frame.Act(node, $"set {column}", () => node.SetSetting(column, text));
+            return;
         }
+
+        frame.Demand(node);
+        node.SetSetting(column, text);
+        var declared = node.Settings.First(setting => setting.Column == column).Declared;
+        if (before is null || declared.Private || declared.SecretPart > 0)
+        {
+            node.Station.Messages.Audit(frame.Caller, node, $"set {column}");
+            return;
+        }
+
+        var change = AuditChange.Between(before, text) with { Name = $"{node.Title}: {declared.Label}" };
+        var action = $"set {column} to \"{FieldText.Shorten(text)}\" (was \"{FieldText.Shorten(change.Old!)}\")";
+        node.Station.Messages.Audit(frame.Caller, node, action, change);
     }
 
     public static void Act(this Frame frame, Node node, string what, Action action)

@@ -30,7 +30,7 @@ public sealed class User : Node, IStateOwner
     }
 
     /// <summary>Whether the user can log in.</summary>
-    internal bool HasPassword => stored.Length > 0;
+    public bool HasPassword => stored.Length > 0;
 
     /// <summary>The user's full name.</summary>
     [Setting("DESCR", "Full name", Translatable = true)]

@@ -18,6 +18,9 @@ public sealed class WriteConsent(bool isConfirmed = false, string? reason = null
 
     internal string Password { get; } = password ?? "";
 
+    /// <summary>For the audit of any request. A write checks the reason's length by itself.</summary>
+    internal static WriteConsent OfReason(string reason) => new(reason: reason[..Math.Min(reason.Length, MaxReason)]);
+
     internal void AddTo(XElement request)
     {
         request.SetAttributeValue("confirm", IsConfirmed ? 1 : null);

@@ -154,7 +154,7 @@ public sealed class ValuePathTests : IDisposable
 
         Tick(61);
         Assert.Equal(
-            ["write Test.c.p.x = 1", "write Test.c.p.x 4 more times, of which 0 failed; last = 5"],
+            ["write Test.c.p.x = 1 (was 1.5) [X]", "write Test.c.p.x 4 more times, of which 0 failed; last = 5 [X]"],
             station.Messages.Where(message => message.Category.StartsWith("audit:", StringComparison.Ordinal))
                 .Select(m => m.Text.Split(": ")[1]));
     }

@@ -66,7 +66,7 @@ public sealed class CatalogueTests : Plant
         Define(Level, "High=95");
         Assert.Contains(Test.Messages, message =>
             message.Text.StartsWith("user (test): change of the catalogue failed", StringComparison.Ordinal));
-        Assert.Contains(Test.Messages, message => message.Text == $"root (test): define {Level}: High \"90\" to \"95\"");
+        Assert.Contains(Test.Messages, message => message.Text == $"root (test): define {Level}: High \"90\" to \"95\" [Value]");
     }
 
     [Theory]

@@ -65,9 +65,9 @@ public sealed class ControlTests : IDisposable
         var reply = station.Ask("set", "/Security/usr_anna:/prm/PASS", "brand-new", user: "anna");
         var audit = station.Messages.Where(message => message.Category.StartsWith("audit:", StringComparison.Ordinal))
             .Select(message => message.Text).ToList();
-        Assert.Equal("root (test): set /cntr/cfg/NAME to \"Pumps\"", audit[0]);
+        Assert.Equal("root (test): set /cntr/cfg/NAME to \"Pumps\" (was \"\")", audit[0]);
         Assert.StartsWith("anna (test): set /val/value failed", audit[1]);
-        Assert.Equal("root (test): write Simulator.gen.hand.value = 6", audit[2]);
+        Assert.StartsWith("root (test): write Simulator.gen.hand.value = 6 (was ", audit[2]);
         Assert.StartsWith("anna (test): set /prm/PASS", audit[3]);
         Assert.DoesNotContain("brand-new", string.Concat(audit) + reply);
     }

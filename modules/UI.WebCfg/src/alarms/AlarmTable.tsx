@@ -76,7 +76,7 @@ export function AlarmTable({ alarms, isHistory }: { alarms: readonly Alarm[]; is
       kind: 'tight',
       cell: (alarm) => (
         <div class="row-actions">
-          {!isHistory && <Actions alarm={alarm} />}
+          {!isHistory && alarm.mayAcknowledge && <Actions alarm={alarm} />}
           <TrendLink alarm={alarm} />
         </div>
       ),

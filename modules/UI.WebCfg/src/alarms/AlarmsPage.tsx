@@ -43,7 +43,7 @@ export function AlarmsPage() {
     isHistory ? 5000 : 1500,
   );
   const alarms = (isHistory ? data?.items : data?.items.toSorted(byUrgency)) ?? [];
-  const waiting = alarms.filter((alarm) => !alarm.acknowledged);
+  const waiting = alarms.filter((alarm) => !alarm.acknowledged && alarm.mayAcknowledge);
 
   const tools = (
     <>
@@ -70,7 +70,7 @@ export function AlarmsPage() {
         <QueryInput name="numbers" label="Numbers, as 2,5-9" value={filter.numbers} />
         <span class="spacer" />
         <Export name="alarms" route={route} query={filter} />
-        {!isHistory && (
+        {!isHistory && alarms.some((alarm) => alarm.mayAcknowledge) && (
           <Button
             icon={CheckCheck}
             disabled={waiting.length === 0}

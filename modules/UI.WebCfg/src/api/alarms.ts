@@ -22,6 +22,7 @@ export interface Alarm {
   acknowledged?: Signature | null;
   shelving?: Signature | null;
   shelvedUntil?: string | null;
+  mayAcknowledge: boolean;
 }
 
 /** Counts what this page has done to alarms, so that every list of them is read again at once. */

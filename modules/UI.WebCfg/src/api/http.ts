@@ -7,6 +7,16 @@ const PROXY_FAILURES = [502, 504];
 
 export const apiAddress = (route: string, query: Query = {}) => `api/v1/${route}${queryText(query)}`;
 
+/** The station has answered, and said no. */
+export class Refusal extends Error {
+  readonly status: number;
+
+  constructor(message: string, status: number) {
+    super(message);
+    this.status = status;
+  }
+}
+
 async function reasonOf(response: Response) {
   const problem = (await response.json().catch(() => ({}))) as { detail?: string; title?: string };
   return problem.detail ?? problem.title ?? `The station answered with status ${response.status}.`;
@@ -31,7 +41,7 @@ export async function send(route: string, init: RequestInit = {}) {
     session.value = null;
   }
   if (!response.ok) {
-    throw new Error(await reasonOf(response));
+    throw new Refusal(await reasonOf(response), response.status);
   }
   return response;
 }

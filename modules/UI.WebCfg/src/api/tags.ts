@@ -1,6 +1,7 @@
 import type { Query } from '../ui/router';
 import { get, post } from './http';
 import { isOnline } from './link';
+import type { Role } from './rights';
 
 export type Value = number | string | boolean;
 
@@ -30,6 +31,17 @@ export interface Tag {
   choices: { id: string; label: string | null }[] | null;
   min: number | null;
   max: number | null;
+  /** The catalogue's properties that are set, such as `High` and `RequireReason`. */
+  properties: Record<string, string>;
+  role: Role | 'none';
+  mayWrite: boolean;
+}
+
+/** What a tag may ask for with a write. */
+export interface Consent {
+  confirm?: boolean;
+  reason?: string;
+  password?: string;
 }
 
 async function listTags(query: Query, signal: AbortSignal) {
@@ -46,8 +58,9 @@ export const describeTags = async (tag: readonly string[], signal: AbortSignal) 
 export const isNamed = (tag: Tag, name: string) =>
   tag.tag === name || tag.aliases.some((alias) => alias.toLowerCase() === name.toLowerCase());
 
-export async function writeTag(tag: string, value: Value) {
-  const [result] = await post<{ ok: boolean; error?: string }[]>('values/write', [{ tag, value }]).catch((error: unknown) => {
+export async function writeTag(tag: string, value: Value, consent: Consent) {
+  const writes = [{ tag, value, ...consent }];
+  const [result] = await post<{ ok: boolean; error?: string }[]>('values/write', writes).catch((error: unknown) => {
     throw isOnline.peek() ? error : new Error('The link was lost, so the value may or may not have been written.');
   });
   if (!result?.ok) {

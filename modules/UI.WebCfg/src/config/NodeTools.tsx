@@ -1,5 +1,6 @@
 import { Copy, Save, Trash2, Undo2 } from 'lucide-preact';
 import { attribute, change, fieldPath, request } from '../api/control';
+import { maySave } from '../api/rights';
 import { Button } from '../ui/Button';
 import { openDialog } from '../ui/Dialog';
 import { useAction, useLoad } from '../ui/hooks';
@@ -20,6 +21,7 @@ export async function saveNode(node: string) {
 /** What can be done with a node as a whole. */
 export function NodeTools({ page: { node, title, isModified } }: { page: NodePage }) {
   const { run, isBusy, error } = useAction();
+  const isSavable = isModified && maySave(node);
   const parent = parentOf(node);
   const segment = node.slice(parent.length + 1);
   const siblings = useLoad(parent, (signal) => loadGroups(parent, signal));
@@ -56,10 +58,10 @@ export function NodeTools({ page: { node, title, isModified } }: { page: NodePag
             <Button icon={Trash2} label="Delete this node" onClick={remove} />
           </>
         )}
-        <Button icon={Undo2} disabled={!isModified} onClick={revert}>
+        <Button icon={Undo2} disabled={!isSavable} onClick={revert}>
           Revert
         </Button>
-        <Button icon={Save} kind={isModified ? 'primary' : undefined} disabled={!isModified || isBusy} onClick={() => run(save)}>
+        <Button icon={Save} kind={isSavable ? 'primary' : undefined} disabled={!isSavable || isBusy} onClick={() => run(save)}>
           Save
         </Button>
       </div>

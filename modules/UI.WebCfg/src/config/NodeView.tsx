@@ -1,5 +1,6 @@
 import { TriangleAlert } from 'lucide-preact';
 import { revision, stationOf } from '../api/control';
+import { maySave } from '../api/rights';
 import { classes } from '../ui/format';
 import { useLoad } from '../ui/hooks';
 import { Card } from '../ui/Layout';
@@ -43,7 +44,7 @@ export function NodeView({ node }: { node: string }) {
             {page.icon && <Picture info={page.icon} reply={page.replies.get(page.icon.path)} />}
             <h1>
               {page.title}
-              {page.isModified && <span class="badge note">Unsaved</span>}
+              {page.isModified && maySave(node) && <span class="badge note">Unsaved</span>}
             </h1>
             <NodeTools page={page} />
           </header>

@@ -1,9 +1,11 @@
-import { ChartLine, Pencil, Pin } from 'lucide-preact';
+import { BellRing, ChartLine, History, Pencil, Pin } from 'lucide-preact';
+import { engineersHref, hasRole } from '../api/rights';
 import type { Tag } from '../api/tags';
 import { Button } from '../ui/Button';
 import { openDialog } from '../ui/Dialog';
 import { formatExactTime, formatSpan } from '../ui/format';
-import { configHref, href } from '../ui/router';
+import { href } from '../ui/router';
+import { editLimits } from './LimitsDialog';
 import { SampleQuality, SampleValue } from './SampleText';
 import { Sparkline } from './Sparkline';
 import type { LiveValues, Point } from './useLiveValues';
@@ -28,7 +30,7 @@ export function LiveRow({ tag, index, live, recent }: Props) {
         <small class="compact">{tag.tag}</small>
       </span>
       <span role="cell" class="optional">
-        <a class="address" href={tag.path ? configHref(tag.path, 'val') : undefined} title={tag.tag}>
+        <a class="address" href={tag.path ? engineersHref(tag.path, 'val') : undefined} title={tag.tag}>
           {tag.tag}
         </a>
       </span>
@@ -48,7 +50,7 @@ export function LiveRow({ tag, index, live, recent }: Props) {
         <Sparkline points={recent} />
       </span>
       <span role="cell" class="row-actions">
-        {tag.writable && (
+        {tag.mayWrite && (
           <Button
             kind="quiet"
             icon={Pencil}
@@ -57,6 +59,16 @@ export function LiveRow({ tag, index, live, recent }: Props) {
             onClick={() => openDialog(<WriteDialog tag={tag} sample={sample} />)}
           />
         )}
+        {hasRole(tag.role, 'supervise') && (
+          <Button
+            kind="quiet"
+            icon={BellRing}
+            label={`Limits of ${tag.name}`}
+            disabled={isStale}
+            onClick={() => editLimits(tag)}
+          />
+        )}
+        <Button kind="quiet" icon={History} label={`Audit of ${tag.name}`} href={href('audit', { tag: tag.tag })} />
         <Button kind="quiet" icon={ChartLine} label={`Trend of ${tag.name}`} href={href('trends', { tag: tag.tag })} />
         <Button
           kind="quiet"

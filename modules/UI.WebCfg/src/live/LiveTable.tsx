@@ -11,7 +11,7 @@ import { useLiveValues } from './useLiveValues';
 import { useRecent } from './useRecent';
 
 /** As in live.css. */
-const ROW_HEIGHT = 34;
+const rowHeightNow = () => (matchMedia('(max-width: 700px)').matches ? 60 : 34);
 /** The window of rows moves in steps of this many, so that a small scroll asks the station nothing. */
 const STEP = 10;
 /** Browsers lay out nothing taller, so a longer list scrolls faster than its rows are high. */
@@ -21,13 +21,14 @@ const CATALOGUE_PERIOD = 10_000;
 /** Any number of tags, of which only those in view are fetched, followed and drawn. */
 export function LiveTable({ search, group }: { search: string; group: string }) {
   const { ref, height } = useSize();
+  const rowHeight = rowHeightNow();
   const [scroll, setScroll] = useState(0);
   const [total, setTotal] = useState(0);
-  const fullHeight = Math.min(total * ROW_HEIGHT, MAX_HEIGHT);
+  const fullHeight = Math.min(total * rowHeight, MAX_HEIGHT);
   const top =
-    fullHeight < MAX_HEIGHT ? scroll : (scroll * (total * ROW_HEIGHT - height + ROW_HEIGHT)) / (fullHeight - height + ROW_HEIGHT);
-  const first = useSettled(Math.max(0, Math.floor(top / ROW_HEIGHT / STEP) - 1) * STEP, 40);
-  const count = Math.ceil(height / ROW_HEIGHT) + 3 * STEP;
+    fullHeight < MAX_HEIGHT ? scroll : (scroll * (total * rowHeight - height + rowHeight)) / (fullHeight - height + rowHeight);
+  const first = useSettled(Math.max(0, Math.floor(top / rowHeight / STEP) - 1) * STEP, 40);
+  const count = Math.ceil(height / rowHeight) + 3 * STEP;
   const { data, error } = useLoad(
     [first, count],
     async (signal) => {
@@ -74,7 +75,7 @@ export function LiveTable({ search, group }: { search: string; group: string }) 
           </span>
         </div>
         <div class="live-rows" style={{ height: `${fullHeight}px` }}>
-          <div role="rowgroup" style={{ translate: `0 ${offset * ROW_HEIGHT + scroll - top}px` }}>
+          <div role="rowgroup" style={{ translate: `0 ${offset * rowHeight + scroll - top}px` }}>
             {tags.map((tag, index) => (
               <LiveRow key={tag.tag} tag={tag} index={offset + index} live={live} recent={recentOf(tag.tag)} />
             ))}

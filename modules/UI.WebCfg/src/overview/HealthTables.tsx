@@ -1,6 +1,6 @@
+import { engineersHref } from '../api/rights';
 import { formatCount, formatNumber } from '../ui/format';
 import { Card } from '../ui/Layout';
-import { configHref } from '../ui/router';
 import { type Column, Table } from '../ui/Table';
 import { type Archiver, type Device, type Health, isFaulty, isOftenLate, type Task } from './health';
 
@@ -12,7 +12,7 @@ const nodeColumns = <Row extends Device | Archiver>(stateOf: (row: Row) => [name
     title: 'Name',
     kind: 'tight',
     cell: (row) => (
-      <a class="clipped" href={configHref(row.path)}>
+      <a class="clipped" href={engineersHref(row.path)}>
         {row.name}
       </a>
     ),

@@ -2,6 +2,7 @@ import { FileUp, PlugZap } from 'lucide-preact';
 import { AlarmTable } from '../alarms/AlarmTable';
 import { useOpenAlarms } from '../alarms/useOpenAlarms';
 import { get } from '../api/http';
+import { mayAddDevices, rights } from '../api/rights';
 import { Button } from '../ui/Button';
 import { classes } from '../ui/format';
 import { useLoad } from '../ui/hooks';
@@ -50,12 +51,14 @@ export function OverviewPage() {
               </Card>
             </div>
           )}
-          {isNew ? <Welcome /> : <Watched />}
+          {isNew && mayAddDevices() ? <Welcome /> : <Watched />}
           <div class="columns live">
             <DeviceCard devices={health.controllers} />
-            <div class="overview">
-              <UpkeepCards health={health} />
-            </div>
+            {rights.value?.isConfined === false && (
+              <div class="overview">
+                <UpkeepCards health={health} />
+              </div>
+            )}
           </div>
         </div>
       )}

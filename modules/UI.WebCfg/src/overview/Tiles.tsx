@@ -1,7 +1,8 @@
 import { priorityOf } from '../alarms/Severity';
 import type { useOpenAlarms } from '../alarms/useOpenAlarms';
+import { engineersHref, rights } from '../api/rights';
 import { classes, formatCount, plural } from '../ui/format';
-import { configHref, href } from '../ui/router';
+import { href } from '../ui/router';
 import { type Health, isFaulty, isOftenLate } from './health';
 
 interface TileProps {
@@ -10,7 +11,7 @@ interface TileProps {
   remark: string;
   /** The priority of what is wrong, if anything is. */
   concern: string | false;
-  href: string;
+  href: string | undefined;
 }
 
 const Tile = ({ title, figure, remark, concern, href: target }: TileProps) => (
@@ -43,7 +44,7 @@ export function Tiles({
         title="Devices up"
         figure={`${up} of ${controllers.length}`}
         concern={down > 0 && 'high'}
-        href={configHref('/sub_DAQ')}
+        href={engineersHref('/sub_DAQ')}
         remark={[down > 0 ? `${down} down` : 'None down', idle > 0 && `${idle} stopped`].filter(Boolean).join(', ')}
       />
       <Tile
@@ -53,20 +54,24 @@ export function Tiles({
         remark={isKnown ? `${open.unacknowledged.length || 'None'} to acknowledge` : 'Unknown'}
         concern={open.total > 0 && priorityOf(Math.max(...(open.alarms?.map((alarm) => alarm.severity) ?? [])))}
       />
-      <Tile
-        title="Task overruns"
-        figure={formatCount(overruns)}
-        concern={jobs.some(isOftenLate) && 'medium'}
-        href={configHref('', 'tasks')}
-        remark={late > 0 ? `In ${late} of ${plural(jobs.length, 'task')}` : `${plural(jobs.length, 'task')} on time`}
-      />
-      <Tile
-        title="Archivers running"
-        figure={`${running} of ${archivers.length}`}
-        concern={faulty > 0 && 'high'}
-        remark={faulty > 0 ? `${faulty} with a fault` : 'No faults'}
-        href={configHref('/sub_Archive')}
-      />
+      {rights.value?.isConfined === false && (
+        <>
+          <Tile
+            title="Task overruns"
+            figure={formatCount(overruns)}
+            concern={jobs.some(isOftenLate) && 'medium'}
+            href={engineersHref('', 'tasks')}
+            remark={late > 0 ? `In ${late} of ${plural(jobs.length, 'task')}` : `${plural(jobs.length, 'task')} on time`}
+          />
+          <Tile
+            title="Archivers running"
+            figure={`${running} of ${archivers.length}`}
+            concern={faulty > 0 && 'high'}
+            remark={faulty > 0 ? `${faulty} with a fault` : 'No faults'}
+            href={engineersHref('/sub_Archive')}
+          />
+        </>
+      )}
     </div>
   );
 }

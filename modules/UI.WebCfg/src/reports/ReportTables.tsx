@@ -1,4 +1,5 @@
 import { apiAddress } from '../api/http';
+import { administers } from '../api/rights';
 import { Button } from '../ui/Button';
 import { openDialog } from '../ui/Dialog';
 import { formatCount, formatTime } from '../ui/format';
@@ -17,7 +18,7 @@ export function DefinitionTable({ reports, onMade }: { reports: Report[]; onMade
       <a class="button" target="_blank" href={apiAddress(routeOf(report.id), { format: 'html' })}>
         This {report.period} so far
       </a>
-      <Button onClick={() => openDialog(<MakeDialog report={report} onMade={onMade} />)}>Make</Button>
+      {administers('Special') && <Button onClick={() => openDialog(<MakeDialog report={report} onMade={onMade} />)}>Make</Button>}
     </div>
   );
   const columns: Column<Report>[] = [

@@ -1,5 +1,6 @@
 import { FileText, Settings2 } from 'lucide-preact';
 import { get } from '../api/http';
+import { administers } from '../api/rights';
 import { Button } from '../ui/Button';
 import { useLoad } from '../ui/hooks';
 import { choicesOf, Segments, Select } from '../ui/Inputs';
@@ -28,9 +29,11 @@ export function ReportsPage() {
         value={filter.period}
         onValue={(period) => setQuery({ period })}
       />
-      <Button icon={Settings2} href={configHref('/sub_Special/mod_Reports', 'children')}>
-        Define
-      </Button>
+      {administers('Special') && (
+        <Button icon={Settings2} href={configHref('/sub_Special/mod_Reports', 'children')}>
+          Define
+        </Button>
+      )}
     </>
   );
   return (
@@ -39,7 +42,10 @@ export function ReportsPage() {
       {all.data?.length === 0 ? (
         <div class="card">
           <Empty icon={FileText} title="No report is defined yet">
-            <p>A report is a table of tags and aggregates for each day, week, month, quarter or year. Press Define to add one.</p>
+            <p>
+              A report is a table of tags and aggregates for each day, week, month, quarter or year.
+              {administers('Special') && ' Press Define to add one.'}
+            </p>
           </Empty>
         </div>
       ) : (

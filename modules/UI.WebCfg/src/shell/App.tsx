@@ -1,20 +1,22 @@
+import { Lock } from 'lucide-preact';
 import { useEffect, useErrorBoundary } from 'preact/hooks';
 import { session } from '../api/session';
 import { isOnline } from '../api/link';
+import { rights, useRights } from '../api/rights';
 import { closeDialog, DialogHost } from '../ui/Dialog';
 import { classes, messageOf } from '../ui/format';
-import { ErrorText, Toast } from '../ui/Notices';
-import { route } from '../ui/router';
+import { Empty, ErrorText, Toast } from '../ui/Notices';
+import { href, route } from '../ui/router';
 import { LinkNotice } from './LinkNotice';
 import { Login } from './Login';
 import { Navigation } from './Navigation';
 import { PAGES } from './pages';
-import { watchSession } from './pulse';
+import { refusal, watchSession } from './pulse';
 import { useShortcuts } from './shortcuts';
 import { TopBar } from './TopBar';
 
 // A page that fails must not take the alarm banner with it.
-function Content() {
+function Content({ rightsError }: { rightsError: string | undefined }) {
   const [failure] = useErrorBoundary() as [unknown, unknown];
   const page = PAGES.find((each) => each.id === route.value.page);
   const station = session.value?.stationName;
@@ -28,11 +30,25 @@ function Content() {
       </div>
     );
   }
+  if (page.isFor?.() === false && !page.isReadable) {
+    return (
+      <div class="page">
+        {rights.value ? (
+          <Empty icon={Lock} title={`${page.title} takes rights that you do not have`}>
+            <a href={href('account')}>See what you may do</a>
+          </Empty>
+        ) : (
+          <ErrorText error={rightsError} />
+        )}
+      </div>
+    );
+  }
   return <page.View />;
 }
 
 function Shell() {
   useShortcuts();
+  const rightsError = useRights();
   // Whoever logs in next must not find a half-made write waiting.
   useEffect(() => closeDialog, []);
   return (
@@ -41,7 +57,7 @@ function Shell() {
       <TopBar />
       <LinkNotice />
       <main>
-        <Content key={route.value.page} />
+        <Content key={route.value.page} rightsError={rightsError} />
       </main>
       <DialogHost />
       <Toast />
@@ -51,8 +67,20 @@ function Shell() {
 
 export function App() {
   useEffect(watchSession, []);
-  if (session.value === undefined) {
+  if (session.value) {
+    return <Shell />;
+  }
+  if (session.value === undefined && !refusal.value) {
     return <LinkNotice />;
   }
-  return session.value ? <Shell /> : <Login />;
+  return (
+    <>
+      {refusal.value && (
+        <div class="link-notice above" role="alert">
+          <strong>{refusal.value}</strong> Alarms are not being watched. Ask an administrator, or log in as another user.
+        </div>
+      )}
+      <Login />
+    </>
+  );
 }

@@ -1,22 +1,23 @@
 import { Fragment } from 'preact';
 import { href, route } from '../ui/router';
-import { PAGES } from './pages';
+import { offeredPages } from './pages';
 
 // Coming back to a page finds it as it was left.
 const lastAddress = new Map<string, string>();
 
 export function Navigation() {
   const current = route.value.page;
-  lastAddress.set(current, location.hash);
+  const pages = offeredPages();
+  lastAddress.set(current, route.value.address);
   return (
     <nav class="navigation" aria-label="Pages">
       <div class="brand">
         <img src="icon.svg" alt="" />
         <span>Ferrule</span>
       </div>
-      {PAGES.map(({ id, title, section, key, icon: Icon }, index) => (
+      {pages.map(({ id, title, section, key, icon: Icon }, index) => (
         <Fragment key={id}>
-          {section !== PAGES[index - 1]?.section && <h2>{section}</h2>}
+          {section !== pages[index - 1]?.section && <h2>{section}</h2>}
           <a
             href={lastAddress.get(id) || href(id)}
             aria-label={title}

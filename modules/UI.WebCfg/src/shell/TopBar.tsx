@@ -1,31 +1,14 @@
-import { LogOut, Moon, Save, Sun } from 'lucide-preact';
+import { LogOut, Moon, Sun } from 'lucide-preact';
 import { AlarmBanner } from '../alarms/AlarmBanner';
-import { ask, fieldPath, request, revision } from '../api/control';
 import { send } from '../api/http';
 import { session } from '../api/session';
 import { dropDraftsBelow } from '../config/drafts';
-import { saveNode } from '../config/NodeTools';
 import { Button } from '../ui/Button';
-import { Dialog, openDialog } from '../ui/Dialog';
 import { messageOf } from '../ui/format';
-import { useLoad } from '../ui/hooks';
 import { toast } from '../ui/Notices';
+import { href } from '../ui/router';
 import { isDark, switchTheme } from '../ui/theme';
-
-function UnsavedChanges() {
-  const { data } = useLoad(revision.value, (signal) => ask(request('modify', { path: fieldPath('', '/obj') }), signal), 10_000);
-  const save = () =>
-    openDialog(
-      <Dialog title="Save all changes?" action="Save" onSubmit={() => saveNode('')}>
-        <p>They are in force already. Saving keeps them when the station starts again.</p>
-      </Dialog>,
-    );
-  return Number(data?.textContent) > 0 ? (
-    <Button icon={Save} onClick={save}>
-      Unsaved changes
-    </Button>
-  ) : null;
-}
+import { UnsavedChanges } from './UnsavedChanges';
 
 async function logOut() {
   await send('session', { method: 'DELETE' });
@@ -45,9 +28,10 @@ export function TopBar() {
         label={isDark.value ? 'Light theme' : 'Dark theme'}
         onClick={switchTheme}
       />
-      <span class="muted user" title={session.value?.fullName}>
+      {session.value?.viewOnly && <span class="badge note">View only</span>}
+      <a class="muted user" href={href('account')} title={session.value?.fullName}>
         {session.value?.user}
-      </span>
+      </a>
       <Button
         kind="quiet"
         icon={LogOut}

@@ -1,6 +1,6 @@
 import { useEffect } from 'preact/hooks';
 import { go, href } from '../ui/router';
-import { PAGES } from './pages';
+import { offeredPages } from './pages';
 
 /** `/` goes to the page's search box, and `g` then a letter to another page. */
 export function useShortcuts() {
@@ -11,7 +11,7 @@ export function useShortcuts() {
       if (isTyping || event.ctrlKey || event.metaKey || event.altKey) {
         return;
       }
-      const page = PAGES.find((each) => previous === 'g' && each.key === event.key);
+      const page = offeredPages().find((each) => previous === 'g' && each.key === event.key);
       previous = event.key;
       if (page) {
         go(href(page.id));

@@ -1,6 +1,7 @@
 import { MessageSquarePlus } from 'lucide-preact';
 import { useState } from 'preact/hooks';
 import { get } from '../api/http';
+import { administers, hasRole } from '../api/rights';
 import { Button } from '../ui/Button';
 import { openDialog } from '../ui/Dialog';
 import { Export } from '../ui/Export';
@@ -24,7 +25,13 @@ export function TrendPanel({ tags }: { tags: readonly string[] }) {
   const aggregates = [{ id: '', label: 'Mean and extremes' }, ...names.map((id) => ({ id, label: id }))];
   const [index, setIndex] = useState<number>();
   const time = trend.times?.[index ?? -1];
-  const annotate = (at: number) => openDialog(<AnnotateDialog pens={trend.pens} time={at} onAdded={trend.reloadNotes} />);
+  const annotatable = trend.pens.filter((pen) => administers('Archive') || hasRole(pen.tag?.role, 'acknowledge'));
+  const mayAnnotate = annotatable.length > 0;
+  function annotate(at: number) {
+    if (mayAnnotate) {
+      openDialog(<AnnotateDialog pens={annotatable} time={at} onAdded={trend.reloadNotes} />);
+    }
+  }
 
   return (
     <>
@@ -46,10 +53,12 @@ export function TrendPanel({ tags }: { tags: readonly string[] }) {
               />
             </>
           )}
-          <small class="spacer optional">Drag to zoom, Shift and drag to pan, double-click to annotate</small>
-          <Button icon={MessageSquarePlus} onClick={() => annotate(Math.min(trend.span?.[1] ?? Infinity, Date.now()))}>
-            Annotate
-          </Button>
+          <small class="spacer optional">Drag to zoom, Shift and drag to pan{mayAnnotate && ', double-click to annotate'}</small>
+          {mayAnnotate && (
+            <Button icon={MessageSquarePlus} onClick={() => annotate(Math.min(trend.span?.[1] ?? Infinity, Date.now()))}>
+              Annotate
+            </Button>
+          )}
           <Export name="trend" route={trend.source ? 'history/processed' : 'history/raw'} query={trend.source ?? selection} />
         </div>
         <TrendView view={param('view')} trend={trend} onCursor={setIndex} onDoubleClick={annotate} />

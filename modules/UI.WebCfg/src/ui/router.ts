@@ -2,6 +2,7 @@ import { signal } from '@preact/signals';
 
 /** The address after `#`, which holds all that a bookmark needs: `#/page/rest?query`. */
 export interface Route {
+  address: string;
   page: string;
   rest: string;
   query: URLSearchParams;
@@ -19,7 +20,12 @@ function decode(text: string) {
 
 function parse(): Route {
   const [, page = '', rest = '', query] = /^#\/?([^/?]*)([^?]*)\??(.*)$/.exec(location.hash) ?? [];
-  return { page: page || 'overview', rest: decode(rest).replace(/\/+$/, ''), query: new URLSearchParams(query) };
+  return {
+    address: location.hash,
+    page: page || 'overview',
+    rest: decode(rest).replace(/\/+$/, ''),
+    query: new URLSearchParams(query),
+  };
 }
 
 export const route = signal(parse());

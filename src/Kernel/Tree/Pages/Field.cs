@@ -113,6 +113,13 @@ public sealed record Field : PageElement
         var text = request.Text;
         var shown = Secret || Private ? "" : $"to \"{FieldText.Shorten(text)}\"";
         request.AuditDetail = $"{request.AuditDetail} {shown}".Trim();
+        if (!request.IsAudited)
+        {
+            // All users may read the audit, so it has only what all may read here.
+            var values = Secret || Private ? new AuditChange() : DescribeChange(text);
+            request.AuditChange = values with { Name = Label };
+        }
+
         if (!Secret || text != Mask)
         {
             SetAs?.Invoke(request);
@@ -153,5 +160,18 @@ public sealed record Field : PageElement
         }
 
         return info;
+    }
+
+    private AuditChange DescribeChange(string text)
+    {
+        try
+        {
+            return AuditChange.Between(get(), text);
+        }
+        catch (FerruleException)
+        {
+            // A field that cannot be read may still be set.
+            return new AuditChange { New = FieldText.Shorten(text) };
+        }
     }
 }

@@ -3,10 +3,12 @@ namespace Ferrule.Kernel;
 /// <summary>A control request on its way through a node. The reply is the same element, filled in.</summary>
 public sealed class Request
 {
+    private static readonly XName ReasonName = "reason";
+
     internal Request(XElement xml, Caller caller, bool mayBlock)
     {
         Xml = xml;
-        Caller = caller;
+        Caller = xml.Attribute(ReasonName) is { } reason ? caller with { Consent = WriteConsent.OfReason(reason.Value) } : caller;
         MayBlock = mayBlock;
     }
 
@@ -34,6 +36,9 @@ public sealed class Request
 
     /// <summary>What the audit message adds to the command and the field.</summary>
     internal string? AuditDetail { get; set; }
+
+    /// <summary>The old and the new value, for the audit.</summary>
+    internal AuditChange? AuditChange { get; set; }
 
     /// <summary>Whether the change has written its own audit messages.</summary>
     internal bool IsAudited { get; set; }
@@ -69,6 +74,19 @@ public sealed class Request
 
     /// <summary>Makes the result a warning (<c>rez="1"</c>): done, but with a remark.</summary>
     public void Warn(string text) => Warning = text;
+
+    /// <summary>Audits the change that the request has made, or has failed to make.</summary>
+    internal void Audit(Node node, string field, Exception? failure)
+    {
+        var change = AuditChange ?? new AuditChange();
+        var error = failure is null ? null : FieldText.Shorten(failure.Message);
+        var detail = string.IsNullOrEmpty(AuditDetail) ? "" : $" {AuditDetail}";
+        var outcome = error is null ? "" : $" failed: {error}";
+        var before = change.Old is null ? "" : $" (was \"{FieldText.Shorten(change.Old)}\")";
+        var name = change.Name is null ? node.Title : $"{node.Title}: {change.Name}";
+        node.Station.Messages.Audit(
+            Caller, node, $"{Command} {field}{detail}{outcome}{before}", change with { Name = name, Error = error });
+    }
 
     /// <summary>
     /// A quick service calls this before slow work. If it returns true, the service is run again where it may block.

@@ -6,6 +6,7 @@ import type { Info } from '../model';
 import { toShown } from '../valueText';
 
 const NO_VALUE = '<EVAL>';
+const MASK = '******';
 const MAX_SUGGESTIONS = 200;
 
 export const isPicked = (info: Info) => info.type === 'bool' || attribute(info.xml, 'dest') === 'select';
@@ -68,7 +69,18 @@ export function ValueInput({ info, text, choices = [], id, label, onText }: Prop
     return <textarea {...shared} rows={Math.min(Math.max(text.split('\n').length + 1, 2), 24)} cols={limit('cols')} />;
   }
   if (attribute(info.xml, 'secret') === '1') {
-    return <input {...shared} type="password" autocomplete="new-password" onFocus={(event) => event.currentTarget.select()} />;
+    // The mask only says that there is a secret. As the box's text, it could become part of the new one.
+    const isMasked = shared.value === MASK;
+    const value = isMasked ? '' : shared.value;
+    function clear(event: KeyboardEvent) {
+      if (isMasked && (event.key === 'Backspace' || event.key === 'Delete')) {
+        shared.onInput({ currentTarget: { value: '' } });
+      }
+    }
+    const placeholder = isMasked ? 'Unchanged' : undefined;
+    return (
+      <input {...shared} value={value} placeholder={placeholder} type="password" autocomplete="new-password" onKeyDown={clear} />
+    );
   }
   const fitting = choices.length > MAX_SUGGESTIONS ? choices.filter((choice) => choice.id.includes(text)) : choices;
   return (
