@@ -163,6 +163,24 @@ public sealed class RedundancyTests : IDisposable
     }
 
     [Fact]
+    public void An_imported_scale_reaches_the_standby_which_never_rounds_for_lack_of_one()
+    {
+        StartBoth();
+        var list = Path.Combine(main.Folder, "tags.csv");
+        File.WriteAllText(list, "Tag,RawOffset\nLogicLev.calc.count.moves,0.25\n");
+        var imported = main.RunWithInput(
+            $"{TestStation.RootPassword}\n", "import", "tags", list, "--host", $"127.0.0.1:{main.Port}", "--user", "root");
+        Assert.True(imported.ExitCode == 0, imported.Errors);
+        Sandbox.Until("0.25", () => spare.Get($"{Counter}:/val/moves"));
+
+        const string blank = """<el id="LogicLev.calc.count.moves"/>""";
+        spare.Do("set", "/DAQ/svc_Catalogue:/serv/tags", "replace=\"1\" rdRepeat=\"1\"", blank);
+        Sandbox.Until(() => spare.Get($"{Counter}:/val/err").Contains("The projects differ"));
+        Assert.Equal(Value.NoValueText, spare.Get($"{Counter}:/val/moves"));
+        Assert.Equal("0.25", main.Get($"{Counter}:/val/moves"));
+    }
+
+    [Fact]
     public void Each_rule_puts_a_controller_where_it_says()
     {
         StartBoth();

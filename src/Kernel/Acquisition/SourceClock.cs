@@ -52,7 +52,8 @@ internal sealed class SourceClock(Tag tag)
     public long RecordedAt(in Sample shown) => shown.HasValue && shown.Time == present.ShownAt ? present.RecordedAt : shown.Time;
 
     /// <summary>Whether a time that is ahead of the station's clock is that of the source's latest sample.</summary>
-    public bool HasRecordedAhead(long time, long now) => time == present.RecordedAt && time - now <= Controller.ClockTolerance;
+    public bool HasRecordedAhead(long time, long now) =>
+        time == present.RecordedAt && time > now && time - now <= Controller.ClockTolerance;
 
     public void NoteRecorded(long shownAt, long recordedAt) => present = (shownAt, recordedAt);
 

@@ -380,15 +380,16 @@ internal sealed class Recording
     private void AddBehind(in Sample sample, SampleStage stage)
     {
         var now = Archive.Station.Clock.Now();
+
+        // A source's clock may be a little ahead. The mark of a gap then follows its samples, and replaces none.
+        if (!sample.HasValue && Archive.Tag is { SourceClock: { } clock } && clock.HasRecordedAhead(latest, now))
+        {
+            Take(sample with { Time = latest }, stage);
+            return;
+        }
+
         if (latest > now + LargestStepBack && sample.Time >= now - LargestStepBack)
         {
-            // A source's clock may be a little ahead. The mark of a gap then follows its samples, and replaces none.
-            if (!sample.HasValue && Archive.Tag is { SourceClock: { } clock } && clock.HasRecordedAhead(latest, now))
-            {
-                Take(sample with { Time = latest }, stage);
-                return;
-            }
-
             Rewind(sample, stage);
             return;
         }

@@ -37,7 +37,7 @@ internal sealed class CataloguePage(TagCatalogue catalogue, EntryIndex index) : 
     {
         var name = request.Argument("tag");
         var lines = EntryRows.Lines(request.Argument("props"));
-        catalogue.Update(name, entry => lines.Aggregate(entry, EntryRows.WithLine), request.Caller);
+        catalogue.Update(name, entry => lines.Aggregate(entry, EntryRows.WithLine), request);
         catalogue.WarnOfMistakes(request, [name]);
     }
 }

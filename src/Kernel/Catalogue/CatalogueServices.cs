@@ -67,7 +67,7 @@ internal sealed class CatalogueServices(TagCatalogue catalogue) : NodeExtension
             request.Xml.Elements("el").Select(item => item.Elements("p").Aggregate(
                 replaces ? new TagEntry(NameOf(item)) : catalogue.For(request.Caller).EntryOf(NameOf(item)),
                 (entry, property) => entry.With(NameOf(property), property.Value))),
-            request.Caller);
+            request);
         if (Names(request).Find(name => catalogue.Find(name) is { Tag: null }) is { } absent)
         {
             request.Warn($"The entry is stored, but there is no tag {absent} just now.");

@@ -90,27 +90,33 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     public TagSubscription Subscribe(IEnumerable<string> names, SubscriptionOptions options) =>
         whole.Subscribe(names, options);
 
-    /// <summary>All that <see cref="Define"/> would refuse these entries for. It changes nothing.</summary>
+    /// <summary>All that defining these entries would be refused for. It changes nothing.</summary>
     public IReadOnlyList<EntryProblem> Validate(IEnumerable<TagEntry> entries) => editor.Check(entries).Problems;
 
     /// <summary>
     /// Adds entries or replaces those of their addresses: all or none. They are on disk and in force on return. It blocks.
     /// </summary>
-    public void Define(IEnumerable<TagEntry> entries, Caller caller) => editor.Define(entries, caller);
+    public void Define(IEnumerable<TagEntry> entries, Caller caller)
+    {
+        List<string> names = [];
+        editor.Define(Noted(), caller);
+        EntryRepeater.Repeat(this, names, caller);
+
+        IEnumerable<TagEntry> Noted()
+        {
+            foreach (var entry in entries)
+            {
+                names.Add(entry.Address);
+                yield return entry;
+            }
+        }
+    }
 
     /// <summary>
     /// Changes the entry of an address or alias, which starts blank, with no other change coming between. It blocks.
     /// </summary>
-    public void Update(string name, Func<TagEntry, TagEntry> change, Caller caller)
-    {
-        Define(Changed(), caller);
-
-        // Lazy, so that the entry is looked up under the lock that Define takes.
-        IEnumerable<TagEntry> Changed()
-        {
-            yield return change(For(caller).EntryOf(name));
-        }
-    }
+    public void Update(string name, Func<TagEntry, TagEntry> change, Caller caller) =>
+        Define(Changed(name, change, caller), caller);
 
     /// <summary>
     /// What is stored in some entries but will not work as it was most likely meant to, such as a limit on a misspelt tag.
@@ -137,6 +143,13 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
         : throw new FerruleException($"One request takes at most {MaxItems} items.");
 
     internal static FerruleException NoSuchItem(string name) => new($"There is no tag or item '{FieldText.Shorten(name)}'.");
+
+    /// <summary>For a control request, which redundant stations repeat as it is.</summary>
+    internal void Define(IEnumerable<TagEntry> entries, Request request) => editor.Define(entries, request.Caller);
+
+    /// <inheritdoc cref="Define(IEnumerable{TagEntry}, Request)"/>
+    internal void Update(string name, Func<TagEntry, TagEntry> change, Request request) =>
+        Define(Changed(name, change, request.Caller), request);
 
     internal TagEntry EntryOf(string name) => Find(name)?.Entry ?? new TagEntry(name);
 
@@ -230,5 +243,11 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
         {
             Reload();
         }
+    }
+
+    /// <summary>Lazy, so that the entry is looked up under the lock that the editor takes.</summary>
+    private IEnumerable<TagEntry> Changed(string name, Func<TagEntry, TagEntry> change, Caller caller)
+    {
+        yield return change(For(caller).EntryOf(name));
     }
 }

@@ -65,7 +65,7 @@ internal static class TagEntryPage
             {
                 SetAs = request =>
                 {
-                    catalogue.Update(address, known => change(known, request.Text), request.Caller);
+                    catalogue.Update(address, known => change(known, request.Text), request);
                     catalogue.WarnOfMistakes(request, [address]);
                     request.IsAudited = true;
                 },

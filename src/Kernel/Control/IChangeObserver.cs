@@ -8,4 +8,7 @@ internal interface IChangeObserver
     /// succeeds, or null.
     /// </summary>
     Action? BeforeChange(Node node, string field, Request request);
+
+    /// <summary>Called after a change that came by another door, with the requests that would make it.</summary>
+    void AfterDirectChange(Node node, string field, IEnumerable<XElement> requests, Caller caller);
 }

@@ -20,10 +20,28 @@ internal sealed class ChangeRepeater(Station station, PeerGroup group) : IChange
             return null;
         }
 
-        var copy = new XElement(request.Xml);
-        copy.SetAttributeValue("path", $"{node.Path}/{ControlPath.Escape(field)}");
-        copy.SetAttributeValue(Repeated, 1);
+        var copy = Addressed(new XElement(request.Xml), node, field);
         return () => Send(copy);
+    }
+
+    public void AfterDirectChange(Node node, string field, IEnumerable<XElement> requests, Caller caller)
+    {
+        if (!group.Settings.RepeatsChanges || group.All.Count == 0 || caller.IsAutomatic)
+        {
+            return;
+        }
+
+        foreach (var request in requests)
+        {
+            Send(Addressed(request, node, field));
+        }
+    }
+
+    private static XElement Addressed(XElement request, Node node, string field)
+    {
+        request.SetAttributeValue("path", $"{node.Path}/{ControlPath.Escape(field)}");
+        request.SetAttributeValue(Repeated, 1);
+        return request;
     }
 
     /// <summary>A station's own settings, and how it reaches the others, are meant to differ from theirs.</summary>

@@ -191,10 +191,16 @@ internal sealed class Standby(Controller controller)
             return;
         }
 
-        var sample = entry.Sample.ConvertTo(tag.Type);
+        var wouldRound = tag.Type == DataType.Integer && entry.Sample.HasValue && !double.IsInteger(entry.Sample.Value.AsReal());
+        var sample = wouldRound ? Sample.Bad(entry.Sample.Time, Quality.ConfigurationError) : entry.Sample.ConvertTo(tag.Type);
         if (entry.IsPast)
         {
             batch.StorePast(tag, sample);
+        }
+        else if (wouldRound)
+        {
+            batch.Store(tag, sample, entry.RecordedAt);
+            tag.Parameter.SetCause(tag, sample.Quality, "The projects differ: it is a real on the station that polls it.");
         }
         else if (tag.Read() != sample)
         {

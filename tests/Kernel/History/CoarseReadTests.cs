@@ -25,6 +25,22 @@ public sealed class CoarseReadTests
     }
 
     [Fact]
+    public void The_marks_of_a_lost_link_do_not_come_between_samples_that_are_dated_ahead()
+    {
+        using var sensor = new Sensor("FSArch.all", reportsOnChange: true);
+        for (var value = 0; value < 3; value++)
+        {
+            sensor.Set(sensor.Now + (8 * Second), value);
+            sensor.Wait(1);
+        }
+
+        sensor.Wait(0.5);
+        sensor.Serve(null, 10);
+
+        Assert.Equal(["8: 0", "9: 1", "10: 2"], sensor.Shown("FSArch.all")[..3]);
+    }
+
+    [Fact]
     public void A_lost_link_replaces_no_samples_of_a_source_whose_clock_is_a_little_ahead()
     {
         using var sensor = new Sensor(All, reportsOnChange: true);
