@@ -43,14 +43,24 @@ internal static class ProjectComparison
         .. CompareTables(before, after, row => row.Written ?? row),
     ];
 
-    /// <summary>The columns by which OpenSCADA's tables tell their rows apart, owners first.</summary>
+    /// <summary>The columns that tell a table's rows apart, owners first. If it has no usual ones, all do.</summary>
     public static Cell[] KeysOf(string table, Row row)
     {
+        if (table.Equals(ProjectText.PathOf(GrantTable.Table), StringComparison.OrdinalIgnoreCase))
+        {
+            return [Cell.Key("GRP", row["GRP"] ?? ""), Cell.Key("AREA", row["AREA"] ?? "")];
+        }
+
         var id = row["SHIFR"] is not null ? "SHIFR" : "ID";
         var owners = row.Columns.Where(column => column is "OWNER" or "MODUL" or "MODULE" or "OP_USER"
             || column.EndsWith("_ID", StringComparison.Ordinal)
             || (column == "TYPE" && table.Equals(ProjectText.PathOf(DatabaseModule.Table), StringComparison.OrdinalIgnoreCase)));
         var columns = owners.Order(StringComparer.Ordinal).Append(row[id] is null ? "NAME" : id);
+        if (!columns.Any(column => row[column] is not null))
+        {
+            columns = row.Columns.Order(StringComparer.Ordinal);
+        }
+
         return [.. columns.Where(column => row[column] is not null).Select(column => Cell.Key(column, row[column]!))];
     }
 

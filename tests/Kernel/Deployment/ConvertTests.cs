@@ -51,4 +51,25 @@ public sealed class ConvertTests
         Assert.Null(test.Station.FindNode(hook.Path));
         Assert.Single(test.Station.Storage.Read("SQLite.GenDB", new StoredTable("TagCatalogue", "")));
     }
+
+    [Fact]
+    public void Every_grant_is_converted()
+    {
+        using var test = new TestStation("DAQ.LogicLev");
+        foreach (var group in new[] { "DAQ", "BD" })
+        {
+            var grant = XElement.Parse($"<set path='/Security/%2fserv%2fgrants' group='{group}' area='' role='operate'/>");
+            test.Station.Control.Execute(grant, TestStation.Root);
+        }
+
+        var options = new StationOptions { WorkingDirectory = test.Folder, ModuleFolders = [Sandbox.Modules] };
+        test.Restart(() =>
+        {
+            using var stopped = Station.Open(options);
+            ProjectSource.ConvertToText(stopped);
+        });
+        var list = XElement.Parse("<list path='/Security/%2fserv%2fgrants'/>");
+        test.Station.Control.Execute(list, TestStation.Root);
+        Assert.Equal(["BD", "DAQ"], list.Elements().Select(each => (string?)each.Attribute("group")).Order());
+    }
 }
