@@ -1,10 +1,12 @@
 namespace Ferrule.Kernel;
 
-// The station's part in a backup.
+// The station's part in a backup, and in a check of its files.
 public sealed partial class Station : IKeepsFiles
 {
     /// <summary>Every node of a kind, the station included, with parents before their children.</summary>
     public IReadOnlyList<T> FindAll<T>() => [.. Subtree().OfType<T>()];
+
+    IReadOnlyList<string> IKeepsFiles.Verify() => [.. State.File.Verify(), .. Archives.Names.Verify()];
 
     void IKeepsFiles.BackUp(IBackup backup)
     {
@@ -24,6 +26,7 @@ public sealed partial class Station : IKeepsFiles
 
         backup.AddAbsent(folder.JournalPath);
         backup.AddFile(folder.Describe(ReleaseRecord.CurrentName(Storage.Config)));
+        backup.AddFile(folder.Describe(ReleaseRecord.PreviousName(Storage.Config)));
         Array.ForEach(Alarms.FilePaths, backup.AddFile);
         if (IsEnabled && !State.File.CollectAndFlush())
         {

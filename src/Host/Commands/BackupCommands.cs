@@ -72,7 +72,7 @@ internal static class BackupCommands
             Description = "A backup to check instead of the project.",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        var command = new Command("verify", "Read all archives and database files. Exits with 1 if any is damaged.")
+        var command = new Command("verify", "Read the state, archives and database files. Exits with 1 if any is damaged.")
         {
             file, CommandLine.Json,
         };

@@ -35,6 +35,16 @@ internal sealed class SeriesNames(ArchiveSubsystem archives)
         }
     }
 
+    /// <summary>Reads the file afresh, and lists its damage.</summary>
+    public IEnumerable<string> Verify()
+    {
+        lock (gate)
+        {
+            var isDamaged = new SeriesIndex(FilePath).DamagedLines > 0;
+            return isDamaged ? [$"{FilePath} has damaged lines. If an archive lacks its past, delete the file."] : [];
+        }
+    }
+
     public bool BelongsToTag(string series)
     {
         lock (gate)

@@ -39,6 +39,14 @@ internal sealed class StateFile(Station station, StateTable table)
         }
     }
 
+    /// <summary>Reads the file afresh, and lists its damage.</summary>
+    public IEnumerable<string> Verify()
+    {
+        using var reader = new StateLog(Path);
+        reader.Read();
+        return reader.IsDamaged ? [$"{Path} is damaged, and a start would lose some set points, totals or passwords."] : [];
+    }
+
     public void Start() => job = station.Scheduler.Start("/state", Schedule.Every(Period), _ => CollectAndFlush());
 
     public void Close()

@@ -30,7 +30,7 @@ internal sealed class StateLog(string path) : IDisposable
     /// <summary>Where the last sound block ends; 0 while there is no file to append to.</summary>
     public long Length { get; private set; }
 
-    /// <summary>Whether <see cref="Read"/> skipped something that is not the end of the file.</summary>
+    /// <summary>Whether <see cref="Read"/> skipped something other than a write that was cut short.</summary>
     public bool IsDamaged { get; private set; }
 
     /// <summary>Whether the file ended with part of a block, as a power cut leaves it.</summary>
@@ -70,6 +70,7 @@ internal sealed class StateLog(string path) : IDisposable
             }
         }
 
+        IsDamaged |= IsSpoiltLastBlock(bytes.AsSpan(end));
         IsTorn = end < bytes.Length;
         Length = IsDamaged ? 0 : end;
         return blocks;
@@ -209,6 +210,21 @@ internal sealed class StateLog(string path) : IDisposable
         }
 
         return records;
+    }
+
+    /// <summary>
+    /// A block that is all there but fails its check may hold the whole state, as the only one after a rewrite does. What a power
+    /// cut leaves is too short, or ends with zeros.
+    /// </summary>
+    private static bool IsSpoiltLastBlock(ReadOnlySpan<byte> rest)
+    {
+        if (rest.Length <= BlockHeadSize)
+        {
+            return false;
+        }
+
+        var isWhole = BinaryPrimitives.ReadUInt32LittleEndian(rest[MarkerSize..]) == rest.Length - BlockHeadSize;
+        return isWhole && rest[^BlockHeadSize..].ContainsAnyExcept((byte)0);
     }
 
     private byte[] Header()

@@ -79,6 +79,20 @@ public sealed class StateStoreTests : IDisposable
     }
 
     [Fact]
+    public async Task Damage_in_the_last_block_does_not_pass_for_a_power_cut_and_is_found_by_verifying()
+    {
+        await Store.WriteAsync(Owner, "a", "first");
+        IKeepsFiles files = test.Station;
+        Assert.Empty(files.Verify());
+
+        var damaged = File.ReadAllBytes(LogPath);
+        damaged[^5] ^= 0x10;
+        File.WriteAllBytes(LogPath, damaged);
+        Assert.Contains("St.log is damaged", Assert.Single(files.Verify()));
+        Assert.Equal((null, true), ReadFrom(damaged, "a"));
+    }
+
+    [Fact]
     public async Task Damage_anywhere_is_reported_and_spares_the_writes_after_it()
     {
         await Store.WriteAsync(Owner, "a", "first");
