@@ -43,8 +43,10 @@ internal sealed class ReleaseReport(XElement reply)
 
         foreach (var state in reply.Elements("state"))
         {
-            AddLine($"state: {Get(state, "node")} {Get(state, "name")} is {Get(state, "value")}, "
-                + $"and gives way to the new default {Get(state, "default")}.");
+            var fate = state.Attribute("default") is { } wanted
+                ? $"gives way to the new default {wanted.Value}"
+                : "goes with its node";
+            AddLine($"state: {Get(state, "node")} {Get(state, "name")} is {Get(state, "value")}, and {fate}.");
         }
 
         AddChanges("site", "changed on site: ");

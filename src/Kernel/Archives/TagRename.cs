@@ -69,6 +69,7 @@ internal sealed class TagRename(TagRenames renames) : ActiveNode
     protected override void OnEnable()
     {
         isLeaving = false;
+        RenamedState.MarkFollowed(this);
         renames.Apply();
     }
 

@@ -30,7 +30,9 @@ internal sealed class ReleasePlan
         var site = new SiteChanges(station, Release, takenIn);
         var redaction = new Redaction(station, trial);
         Changes = [.. differences.SelectMany(redaction.Show)];
-        Replaced = station.State.ReplacedBy(trial);
+        var renamed = RenamedState.Between(station, trial);
+        Replaced = station.State.Lifetime.ReplacedBy(trial, renamed.NewPath);
+        Lost = station.State.Lifetime.LostWith(trial, renamed.NewPath);
         OnSite.AddRange(site.Stored(onDisk).SelectMany(redaction.Show));
         OnSite.AddRange(site.Unsaved().Select(node => Remark(default, $"{node.Path}/ has changes that are not saved")));
         NoteDatabases();
@@ -47,6 +49,9 @@ internal sealed class ReleasePlan
 
     /// <summary>The set points and other state that give way to a changed default.</summary>
     public IReadOnlyList<ReplacedState> Replaced { get; } = [];
+
+    /// <summary>The set points that go with removed nodes.</summary>
+    public IReadOnlyList<LostSetting> Lost { get; } = [];
 
     /// <summary>What was changed on site and would be lost.</summary>
     public List<ShownChange> OnSite { get; } = [];

@@ -45,6 +45,12 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
         new XAttribute("value", state.Value),
         new XAttribute("default", state.NewDefault));
 
+    private static XElement ToXml(LostSetting setting) => new(
+        "state",
+        new XAttribute("node", setting.Path),
+        new XAttribute("name", setting.Name),
+        new XAttribute("value", setting.Value));
+
     private static XAttribute[] Place(SourceLine line) =>
         line.IsKnown ? [new XAttribute("file", line.File!), new XAttribute("line", line.Number)] : [];
 
@@ -59,6 +65,7 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
             plan.Problems.OrderByDescending(each => each.Severity).Take(MaxInReply).Select(ToXml),
             plan.Changes.Take(MaxInReply).Select(change => ToXml("change", change)),
             plan.Replaced.Take(MaxInReply).Select(ToXml),
+            plan.Lost.Take(MaxInReply).Select(ToXml),
             plan.OnSite.Take(MaxInReply).Select(change => ToXml("site", change)));
     }
 
@@ -141,6 +148,8 @@ internal sealed class ReleaseServices(Station station) : NodeExtension
         Audit(request.Caller, "apply", plan.Changes);
         Audit(request.Caller, "replace the state of", [.. plan.Replaced.Select(state =>
             new ShownChange(default, $"{state.Path} {state.Name}", state.Value, state.NewDefault, IsPrivate: false))]);
+        Audit(request.Caller, "drop the state of", [.. plan.Lost.Select(setting =>
+            new ShownChange(default, $"{setting.Path} {setting.Name}", setting.Value, "", IsPrivate: false))]);
         request.AuditDetail = $"{purpose} with {plan.Changes.Count} changes".TrimStart();
         Reply(request, plan);
         request.Xml.Add(started.Where(node => node is ActiveNode { IsEnabled: true, Kind: not null }).Take(MaxInReply)

@@ -23,6 +23,8 @@ internal sealed class StateLifetime(Station station, StateTable table, StateFile
     /// <param name="faulty">The paths of the nodes that did not load cleanly, and may lack children for that reason.</param>
     public void ForgetMissing(IReadOnlySet<string> faulty)
     {
+        // A node that is only renamed hands its state on first.
+        station.FollowRenames([]);
         if (!station.Storage.IsAvailable(StorageSubsystem.Generic) || station.Storage.Databases.Any(each => !each.IsEnabled))
         {
             return;
@@ -66,7 +68,10 @@ internal sealed class StateLifetime(Station station, StateTable table, StateFile
         }
     }
 
-    public List<ReplacedState> ReplacedBy(Station project)
+    /// <summary>The values that another project's defaults replace.</summary>
+    /// <param name="project">The other project.</param>
+    /// <param name="follow">Gives the path that a node has there, if it is renamed.</param>
+    public List<ReplacedState> ReplacedBy(Station project, Func<string, string> follow)
     {
         List<(string Path, string Name, StateValue Value)> values;
         lock (table.Gate)
@@ -78,7 +83,7 @@ internal sealed class StateLifetime(Station station, StateTable table, StateFile
         List<ReplacedState> replaced = [];
         foreach (var (path, name, value) in values)
         {
-            var node = project.FindNode(path);
+            var node = project.FindNode(path) ?? project.FindNode(follow(path));
             if (node is not null && StateStore.DefaultOf(node, name) is { } wanted && value.IsReplacedBy(wanted))
             {
                 replaced.Add(node is User
@@ -88,6 +93,21 @@ internal sealed class StateLifetime(Station station, StateTable table, StateFile
         }
 
         return [.. replaced.OrderBy(each => each.Path, StringComparer.Ordinal).ThenBy(each => each.Name, StringComparer.Ordinal)];
+    }
+
+    /// <summary>The written settings of the nodes that another project does not have, under any name.</summary>
+    public List<LostSetting> LostWith(Station project, Func<string, string> follow)
+    {
+        List<LostSetting> settings;
+        lock (table.Gate)
+        {
+            settings = [.. table.Entries.Where(each => each.Current is { Exists: true, IsSetting: true })
+                .Select(each => new LostSetting(each.Path, each.Name, each.Current.Text!))];
+        }
+
+        var lost = settings.Where(each => station.FindNode(each.Path) is not null
+            && project.FindNode(each.Path) is null && project.FindNode(follow(each.Path)) is null);
+        return [.. lost.OrderBy(each => each.Path, StringComparer.Ordinal).ThenBy(each => each.Name, StringComparer.Ordinal)];
     }
 
     private IEnumerable<StateEntry> EntriesOf(Node node) => table.Find(node.Path)?.Entries.Values.AsEnumerable() ?? [];
@@ -111,3 +131,6 @@ internal sealed class StateLifetime(Station station, StateTable table, StateFile
         return false;
     }
 }
+
+/// <summary>What a person or a client has written to a node that is about to be removed.</summary>
+internal sealed record LostSetting(string Path, string Name, string Value);

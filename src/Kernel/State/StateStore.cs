@@ -121,7 +121,7 @@ public sealed class StateStore
     }
 
     /// <summary>The values that would be dropped if the station had another project, which is open but need not run.</summary>
-    public IReadOnlyList<ReplacedState> ReplacedBy(Station project) => Lifetime.ReplacedBy(project);
+    public IReadOnlyList<ReplacedState> ReplacedBy(Station project) => Lifetime.ReplacedBy(project, path => path);
 
     internal static string? DefaultOf(Node node, string name) => (node as IStateOwner)?.DefaultOf(name);
 

@@ -33,6 +33,11 @@ internal sealed class TreeReload(Node top, bool force)
 
         // What leaves stops first, as its port or its tag may go to a node that is new.
         Enumerable.Reverse(leaving).ToList().ForEach(ActiveNode.DisableTree);
+        if (leaving.Count > 0)
+        {
+            Station.FollowRenames(leaving);
+        }
+
         foreach (var (_, run) in steps.OrderBy(step => step.Stage))
         {
             run();

@@ -83,6 +83,35 @@ public sealed class ReleaseTests : IDisposable
     }
 
     [Fact]
+    public void A_set_point_that_goes_with_its_node_is_shown_unless_a_rename_carries_it()
+    {
+        plant.Write("LogicLev.east.p3.setpoint", 4);
+        Edit(East, "\"p3\"", "\"p4\"");
+        var state = Assert.Single(Send("diff").Elements("state"));
+        Assert.Equal([$"{Controller}/prm_p3", "setpoint", "4"], state.Attributes().Select(each => each.Value));
+
+        var rename = Project.Table("Archive_renames", new { ID = 1, OLD = "LogicLev.east.p3", NEW = "LogicLev.east.p4" });
+        release["areas/renames.xml"] = $"<part>{Project.Node("Archive", rename)}</part>";
+        Assert.Empty(Send("apply").Elements("state"));
+        plant.Reads("LogicLev.east.p4.out", "8");
+        Assert.Empty(Send("apply", new XAttribute("back", 1)).Elements("state"));
+        plant.Reads("LogicLev.east.p3.out", "8");
+    }
+
+    [Fact]
+    public void Grants_are_told_apart_and_one_that_was_revoked_on_site_stops_a_release()
+    {
+        var grants = Project.Table(
+            "Security_grant", new { GRP = "BD", AREA = "", ROLE = "operate" }, new { GRP = "DAQ", AREA = "", ROLE = "operate" });
+        release["areas/grants.xml"] = $"<part>{Project.Node("Security", grants)}</part>";
+        Assert.Equal(["Security_grant BD", "Security_grant DAQ"], Subjects(Send("apply"), "change"));
+
+        plant.Ask(XElement.Parse("<del path='/Security/%2fserv%2fgrants' group='BD' area=''/>"));
+        Edit("areas/grants.xml", "operate", "supervise");
+        Assert.Equal(["Security_grant BD"], Subjects(Send("diff"), "site"));
+    }
+
+    [Fact]
     public void A_release_that_cannot_start_is_taken_back_whole()
     {
         using var taken = new TcpListener(IPAddress.Loopback, 0);
