@@ -54,7 +54,7 @@ internal sealed class Follower(long token) : ISampleFollower
         request.Xml.ReplaceNodes(
             news.Select(each => Item(each.IsPast ? "past" : "v", each)),
             whole.Select(each => Item("all", each)),
-            StateOf(controller));
+            StateOf(controller, wantsWhole));
     }
 
     /// <summary>Has the next reply hold all of a node's state, changed or not.</summary>
@@ -89,7 +89,7 @@ internal sealed class Follower(long token) : ISampleFollower
         }
     }
 
-    private List<XElement> StateOf(Controller controller)
+    private List<XElement> StateOf(Controller controller, bool wantsWhole)
     {
         var changed = new List<XElement>();
         var depth = controller.Path.Length;
@@ -97,7 +97,7 @@ internal sealed class Follower(long token) : ISampleFollower
         {
             foreach (var node in controller.Subtree())
             {
-                var sendsAll = toSendAgain.Remove(node);
+                var sendsAll = toSendAgain.Remove(node) || wantsWhole;
                 foreach (var (id, text) in ControllerState.Read(node)
                     .Where(each => sendsAll || sentState.GetValueOrDefault((node, each.Key)) != each.Value))
                 {

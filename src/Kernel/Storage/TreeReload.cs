@@ -47,6 +47,11 @@ internal sealed class TreeReload(Node top, bool force)
         {
             StartFailed();
         }
+
+        if (steps.Count > 0)
+        {
+            Station.RefreshStandbys();
+        }
     }
 
     /// <summary>Takes the nodes that are stored no more out of the tree. Their state goes with them.</summary>

@@ -168,6 +168,42 @@ public abstract partial class Calculation
         }
     }
 
+    /// <summary>
+    /// Follows an edit on a standby, which makes no runs. Left to the first run after a handover, a changed default would replace
+    /// what has been written since the edit, and a new port would have nothing of the other station's.
+    /// </summary>
+    internal void TakeLatestVersion()
+    {
+        var hasEntered = false;
+        try
+        {
+            if (isEnded || Latest == frame.Procedure)
+            {
+                return;
+            }
+
+            using var patience = new CancellationTokenSource(StopPatience);
+            hasEntered = Enter(patience.Token);
+            if (hasEntered)
+            {
+                TakeMail();
+                Bind(Latest);
+                owner.Station.RefreshStandbys();
+            }
+        }
+        catch (FerruleException)
+        {
+            // The first run reports it.
+        }
+        finally
+        {
+            if (hasEntered)
+            {
+                Exit();
+            }
+        }
+    }
+
     private void Review(Frame current)
     {
         hasUnseenWrites = false;

@@ -34,6 +34,7 @@ internal sealed class SharedPorts(Calculation calculation) : ISharedState
 
     public void Write(string id, string text)
     {
+        calculation.TakeLatestVersion();
         var procedure = calculation.Procedure;
         var index = procedure.IndexOf(id.TrimStart(SettingMark));
         if (index < 0 || calculation.IsEnded || calculation.IsCommandPort(procedure.Ports[index]))
