@@ -71,6 +71,8 @@ public sealed class BackupTests : IDisposable
         Assert.DoesNotContain(later, Recorded());
         Assert.Contains("before", Audit());
         Assert.DoesNotContain("after", Audit());
+        Assert.Contains("before", station.Run("audit").Output);
+        Assert.DoesNotContain("after", station.Run("audit").Output);
         Assert.Single(Directory.GetDirectories(Path.Combine(station.Folder, "history"), "all.values.replaced-*"));
         Assert.Equal(["ok", "ok", "ok"], Verdicts());
 
@@ -79,6 +81,7 @@ public sealed class BackupTests : IDisposable
         Assert.Equal(0, station.Run("restore", Backup, "--no-history").ExitCode);
         Assert.DoesNotContain("again", Users());
         Assert.Contains("again", Audit());
+        Assert.Contains("again", station.Run("audit").Output);
         Assert.Equal(0, station.Stop());
     }
 
