@@ -15,7 +15,7 @@ internal sealed class DeletionUndo(Station station, Deletion deletion, Caller ca
         var nodes = new List<(DeletedNode Deleted, Node Node)>();
         foreach (var branch in places.GroupBy(place => place.Branch, place => place.Node))
         {
-            var stored = branch.Key.Owner.ReadChildren(branch.Key).Children.ToLookup(child => child.Id);
+            var stored = StoredChildren.Read(branch.Key).Children.ToLookup(child => child.Id);
             foreach (var deleted in branch)
             {
                 var (kind, id, row) = stored[deleted.Id].First();

@@ -98,7 +98,7 @@ internal sealed class ChangeSet
             }
         }
 
-        removed.ForEach(node => node.Parent!.LoadChild(node.Branch!, node.Id));
+        removed.ForEach(node => StoredChildren.LoadOne(node.Branch!, node.Id));
         foreach (var (holder, parts) in PartsOfActions().Where(each => !each.Key.Holder.IsRemoved))
         {
             holder.RevertParts(parts);

@@ -99,13 +99,13 @@ internal sealed class TreeReload(Node top, bool force)
         var owner = branch.Owner;
         var present = branch.Nodes;
         var unmatched = present.ToHashSet();
-        var stored = branch.Kinds.Count > 0 ? owner.ReadChildren(branch) : ([], IsComplete: true);
+        var stored = branch.Kinds.Count > 0 ? StoredChildren.Read(branch) : ([], IsComplete: true);
         foreach (var (kind, id, row) in stored.Children)
         {
             var existing = branch.FindNode(id);
             if (existing is not null && !unmatched.Remove(existing))
             {
-                existing.ReportDuplicate(row);
+                StoredChildren.ReportDuplicate(existing, row);
             }
             else if (existing is not null && (existing.Kind is null || existing.Kind.Id == kind.Id))
             {

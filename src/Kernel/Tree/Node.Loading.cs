@@ -7,16 +7,8 @@ public abstract partial class Node
 
     private string? storage;
     private string? savedStorage;
-    private string? storedOptions;
-    private HashSet<string>? translatedColumns;
     private long rowFingerprint;
     private bool wasLoaded;
-
-    /// <summary>How those settings that use the site's variables are written, by column.</summary>
-    private Dictionary<string, string>? writtenSettings;
-
-    /// <summary>For a node without a row: each setting's default, and its value when last loaded or saved.</summary>
-    private Dictionary<string, (string Default, string Stored)>? looseSettings;
 
     /// <summary>Where the node is saved: <c>&lt;gen&gt;</c>, <c>&lt;cfg&gt;</c> or <c>Module.Database</c>.</summary>
     public string StorageAddress =>
@@ -61,15 +53,6 @@ public abstract partial class Node
         else
         {
             LoadSubtree(force: false);
-        }
-    }
-
-    /// <summary>Loads and enables a stored child that the tree does not have.</summary>
-    internal void LoadChild(Branch branch, string id)
-    {
-        if (branch.FindNode(id) is null && ReadChildren(branch).Children.Find(each => each.Id == id) is { Row: not null } stored)
-        {
-            LoadChild(branch, stored.Kind, id, stored.Row);
         }
     }
 
@@ -119,7 +102,7 @@ public abstract partial class Node
     /// <summary>Adds the stored children, at any depth, that the tree does not have yet.</summary>
     internal void LoadMissing()
     {
-        LoadChildren(LoadBelow);
+        StoredChildren.Load(this, LoadBelow);
 
         static void LoadBelow(Node child, Row? row)
         {
@@ -146,83 +129,6 @@ public abstract partial class Node
         }
     }
 
-    internal void LoadLooseSettings()
-    {
-        looseSettings ??= [];
-        foreach (var setting in Settings)
-        {
-            var byDefault = looseSettings.TryGetValue(setting.Column, out var known) ? known.Default : setting.Read(this);
-            var (text, line) = Station.Storage.ReadSetting(this, setting);
-            if (Station.Override(this, setting) is { } given)
-            {
-                Assign(setting, given, null, line);
-            }
-            else if (!line.IsKnown || TryExpand(setting, ref text, line))
-            {
-                Assign(setting, text, () => byDefault, line);
-            }
-
-            looseSettings[setting.Column] = (byDefault, setting.Read(this));
-        }
-    }
-
-    /// <summary>Takes the settings of a row. What the row lacks gets its default.</summary>
-    internal void ApplyRow(Row row, bool isNew)
-    {
-        SourceLine = row.Line;
-        rowFingerprint = row.Fingerprint;
-        var written = row.Written ?? row;
-        storedOptions = written[OptionsColumn];
-        translatedColumns = null;
-        writtenSettings = null;
-        var options = ParseOptions();
-        Node? blank = null;
-        foreach (var setting in Settings)
-        {
-            var text = setting.Declared.Place switch
-            {
-                SettingPlace.Option => (string?)options?.Attribute(setting.Column),
-                SettingPlace.OptionElement => (string?)options?.Element(setting.Column),
-                _ => Translate(written, setting) ?? written[setting.Column],
-            };
-            if (row.Written is null || TryExpand(setting, ref text, row.Line))
-            {
-                Assign(setting, text, isNew ? null : () => (blank ??= MakeTwin(null)).ReadSetting(setting.Column), row.Line);
-            }
-        }
-    }
-
-    /// <summary>The stored children of a branch, and whether all of their tables could be read.</summary>
-    internal (List<(ChildKind Kind, string Id, Row Row)> Children, bool IsComplete) ReadChildren(Branch branch)
-    {
-        var children = new List<(ChildKind, string, Row)>();
-        var isComplete = true;
-        foreach (var kind in branch.Kinds)
-        {
-            isComplete &= Guard(() => Read(kind, kind.Rows()));
-        }
-
-        return (children, isComplete);
-
-        void Read(ChildKind kind, RowSource rows)
-        {
-            var found = branch.HasOwnStorage
-                ? Station.Storage.ReadEverywhere(rows.Table, rows.Scope)
-                : ReadRows(rows.Table, rows.Scope);
-            foreach (var row in found)
-            {
-                if (row[rows.IdColumn]?.Trim() is { Length: > 0 } id)
-                {
-                    children.Add((kind, id, row));
-                }
-                else
-                {
-                    Station.Report(this, row.Line, $"A row of table {rows.Table.Name} has no {rows.IdColumn} and is skipped.");
-                }
-            }
-        }
-    }
-
     /// <summary>Loads a child and all below it, without enabling it.</summary>
     internal static Node AddStored(Branch branch, ChildKind kind, string id, Row row)
     {
@@ -237,17 +143,6 @@ public abstract partial class Node
         branch.Insert(child);
         child.LoadContent();
         return child;
-    }
-
-    internal bool UsesVariables(string column) =>
-        writtenSettings?.GetValueOrDefault(column) is { } written && Station.Storage.Config.Text.Variables.UsedIn(written).Any();
-
-    internal void ReportDuplicate(Row row)
-    {
-        if (row.Line.IsKnown)
-        {
-            Station.Report(this, row.Line, $"'{Id}' is defined again here; the first definition is used.");
-        }
     }
 
     /// <summary>Takes the stored settings, apart from those that need a restart. Returns null if nothing differs.</summary>
@@ -368,7 +263,7 @@ public abstract partial class Node
         Guard(LoadOwnContent);
         if (branches.Length > 0)
         {
-            LoadChildren((child, _) => child.LoadExisting());
+            StoredChildren.Load(this, (child, _) => child.LoadExisting());
         }
     }
 
@@ -377,43 +272,6 @@ public abstract partial class Node
         if (Kind is null)
         {
             LoadFirst();
-        }
-    }
-
-    private void LoadChildren(Action<Node, Row?> loadExisting)
-    {
-        foreach (var branch in branches.Where(each => !each.IsVirtual))
-        {
-            var unmatched = branch.Nodes.ToHashSet();
-            foreach (var (kind, id, row) in ReadChildren(branch).Children)
-            {
-                if (branch.FindNode(id) is not { } existing)
-                {
-                    Guard(() => LoadChild(branch, kind, id, row));
-                }
-                else if (unmatched.Remove(existing))
-                {
-                    loadExisting(existing, row);
-                }
-                else
-                {
-                    existing.ReportDuplicate(row);
-                }
-            }
-
-            foreach (var child in unmatched.Count == 0 ? [] : branch.Nodes.Where(unmatched.Contains))
-            {
-                loadExisting(child, null);
-            }
-        }
-    }
-
-    private void LoadChild(Branch branch, ChildKind kind, string id, Row row)
-    {
-        var child = AddStored(branch, kind, id, row);
-        if (Station.Stage >= branch.Stage && this is not ActiveNode { IsEnabled: false })
-        {
-            ActiveNode.EnableTree(child);
         }
     }
 
@@ -428,98 +286,5 @@ public abstract partial class Node
         }
 
         return twin;
-    }
-
-    private string ReadSetting(string column) => FindSetting(column)!.Read(this);
-
-    /// <summary>Puts the site's values into a setting's text. If that cannot be done, the setting is refused.</summary>
-    private bool TryExpand(Setting setting, ref string? text, SourceLine line)
-    {
-        var variables = Station.Storage.Config.Text.Variables;
-        if (text is null || !variables.MayOccurIn(text))
-        {
-            return true;
-        }
-
-        (writtenSettings ??= [])[setting.Column] = text;
-        if (VariableRules.FindMistake(variables, setting, text) is { } mistake)
-        {
-            Refuse(setting.Column, text, mistake, line);
-            return false;
-        }
-
-        text = variables.Expand(text, withSecrets: true);
-        return true;
-    }
-
-    private string? Translate(Row row, Setting setting)
-    {
-        if (setting.Declared.Translatable
-            && Station.TranslationLanguage is { } language
-            && row[$"{language}#{setting.Column}"] is { Length: > 0 } translated)
-        {
-            (translatedColumns ??= []).Add(setting.Column);
-            return translated;
-        }
-
-        return null;
-    }
-
-    private XElement? ParseOptions()
-    {
-        badSettings?.Remove(OptionsColumn);
-        try
-        {
-            return string.IsNullOrWhiteSpace(storedOptions) ? null : WireXml.Parse(storedOptions);
-        }
-        catch (FormatException error)
-        {
-            Refuse(OptionsColumn, storedOptions!, error.Message, SourceLine);
-            return null;
-        }
-    }
-
-    private void Assign(Setting setting, string? text, Func<string>? byDefault, SourceLine line)
-    {
-        badSettings?.Remove(setting.Column);
-
-        // OpenSCADA's tables fill unset columns with empty text, whatever their type.
-        if (string.IsNullOrWhiteSpace(text) && (setting.Type != FieldType.Text || setting.Choices is not null))
-        {
-            text = text is not null && setting.Type == FieldType.Boolean ? "0" : null;
-        }
-
-        try
-        {
-            if (text is null)
-            {
-                if (byDefault is not null)
-                {
-                    Restore(setting, byDefault());
-                }
-            }
-            else if (setting.Write(this, text) is { } remark && !IsTwin)
-            {
-                Station.Report(this, line, $"{setting.Column}: {remark}", Severity.Warning);
-            }
-        }
-        catch (FerruleException error)
-        {
-            Refuse(setting.Column, text ?? "", error.Message, line);
-        }
-    }
-
-    private void Refuse(string column, string text, string why, SourceLine line)
-    {
-        if (!IsTwin)
-        {
-            Station.Report(this, line, $"{column}: {why}");
-        }
-
-        // A subsystem or module runs on with the default; anything that stands for equipment does not.
-        if (Kind is not null)
-        {
-            (badSettings ??= [])[column] = (text, $"{column}: {why}");
-        }
     }
 }

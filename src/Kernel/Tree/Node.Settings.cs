@@ -4,6 +4,14 @@ namespace Ferrule.Kernel;
 public abstract partial class Node
 {
     private Dictionary<string, (string Text, string Why)>? badSettings;
+    private string? storedOptions;
+    private HashSet<string>? translatedColumns;
+
+    /// <summary>How those settings that use the site's variables are written, by column.</summary>
+    private Dictionary<string, string>? writtenSettings;
+
+    /// <summary>For a node without a row: each setting's default, and its value when last loaded or saved.</summary>
+    private Dictionary<string, (string Default, string Stored)>? looseSettings;
 
     /// <summary>The area of the page that holds the settings.</summary>
     protected internal virtual string SettingsArea => "/prm/cfg";
@@ -143,6 +151,148 @@ public abstract partial class Node
         catch (FerruleException) when (text.Length == 0)
         {
             // The newer value stays; it is the only valid one known.
+        }
+    }
+
+    internal void LoadLooseSettings()
+    {
+        looseSettings ??= [];
+        foreach (var setting in Settings)
+        {
+            var byDefault = looseSettings.TryGetValue(setting.Column, out var known) ? known.Default : setting.Read(this);
+            var (text, line) = Station.Storage.ReadSetting(this, setting);
+            if (Station.Override(this, setting) is { } given)
+            {
+                Assign(setting, given, null, line);
+            }
+            else if (!line.IsKnown || TryExpand(setting, ref text, line))
+            {
+                Assign(setting, text, () => byDefault, line);
+            }
+
+            looseSettings[setting.Column] = (byDefault, setting.Read(this));
+        }
+    }
+
+    /// <summary>Takes the settings of a row. What the row lacks gets its default.</summary>
+    internal void ApplyRow(Row row, bool isNew)
+    {
+        SourceLine = row.Line;
+        rowFingerprint = row.Fingerprint;
+        var written = row.Written ?? row;
+        storedOptions = written[OptionsColumn];
+        translatedColumns = null;
+        writtenSettings = null;
+        var options = ParseOptions();
+        Node? blank = null;
+        foreach (var setting in Settings)
+        {
+            var text = setting.Declared.Place switch
+            {
+                SettingPlace.Option => (string?)options?.Attribute(setting.Column),
+                SettingPlace.OptionElement => (string?)options?.Element(setting.Column),
+                _ => Translate(written, setting) ?? written[setting.Column],
+            };
+            if (row.Written is null || TryExpand(setting, ref text, row.Line))
+            {
+                Assign(setting, text, isNew ? null : () => (blank ??= MakeTwin(null)).ReadSetting(setting.Column), row.Line);
+            }
+        }
+    }
+
+    internal bool UsesVariables(string column) =>
+        writtenSettings?.GetValueOrDefault(column) is { } written && Station.Storage.Config.Text.Variables.UsedIn(written).Any();
+
+    private string ReadSetting(string column) => FindSetting(column)!.Read(this);
+
+    /// <summary>Puts the site's values into a setting's text. If that cannot be done, the setting is refused.</summary>
+    private bool TryExpand(Setting setting, ref string? text, SourceLine line)
+    {
+        var variables = Station.Storage.Config.Text.Variables;
+        if (text is null || !variables.MayOccurIn(text))
+        {
+            return true;
+        }
+
+        (writtenSettings ??= [])[setting.Column] = text;
+        if (VariableRules.FindMistake(variables, setting, text) is { } mistake)
+        {
+            Refuse(setting.Column, text, mistake, line);
+            return false;
+        }
+
+        text = variables.Expand(text, withSecrets: true);
+        return true;
+    }
+
+    private string? Translate(Row row, Setting setting)
+    {
+        if (setting.Declared.Translatable
+            && Station.TranslationLanguage is { } language
+            && row[$"{language}#{setting.Column}"] is { Length: > 0 } translated)
+        {
+            (translatedColumns ??= []).Add(setting.Column);
+            return translated;
+        }
+
+        return null;
+    }
+
+    private XElement? ParseOptions()
+    {
+        badSettings?.Remove(OptionsColumn);
+        try
+        {
+            return string.IsNullOrWhiteSpace(storedOptions) ? null : WireXml.Parse(storedOptions);
+        }
+        catch (FormatException error)
+        {
+            Refuse(OptionsColumn, storedOptions!, error.Message, SourceLine);
+            return null;
+        }
+    }
+
+    private void Assign(Setting setting, string? text, Func<string>? byDefault, SourceLine line)
+    {
+        badSettings?.Remove(setting.Column);
+
+        // OpenSCADA's tables fill unset columns with empty text, whatever their type.
+        if (string.IsNullOrWhiteSpace(text) && (setting.Type != FieldType.Text || setting.Choices is not null))
+        {
+            text = text is not null && setting.Type == FieldType.Boolean ? "0" : null;
+        }
+
+        try
+        {
+            if (text is null)
+            {
+                if (byDefault is not null)
+                {
+                    Restore(setting, byDefault());
+                }
+            }
+            else if (setting.Write(this, text) is { } remark && !IsTwin)
+            {
+                Station.Report(this, line, $"{setting.Column}: {remark}", Severity.Warning);
+            }
+        }
+        catch (FerruleException error)
+        {
+            Refuse(setting.Column, text ?? "", error.Message, line);
+        }
+    }
+
+    private void Refuse(string column, string text, string why, SourceLine line)
+    {
+        if (!IsTwin)
+        {
+            Station.Report(this, line, $"{column}: {why}");
+        }
+
+        // A subsystem or module runs on with the default; anything that stands for equipment does not.
+        if (Kind is not null)
+        {
+            (badSettings ??= [])[column] = (text, $"{column}: {why}");
         }
     }
 }
