@@ -45,7 +45,7 @@ internal sealed class ReleaseReport(XElement reply)
         {
             var fate = state.Attribute("default") is { } wanted
                 ? $"gives way to the new default {wanted.Value}"
-                : "goes with its node";
+                : "goes with its tag";
             AddLine($"state: {Get(state, "node")} {Get(state, "name")} is {Get(state, "value")}, and {fate}.");
         }
 

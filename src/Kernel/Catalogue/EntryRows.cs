@@ -14,6 +14,8 @@ internal static class EntryRows
         ("GROUPS", nameof(TagEntry.Groups)),
     ];
 
+    private static readonly string[] ColumnNames = [.. Columns.Select(each => each.Column), "LIMITS", "ATTRS"];
+
     public static Cell[] ToCells(TagEntry entry) =>
     [
         Cell.Key("ID", entry.Address),
@@ -33,6 +35,14 @@ internal static class EntryRows
         if (entry is null)
         {
             return null;
+        }
+
+        foreach (var column in row.Columns)
+        {
+            if (MeantColumn(column) is { } meant && row[meant] is null)
+            {
+                report($"{entry.Address}: there is no column {column}. Is {meant} meant?");
+            }
         }
 
         foreach (var (column, property) in Columns.Where(each => row[each.Column] is { Length: > 0 }))
@@ -95,6 +105,11 @@ internal static class EntryRows
 
         return entry;
     }
+
+    /// <summary>Other unknown columns are kept, but a misspelt one would silently take a range or all limits away.</summary>
+    private static string? MeantColumn(string column) => column is "ID" or "VER" || ColumnNames.Contains(column)
+        ? null
+        : Array.Find(ColumnNames, name => name == $"{column}S" || Misspelling.IsOf(column, name));
 
     private static bool IsLimit(string name) =>
         TagEntry.PropertyNames.Skip(Columns.Length).Contains(name, StringComparer.OrdinalIgnoreCase);

@@ -50,7 +50,7 @@ internal sealed class ReleasePlan
     /// <summary>The set points and other state that give way to a changed default.</summary>
     public IReadOnlyList<ReplacedState> Replaced { get; } = [];
 
-    /// <summary>The set points that go with removed nodes.</summary>
+    /// <summary>The set points that go with removed nodes and IO.</summary>
     public IReadOnlyList<LostSetting> Lost { get; } = [];
 
     /// <summary>What was changed on site and would be lost.</summary>

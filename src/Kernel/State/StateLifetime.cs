@@ -95,7 +95,7 @@ internal sealed class StateLifetime(Station station, StateTable table, StateFile
         return [.. replaced.OrderBy(each => each.Path, StringComparer.Ordinal).ThenBy(each => each.Name, StringComparer.Ordinal)];
     }
 
-    /// <summary>The written settings of the nodes that another project does not have, under any name.</summary>
+    /// <summary>The written settings whose node, under any name, or whose IO another project does not have.</summary>
     public List<LostSetting> LostWith(Station project, Func<string, string> follow)
     {
         List<LostSetting> settings;
@@ -105,9 +105,20 @@ internal sealed class StateLifetime(Station station, StateTable table, StateFile
                 .Select(each => new LostSetting(each.Path, each.Name, each.Current.Text!))];
         }
 
-        var lost = settings.Where(each => station.FindNode(each.Path) is not null
-            && project.FindNode(each.Path) is null && project.FindNode(follow(each.Path)) is null);
+        var lost = settings.Where(IsLost);
         return [.. lost.OrderBy(each => each.Path, StringComparer.Ordinal).ThenBy(each => each.Name, StringComparer.Ordinal)];
+
+        bool IsLost(LostSetting setting)
+        {
+            if (station.FindNode(setting.Path) is not { } node)
+            {
+                return false;
+            }
+
+            var next = project.FindNode(setting.Path) ?? project.FindNode(follow(setting.Path));
+            return next is null
+                || (StateStore.DefaultOf(node, setting.Name) is not null && StateStore.DefaultOf(next, setting.Name) is null);
+        }
     }
 
     private IEnumerable<StateEntry> EntriesOf(Node node) => table.Find(node.Path)?.Entries.Values.AsEnumerable() ?? [];
@@ -132,5 +143,5 @@ internal sealed class StateLifetime(Station station, StateTable table, StateFile
     }
 }
 
-/// <summary>What a person or a client has written to a node that is about to be removed.</summary>
+/// <summary>What a person or a client has written to a node or an IO that is about to be removed.</summary>
 internal sealed record LostSetting(string Path, string Name, string Value);

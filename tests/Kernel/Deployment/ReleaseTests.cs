@@ -49,6 +49,13 @@ public sealed class ReleaseTests : IDisposable
     [InlineData(East, "High = 90", "Hihg = 90", "areas/east.xml:13: ")]
     [InlineData(East, "east.p1.out", "east.p9.out", "areas/east.xml:13: ")]
     [InlineData(East, "\"p3\" EN=\"1\" PRM=\"lib.scale", "\"p3\" EN=\"1\" PRM=\"lib.scal", "areas/east.xml:9: ")]
+    [InlineData(East, "LIMITS>", "LIMIT>", "areas/east.xml:13: ")]
+    [InlineData(East, "UNIT=", "MAXIMUN='9' UNIT=", "Is MAXIMUM meant?")]
+    [InlineData(
+        "oscada.xml", "<tbl id=\"Security_grp\">",
+        "<tbl id='Security_grant'><fld GRP='BD' ROLE='view'/>\n"
+            + "<fld GRP='BD' AREA='No' ROLE='view'/></tbl><tbl id='Security_grp'>",
+        "oscada.xml:18: ")]
     [InlineData(East, "</LIMITS>", "", "areas/east.xml:18: ")]
     [InlineData("oscada.xml", "<var id", "<prm id='AllowCommands'>1</prm><var id", "oscada.xml:5: AllowCommands can be")]
     [InlineData("oscada.xml", "id='St'", "id='Other'", "oscada.xml:3: This is the project of 'Other'")]
@@ -96,6 +103,14 @@ public sealed class ReleaseTests : IDisposable
         plant.Reads("LogicLev.east.p4.out", "8");
         Assert.Empty(Send("apply", new XAttribute("back", 1)).Elements("state"));
         plant.Reads("LogicLev.east.p3.out", "8");
+    }
+
+    [Fact]
+    public void So_is_one_whose_IO_is_renamed()
+    {
+        plant.Write("LogicLev.east.p3.setpoint", 4);
+        Edit("logic.xml", "setpoint", "target");
+        Assert.Equal("4", (string?)Assert.Single(Send("diff").Elements("state")).Attribute("value"));
     }
 
     [Fact]
