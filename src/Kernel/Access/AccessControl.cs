@@ -60,7 +60,8 @@ public sealed class AccessControl : IRights, IAreaRoles, IAlarmRoles
     public AreaRole RoleFor(Caller caller, Alarm alarm)
     {
         var rights = RightsOf(caller);
-        var role = rights.RoleIn(alarm.Tag.Length > 0 ? station.Catalogue.EntryOf(alarm.Tag).Groups : AreasOfCategory(alarm.Source));
+        var role =
+            rights.RoleIn(alarm.Tag.Length > 0 ? station.Catalogue.EntryOf(alarm.Tag).Groups : AreasOfCategory(alarm.Source));
         role = Highest(role, rights.RoleIn(alarm.Group));
         var isOperator = role >= AreaRole.View && station.Security.Allows(caller, station.Alarms.OperatorGroup);
         return isOperator ? Highest(role, AreaRole.Acknowledge) : role;
@@ -123,7 +124,9 @@ public sealed class AccessControl : IRights, IAreaRoles, IAlarmRoles
         return tag.Column is not null || parameter.Tags.Skip(Parameter.StandardTags).All(each => Sees(caller, each));
     }
 
-    /// <summary>The writes to the tags that she sees, and her other doings. A link may pass her write on to another area.</summary>
+    /// <summary>
+    /// The writes to the tags that she sees, and her other doings. A link may pass her write on to another area.
+    /// </summary>
     private bool SeesAudit(Caller caller, Message message)
     {
         if (WriteAudit.AddressIn(message) is { } address)

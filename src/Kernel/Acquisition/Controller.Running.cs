@@ -5,6 +5,8 @@ namespace Ferrule.Kernel;
 // Starting, polling and stopping a controller.
 public abstract partial class Controller
 {
+    private static readonly TimeSpan FirstResultsWait = TimeSpan.FromMilliseconds(500);
+
     private Job? job;
     private volatile bool isRunning;
     private string? startFault;
@@ -46,7 +48,9 @@ public abstract partial class Controller
     /// <summary>Those who get a copy of every sample. Replaced whole, under the publish lock.</summary>
     internal ISampleFollower[] Followers { get; set; } = [];
 
-    /// <summary>The parameters whose <c>err</c> has to be worked out again when the batch ends. Guarded by the same lock.</summary>
+    /// <summary>
+    /// The parameters whose <c>err</c> has to be worked out again when the batch ends. Guarded by the same lock.
+    /// </summary>
     internal HashSet<Parameter> ParametersWithNewCauses { get; } = [];
 
     internal string AlarmSource => $"al{Parent!.Id}:{Id}";
@@ -223,10 +227,20 @@ public abstract partial class Controller
         if (run)
         {
             Start();
+            AwaitFirstResults();
         }
         else
         {
             Stop();
+        }
+    }
+
+    /// <summary>A client that starts a calculation expects its next read to find the results.</summary>
+    private void AwaitFirstResults()
+    {
+        if (PollKind == JobKind.Blocking && !IsStandby && this is not ListeningController && job is { } started)
+        {
+            SpinWait.SpinUntil(() => started.Runs > 0, FirstResultsWait);
         }
     }
 

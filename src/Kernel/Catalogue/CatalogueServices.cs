@@ -42,7 +42,8 @@ internal sealed class CatalogueServices(TagCatalogue catalogue) : NodeExtension
         var view = catalogue.For(request.Caller);
         var query = new TagQuery(request["pattern"], request["group"]) { DefinedOnly = request.Number("defined") != 0 };
         var found = Names(request) is { Count: > 0 } names
-            ? new([.. TagCatalogue.Bounded(names).Select(name => view.Find(name) ?? throw TagCatalogue.NoSuchItem(name))], HasMore: false)
+            ? new([.. TagCatalogue.Bounded(names).Select(name => view.Find(name) ?? throw TagCatalogue.NoSuchItem(name))],
+                HasMore: false)
             : view.Search(query, Paging.Of(request));
         found.Reply(request, info => new XElement(
             "el",

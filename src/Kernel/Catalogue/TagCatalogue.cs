@@ -72,7 +72,8 @@ public sealed class TagCatalogue : ActiveNode, IScriptable, ITagEntries
     /// <summary>
     /// The latest sample of each item. One that does not exist is bad with <see cref="Quality.ConfigurationError"/>.
     /// </summary>
-    public IReadOnlyList<Sample> Read(IEnumerable<string> names) => Array.ConvertAll(whole.ResolveAll(names), item => item.Read());
+    public IReadOnlyList<Sample> Read(IEnumerable<string> names) =>
+        Array.ConvertAll(whole.ResolveAll(names), item => item.Read());
 
     /// <summary>As <see cref="Read"/>, after a poll of each device that began after this call. It waits 30 s at most.</summary>
     public Task<IReadOnlyList<Sample>> ReadFromDeviceAsync(IEnumerable<string> names, CancellationToken cancellation = default) =>

@@ -3,7 +3,9 @@ namespace Ferrule.Kernel;
 /// <summary>The rights checks and audit messages for what a procedure does to nodes directly.</summary>
 internal static class FrameRights
 {
-    /// <summary>What a confined user may call on a source or a subsystem. Settings and statuses can name other areas' tags.</summary>
+    /// <summary>
+    /// What a confined user may call on a source or a subsystem. Settings and statuses can name other areas' tags.
+    /// </summary>
     private static readonly HashSet<string> PlainMethods =
         ["nodeAt", "nodePrev", "nodePath", "nodeList", "name", "descr", "cntr", "messGet", "query", "funcCall", "access"];
 

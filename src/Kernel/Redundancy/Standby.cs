@@ -169,7 +169,9 @@ internal sealed class Standby(Controller controller)
         return new Entry(tag, sample, recordedAt, IsPast: item.Name == "past");
     }
 
-    /// <summary>A value that has stood since before this station's own gap ends that gap now. A poll would do so by itself.</summary>
+    /// <summary>
+    /// A value that has stood since before this station's own gap ends that gap now. A poll would do so by itself.
+    /// </summary>
     private static Entry CloseGap(Entry entry, long now)
     {
         var isBeforeGap = entry.Tag?.Read() is { HasValue: false } gap && entry.RecordedAt <= gap.Time;
