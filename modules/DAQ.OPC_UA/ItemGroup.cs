@@ -109,10 +109,12 @@ internal sealed class ItemGroup : Parameter
             }
 
             hasNewTags = false;
-            known = string.Join('\n', from item in Items
+            var knownTags =
+                from item in Items
                 let tag = item.Tag
                 where tag is not null
-                select new KnownTag(tag.Id, tag.RawType, tag.IsWritable, tag.Name, item.Line.Text));
+                select new KnownTag(tag.Id, tag.RawType, tag.IsWritable, tag.Name, item.Line.Text);
+            known = string.Join('\n', knownTags);
         }
 
         if (known != Known)
