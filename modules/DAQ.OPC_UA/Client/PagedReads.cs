@@ -43,6 +43,28 @@ internal static class PagedReads
         var to = UaTime.FromUnix(range.To + 1);
         var size = PageSize(client, BytesForValue);
         var details = ExtensionObject.Of(new RawDetails(IsModified: false, from, to, size, Bounds: true));
+        return ReadHistoryAsync(client, node, details, take, cancellation);
+    }
+
+    /// <summary>A variable's value at each of some times, with no gap bridged.</summary>
+    public static async Task<List<DataValue>> ReadAtTimesAsync(
+        this UaClient client, NodeId node, IEnumerable<long> times, CancellationToken cancellation)
+    {
+        var found = new List<DataValue>();
+        var details = ExtensionObject.Of(new AtTimeDetails([.. times.Select(UaTime.FromUnix)], SimpleBounds: true));
+        await ReadHistoryAsync(client, node, details, Take, cancellation);
+        return found;
+
+        Task Take(DataValue[] values)
+        {
+            found.AddRange(values);
+            return Task.CompletedTask;
+        }
+    }
+
+    private static Task ReadHistoryAsync(
+        UaClient client, NodeId node, ExtensionObject details, Func<DataValue[], Task> take, CancellationToken cancellation)
+    {
         return ReadAsync(Fetch, Take, point => Request(point, release: true));
 
         Task<HistoryReadResponse> Request(byte[]? point, bool release) => client.RequestAsync(

@@ -52,6 +52,7 @@ internal sealed class HistoryFiller(UaController controller, UaClient client)
             var ready = TakeReady();
             isFetching = ready.Count > 0;
             bool? isServerOnTime = null;
+            bool? hasUnmarkedGaps = null;
             foreach (var gap in ready)
             {
                 try
@@ -62,7 +63,8 @@ internal sealed class HistoryFiller(UaController controller, UaClient client)
                         throw new FerruleException("The source's clock does not agree with the station's.");
                     }
 
-                    await FillAsync(gap, cancellation);
+                    hasUnmarkedGaps ??= await UnmarkedGaps.MayOccurAsync(client, cancellation);
+                    await FillAsync(gap, hasUnmarkedGaps.Value, cancellation);
                 }
                 catch (Exception error) when (error is FerruleException or IOException)
                 {
@@ -143,14 +145,16 @@ internal sealed class HistoryFiller(UaController controller, UaClient client)
     }
 
     /// <summary>Fills from the server's first value on, and to the gap's end only once the server has no more.</summary>
-    private async Task FillAsync(Gap gap, CancellationToken cancellation)
+    private async Task FillAsync(Gap gap, bool hasUnmarkedGaps, CancellationToken cancellation)
     {
         var tag = gap.Feed.Item.Tag!;
+        var node = gap.Feed.Source.Variable.Node;
+        var unmarked = hasUnmarkedGaps ? new UnmarkedGaps(client, node, cancellation) : null;
         var next = gap.Range.From;
         List<Sample> held = [];
         try
         {
-            await client.ReadHistoryAsync(gap.Feed.Source.Variable.Node, gap.Range, TakePageAsync, cancellation);
+            await client.ReadHistoryAsync(node, gap.Range, TakePageAsync, cancellation);
         }
         catch (UaException)
         {
@@ -179,7 +183,8 @@ internal sealed class HistoryFiller(UaController controller, UaClient client)
             var range = new TimeRange(Math.Max(next, held[0].Time), Math.Min(upTo, gap.Range.To));
             if (range.From <= range.To)
             {
-                await Station.Archives.FillGapAsync(tag, held, range, cancellation);
+                var samples = unmarked is null ? held : await unmarked.MarkAsync(held, range.To);
+                await Station.Archives.FillGapAsync(tag, samples, range, cancellation);
                 next = range.To + 1;
             }
         }

@@ -101,6 +101,12 @@ internal static class PastWriter
 
         var now = recording.Archive.Station.Clock.Now();
         range = new TimeRange(Math.Max(range.From, 0), Math.Max(Math.Min(range.To, now), samples.LastOrDefault().Time));
+        if (before is { HasValue: false })
+        {
+            // The device had no value either when the gap began, so the marks up to its first sample stay.
+            range = range with { From = samples[0].Time };
+        }
+
         HeldHistory.Extend(recording, range.From);
         if (recording.HoldsLast && before is { HasValue: true } standing && (samples.Count == 0 || samples[0].Time > range.From)
             && !Stands(recording, standing with { Time = range.From }))

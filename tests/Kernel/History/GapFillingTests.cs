@@ -40,6 +40,16 @@ public sealed class GapFillingTests : IDisposable
     }
 
     [Fact]
+    public async Task A_gap_stays_for_as_long_as_the_device_had_no_value_either()
+    {
+        LoseLinkFrom20To200(5, 15);
+
+        await Archives.FillGapAsync(sensor.Tag, [Sample.Bad(At(18)), new(At(150), 7.0)], new TimeRange(At(20), At(200) - 1));
+
+        Assert.Equal(["19: 5", "21: gap", "149: gap", "150: 7", "199: 7"], sensor.ValuesAt(Fine, 19, 21, 149, 150, 199));
+    }
+
+    [Fact]
     public async Task A_buffered_value_does_not_stand_while_the_tag_has_none()
     {
         sensor.Serve(5, 20);
