@@ -69,7 +69,7 @@ internal sealed class MirroredTag(Tag tag)
 
         // A clock that was set back has left samples in the far archive that lie in the future.
         var first = reply.Clock.ToOurs(Request.Number(history, "tm"));
-        var samples = history.Elements("v").Select((each, at) => FarValues.ToSample(first + (at * period), each))
+        var samples = history.Elements("v").Select((each, at) => ToPastSample(first + (at * period), each))
             .TakeWhile(sample => sample.Time <= reply.LatestTime).ToArray();
         if (samples.Length == 0)
         {
@@ -124,6 +124,10 @@ internal sealed class MirroredTag(Tag tag)
         var isStanding = reply.FarTime - time > (2 * period) + UnixTime.Second;
         batch.SetCurrent(tag, FarValues.ToSample(isStanding ? reply.Exchange.From : time, current));
     }
+
+    /// <summary>The far tag may have had fractions while its present value is whole.</summary>
+    private Sample ToPastSample(long time, XElement value) =>
+        HasOutgrownItsType(value) ? Sample.Bad(time, Quality.ConfigurationError) : FarValues.ToSample(time, value);
 
     /// <summary>A history that cannot be written costs neither the tag's value nor the link. It is asked for again.</summary>
     private bool TryFill(Sample[] samples, long period, bool isPartial)

@@ -34,7 +34,7 @@ internal sealed class GapFiller(ValueArchive archive, Recording recording)
             return false;
         }
 
-        var samples = reply.Elements().Select(each => SampleServices.Parse(each).ConvertTo(archive.Type)).ToList();
+        var samples = reply.Elements().Select(each => Fit(SampleServices.Parse(each))).ToList();
         var reach = Request.Number(reply, "more") != 0 && samples.Count > 0 ? samples[^1].Time : UnixTime.Max;
         for (; next < gaps.Count && gaps[next].From <= reach; next++)
         {
@@ -48,6 +48,15 @@ internal sealed class GapFiller(ValueArchive archive, Recording recording)
         }
 
         return next < gaps.Count;
+    }
+
+    /// <summary>The other station's archive may hold reals before ours does, as when a tag has just been given a scale.</summary>
+    private Sample Fit(Sample theirs)
+    {
+        var converted = theirs.ConvertTo(recording.Type);
+        var isRounded = converted is { HasValue: true, Value.Type: DataType.Integer or DataType.Boolean }
+            && converted.Value.AsReal() != theirs.Value.AsReal();
+        return isRounded ? Sample.Bad(theirs.Time, Quality.ConfigurationError) : converted;
     }
 
     private void Fill(TimeRange gap, List<Sample> theirs)
