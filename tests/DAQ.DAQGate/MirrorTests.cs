@@ -93,6 +93,30 @@ public sealed class MirrorTests : IDisposable
         Sandbox.Until(() => History(near, new TimeRange(later, UnixTime.Max)).Count > 1);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void What_the_far_station_did_not_record_stays_a_gap(int holds)
+    {
+        var start = UnixTime.Floor(Now, UnixTime.Second) - (100 * UnixTime.Second);
+        long At(int seconds) => start + (seconds * UnixTime.Second);
+        var far = Far(Signal(shape: 4) + Recorded(Source));
+        var farArchive = far.Station.Archives.Values.Find("trend")!;
+        int[] recorded = [0, 1, 2, 40, 41];
+        farArchive.Write([.. recorded.Select(each => new Sample(At(each), (double)each))]);
+
+        var near = Near("Simulator.gen", Recorded(Mirrored), starts: false);
+        var archive = near.Station.Archives.Values.Find("trend")!;
+        archive.Disable();
+        archive.SetSetting("FillLast", $"{holds}");
+        archive.Enable();
+        near.Set("/DAQ/DAQGate/gw:/cntr/st/runSt", 1);
+        Sandbox.Until("41", () => archive.ReadAt(At(41)).ToText());
+
+        Assert.Equal("2", archive.ReadAt(At(2)).ToText());
+        Assert.All([4, 39, 43, 90], (int seconds) => Assert.False(archive.ReadAt(At(seconds)).HasValue));
+    }
+
     [Fact]
     public async Task Writes_that_wait_behind_a_hung_request_fail_with_it_and_are_not_sent_later()
     {
@@ -181,10 +205,14 @@ public sealed class MirrorTests : IDisposable
     private TestStation Far(string config) =>
         Own(new TestStation(Modules, Listener("self", port, "SelfSystem") + config, usual => usual with { Clock = farClock }));
 
-    private TestStation Near(string source, string config = "", int? port = null, int restSeconds = 0) => Own(new TestStation(
-        Modules,
-        config + Host("far", port ?? this.port) + Node("DAQ/DAQGate", Table(
-            "DAQ", new { ID = "gw", SCHEDULE = 0.1, START = 1, STATIONS = "far", CNTRPRM = source, TM_REST = restSeconds }))));
+    private TestStation Near(string source, string config = "", int? port = null, int restSeconds = 0, bool starts = true)
+    {
+        var gate = new
+        {
+            ID = "gw", SCHEDULE = 0.1, START = starts ? 1 : 0, STATIONS = "far", CNTRPRM = source, TM_REST = restSeconds,
+        };
+        return Own(new TestStation(Modules, config + Host("far", port ?? this.port) + Node("DAQ/DAQGate", Table("DAQ", gate))));
+    }
 
     private sealed class SkewedClock : TimeProvider
     {
