@@ -150,9 +150,20 @@ internal struct PeriodCombiner
             return last with { Time = slot };
         }
 
-        return recording.StoredCombination == Combination.Mean
-            ? new Sample(slot, all.Origin + (all.Sum / all.Weight), all.Worst).ConvertTo(recording.Type)
-            : all.Chosen with { Time = slot };
+        if (recording.StoredCombination == Combination.Mean)
+        {
+            return new Sample(slot, all.Origin + (all.Sum / all.Weight), all.Worst).ConvertTo(recording.Type);
+        }
+
+        // A counter's reading is taken to be from the end of its period.
+        var isEarly = recording.KeepsClosingReadings && all.Chosen.Quality.IsGood() && EndsInGap(until, recording, byTime);
+        return all.Chosen with { Time = slot, Quality = isEarly ? Quality.Uncertain : all.Chosen.Quality };
+    }
+
+    private readonly bool EndsInGap(long until, Recording recording, bool byTime)
+    {
+        var longestStep = Math.Max(2 * recording.Archive.Period, recording.Source?.Period ?? 0);
+        return !last.HasValue || (!byTime && until - last.Time > longestStep);
     }
 
     private struct Totals

@@ -76,6 +76,10 @@ internal sealed class Recording
     /// <summary>A counter or a state keeps its last value in place of a mean.</summary>
     public Combination StoredCombination => Combination == Combination.Mean && Archive.HasNoMean ? Combination.Last : Combination;
 
+    /// <summary>Whether each period holds a counter's reading at its end, and is uncertain if it ends in a gap.</summary>
+    public bool KeepsClosingReadings => Archive.IsCounter && Open is not null && Period > UnixTime.Second
+        && StoredCombination is Combination.Last or Combination.Maximum;
+
     /// <summary>Null when the source is no faster than the grid, so that a second sample in a period is a newer one.</summary>
     public OpenPeriod? Open { get; }
 

@@ -28,7 +28,7 @@ public sealed partial class ValueArchive : NamedNode
     private static readonly Lock Unfed = new();
 
     private ArchiveMending? mending;
-    private bool isListedWithoutMean;
+    private ConditioningRule? listedRule;
     private string? runningSeries;
 
     internal ValueArchive()
@@ -75,7 +75,9 @@ public sealed partial class ValueArchive : NamedNode
     internal bool ReportsOnChange { get; private set; }
 
     /// <summary>Whether the catalogue makes the tag a counter or a state.</summary>
-    internal bool HasNoMean => Tag is { } tag ? tag.Conditioner?.Rule.HasNoMean == true : isListedWithoutMean;
+    internal bool HasNoMean => Conditioning?.HasNoMean == true;
+
+    internal bool IsCounter => Conditioning?.Wrap is not null;
 
     /// <summary>The lock under which the recordings get their live samples: the controller's or the sampler's.</summary>
     internal Lock FeedLock { get; private set; } = Unfed;
@@ -130,6 +132,8 @@ public sealed partial class ValueArchive : NamedNode
     // OpenSCADA drops fractions of a second without this, so it is stored; Ferrule always keeps them.
     [Setting("BHRES", "Fractions of a second", Live = true, Help = "Kept for OpenSCADA. Times always have microseconds.")]
     private bool HasFineTimes { get; set; } = true;
+
+    private ConditioningRule? Conditioning => Tag is { } tag ? tag.Conditioner?.Rule : listedRule;
 
     private string[] ArchiverIds =>
         ArchiverList.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
@@ -320,10 +324,9 @@ public sealed partial class ValueArchive : NamedNode
             return;
         }
 
-        var conditioning = Station.Archives.FindConditioning(Source);
-        isListedWithoutMean = conditioning?.HasNoMean == true;
+        listedRule = Station.Archives.FindConditioning(Source);
         var parameter = Station.Acquisition.FindParameter(TagFeeds.ParameterOf(this));
-        var isScaledInteger = Mode != SourceMode.None && conditioning?.Scaling is not null && Type == DataType.Integer;
+        var isScaledInteger = Mode != SourceMode.None && listedRule?.Scaling is not null && Type == DataType.Integer;
         Adapt(parameter is { ReportsOnChange: true }, isScaledInteger ? DataType.Real : null);
     }
 

@@ -80,6 +80,41 @@ public sealed class MeterTests : IDisposable
         Assert.Equal(["60: 60", "120: 10?"], sensor.Aggregate("Consumption", 60, 180, 60, Mean));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_gap_across_the_end_of_a_coarse_period_makes_the_consumption_on_both_sides_uncertain(bool isMarked)
+    {
+        sensor.Define(("RawWrap", "65536"));
+        for (var second = 0; second <= 360; second++)
+        {
+            if (second is < 130 or >= 200)
+            {
+                sensor.Set(second);
+            }
+            else if (isMarked)
+            {
+                sensor.Set(null);
+            }
+
+            sensor.Wait(1);
+        }
+
+        Assert.Equal(["60: 60", "120: 10?", "180: 110?", "240: 60"], sensor.Aggregate("Consumption", 60, 300, 60, Mean));
+    }
+
+    [Fact]
+    public void Consumption_from_the_means_of_a_coarse_archiver_is_uncertain()
+    {
+        for (var second = 0; second <= 300; second++)
+        {
+            sensor.Serve(second is >= 130 and < 200 ? null : second, 1);
+        }
+
+        Assert.All(sensor.Aggregate("Consumption", 60, 240, 60, Mean), each => Assert.EndsWith("?", each));
+        Assert.Equal(["60: 180"], sensor.Aggregate("Consumption", 60, 240, 180));
+    }
+
     [Fact]
     public void A_coarse_archiver_keeps_a_state_that_the_tag_had_and_cannot_vouch_for_run_time()
     {

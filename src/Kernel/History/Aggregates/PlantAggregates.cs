@@ -26,7 +26,11 @@ internal static class PlantAggregates
 
         var keepsEndOfPeriod = recording is { Open: not null, StoredCombination: Combination.Last or Combination.Maximum };
         var lag = keepsEndOfPeriod && recording.Period > UnixTime.Second ? recording.Period : 0;
-        return new Consumption(track, recording.Archive.Wrap, lag, cancellation).Aggregate;
+        var consumption = new Consumption(track, recording.Archive.Wrap, lag, cancellation).Aggregate;
+
+        // Other periods do not tell whether they had a gap, which moves an amount from one to the next.
+        var hidesGaps = HidesStates(recording) && !recording.KeepsClosingReadings;
+        return hidesGaps ? CoarseAggregates.AsUncertain(consumption) : consumption;
     }
 
     /// <summary>Whether a machine may have started and stopped within a period, of which one value is kept.</summary>
