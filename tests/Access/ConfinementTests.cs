@@ -86,6 +86,9 @@ public sealed class ConfinementTests : IDisposable
     [Theory]
     [InlineData("get", "/DAQ/Simulator/shared/prm_{0}:/val/value", "", "")]
     [InlineData("info", "/Archive/va_{0}:", "", "")]
+    [InlineData("dependents", ":/obj", "node=\"/DAQ/Simulator/shared/prm_{0}\"", "")]
+    [InlineData("linked", ":/obj", "node=\"/DAQ/Simulator/shared/prm_{0}\"", "")]
+    [InlineData("remove", ":/obj", "node=\"/DAQ/Simulator/shared/prm_{0}\"", "")]
     [InlineData("copy", ":/obj", "src=\"/DAQ/Simulator/shared/prm_{0}\" dst=\"/DAQ/Simulator/shared/prm_x\"", "")]
     [InlineData("list", Catalogue + ":/serv/tags", "", "<el id=\"{0}Level\"/>")]
     [InlineData("set", Catalogue + ":/serv/tags", "", "<el id=\"{0}Level\"><p id=\"High\">1</p></el>")]
@@ -104,6 +107,20 @@ public sealed class ConfinementTests : IDisposable
 
         Task<XElement> AskAbout(string name) => works.AskAsync(
             User, command, path.Replace("{0}", name), attributes.Replace("{0}", name), content.Replace("{0}", name));
+    }
+
+    [Fact]
+    public async Task A_confined_keeper_of_accounts_deletes_and_restores_a_user_and_an_operator_cannot()
+    {
+        const string node = "node=\"/sub_Security/usr_stranger\"";
+        works.Test.Do("add", "/Security/grp_Security:/prm/USERS", "view");
+        foreach (var command in new[] { "dependents", "linked", "remove", "restore" })
+        {
+            Assert.Equal("2", (string?)(await works.AskAsync(User, command, ":/obj", node)).Attribute("rez"));
+            Assert.Empty((await works.AskAsync(User, "deleted", ":/obj")).Elements());
+            var reply = await works.AskAsync("view", command, ":/obj", node);
+            Assert.True((string?)reply.Attribute("rez") == "0", reply.Value);
+        }
     }
 
     [Fact]

@@ -83,6 +83,45 @@ public sealed class SafeWriteTests : IDisposable
             message.Text.StartsWith("operate (", StringComparison.Ordinal) && message.Text.Contains(North));
     }
 
+    [Fact]
+    public async Task A_link_to_a_limit_takes_a_supervisor_too()
+    {
+        works.Test.Reads(Reflection, "95");
+        works.Define(Reflection, "Groups", "Works/North");
+        works.Define(North, "Groups", "Works/South");
+        works.Define(South, "High", "northLevel");
+
+        Assert.Contains("supervise", await RefusalAsync("operate", Reflection));
+        Assert.Equal("95", works.Test.Tag(North).Read().ToText());
+        Assert.Null(await WriteAsync("supervise", Reflection, "5"));
+    }
+
+    [Fact]
+    public async Task A_refusal_does_not_name_a_tag_of_another_area_behind_a_link()
+    {
+        works.Test.Reads(Reflection, "95");
+        works.Define(Reflection, "Groups", "Works/North");
+        works.Define(North, "Groups", "Works/South");
+
+        Assert.Equal(
+            $"150 is not written: {Reflection} has to be from 0 to 100.", await WriteAsync("operate", Reflection, "150"));
+        works.Test.Set("/DAQ/Simulator/shared:/cntr/st/runSt", 0);
+        Assert.StartsWith($"{Reflection} cannot be written", await WriteAsync("operate", Reflection, "10"));
+        Assert.DoesNotContain("Simulator", await works.As("operate").TextAsync("GET audit"));
+        Assert.DoesNotContain("Simulator", await works.As("operate").TextAsync("GET messages"));
+    }
+
+    [Fact]
+    public async Task An_engineer_who_writes_as_a_standby_would_is_bound_by_the_rules()
+    {
+        works.Define(North, "RequireReason", "1");
+        var reply = await works.AskAsync(
+            "op", "set", "/DAQ/Simulator/shared:/serv/standby", "id=\"north.value\"", "<v tm=\"1\">5</v>");
+
+        Assert.Contains("reason", reply.Value);
+        Assert.Equal("95", works.Test.Tag(North).Read().ToText());
+    }
+
     [Theory]
     [InlineData("aMax")]
     [InlineData("wMin")]

@@ -78,6 +78,23 @@ public sealed class SchemeTests : IDisposable
         station.Reads("BlockCalc.s.p.y", "4");
     }
 
+    [Theory]
+    [InlineData(3)]
+    [InlineData(4)]
+    public void AWriteToAnIoWhoseTagCannotBeReachedIsRefused(int linkKind)
+    {
+        Start(
+            Scheme("s", "a.x:x\na.y:y"),
+            Scheme("t", "b.x:x"),
+            Block("s", "a") + Block("t", "b"),
+            Io("s", "a", "x", linkKind, "BlockCalc.t.p.x"));
+        station.Reads("BlockCalc.s.p.y", "1");
+        station.Write("BlockCalc.s.p.x", 0);
+        station.Set("/DAQ/BlockCalc/t:/cntr/st/runSt", 0);
+
+        Assert.Contains("cannot be reached", Assert.Throws<FerruleException>(() => station.Write("BlockCalc.s.p.x", 5)).Message);
+    }
+
     private static string Scheme(string id, string attributes, string schedule = "0.02") => Node(
         "DAQ/BlockCalc", Table("DAQ", new { ID = id, START = 1, SCHEDULE = schedule }), Table(
             $"BlckCalcPrm_{id}", new { SHIFR = "p", EN = 1, IO = attributes }));

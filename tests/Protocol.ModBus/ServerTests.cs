@@ -152,6 +152,19 @@ public sealed class ServerTests : IDisposable
         Assert.Equal(("83 04", "03 04 00 00 7F C0", "86 04"), (Ask("03 001E 0001"), Ask("03 0020 0002"), Ask("06 001E 0001")));
     }
 
+    [Theory]
+    [InlineData("RequireConfirmation")]
+    [InlineData("RequireReason")]
+    [InlineData("RequirePassword")]
+    public void AMasterCannotWriteATagThatAsksForConsent(string rule)
+    {
+        Sandbox.Until("06 00 1E 00 01", () => Ask("06 001E 0001"));
+        station.Station.Catalogue.Define([new TagEntry("LogicLev.c.p.var").With(rule, "1")], TestStation.Root);
+
+        Assert.Equal("86 04", Ask("06 001E 0002"));
+        station.Reads("LogicLev.c.p.var", "1");
+    }
+
     [Fact]
     public void GatewaysPassRequestsAndRefusalsOn()
     {

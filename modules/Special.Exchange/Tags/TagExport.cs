@@ -17,7 +17,8 @@ internal static class TagExport
 
         // Entries and points are listed also while their tags do not exist.
         var view = station.Catalogue.For(transfer.Caller);
-        var listsAll = query == new TagQuery() && !station.Access.IsConfined(transfer.Caller);
+        var isConfined = station.Access.IsConfined(transfer.Caller);
+        var listsAll = query == new TagQuery() && !isConfined;
         var entries = Search(view, query).Concat(Search(view, query with { DefinedOnly = true }))
             .Concat(listsAll ? points.Addresses.Select(address => new TagEntry(address)) : [])
             .DistinctBy(entry => entry.Address).ToList();
@@ -26,7 +27,9 @@ internal static class TagExport
         var properties = TagEntry.PropertyNames.Where(name => Always.Contains(name) || used.Contains(name))
             .Select(name => (Name: name, IsNumeric: TagColumns.IsNumeric(name))).ToList();
         var attributes = used.Except(TagEntry.PropertyNames).Order(StringComparer.OrdinalIgnoreCase).ToList();
-        var ofPoints = new PointExport(station, points, entries.Select(entry => entry.Address));
+
+        // Points, connections and archivers are settings, which a confined user does not see.
+        var ofPoints = new PointExport(station, points, isConfined ? [] : entries.Select(entry => entry.Address));
         string[] headings =
         [
             TagColumns.Tag, .. properties.Select(each => each.Name), TagColumns.Archivers, .. ofPoints.Headings,
@@ -41,8 +44,8 @@ internal static class TagExport
             [
                 entry.Address,
                 .. properties.Select(each => Cell(entry.Get(each.Name), each.IsNumeric)),
-                Cell(archiving.Of(entry.Address)),
-                .. ofPoints.CellsOf(entry.Address),
+                isConfined ? null : Cell(archiving.Of(entry.Address)),
+                .. isConfined ? new object?[ofPoints.Headings.Length] : ofPoints.CellsOf(entry.Address),
                 .. attributes.Select(name => Cell(entry.Get(name))),
             ];
         }

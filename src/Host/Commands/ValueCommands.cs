@@ -59,7 +59,7 @@ internal static class ValueCommands
             await remote.AskAsync(request, cancellation);
             if (parsed.GetValue(save))
             {
-                await remote.AskAsync(Remote.Request("save", target.Node, "/obj"), cancellation);
+                await SaveAsync(remote, target, cancellation);
             }
 
             if (parsed.GetValue(CommandLine.Json))
@@ -86,6 +86,19 @@ internal static class ValueCommands
             parsed.GetValue(count) ?? long.MaxValue,
             parsed.GetValue(CommandLine.Json),
             cancellation));
+    }
+
+    /// <summary>A bare refusal would read as if the value had not been written.</summary>
+    private static async Task SaveAsync(Remote remote, Target target, CancellationToken cancellation)
+    {
+        try
+        {
+            await remote.AskAsync(Remote.Request("save", target.Node, "/obj"), cancellation);
+        }
+        catch (FerruleException error) when (error is not UnreachableStationException)
+        {
+            throw new FerruleException($"The value is written, but the node is not saved. {error.Message}", error);
+        }
     }
 
     private static Argument<string[]> Targets() => new("targets") { Description = Target.Help, Arity = ArgumentArity.OneOrMore };

@@ -19,6 +19,7 @@ internal sealed class TagRights(Station station, AccessControl access) : ITagRig
     {
         if (MayWrite(caller, tag))
         {
+            DemandRoleBehindLink(caller, tag);
             return;
         }
 
@@ -37,28 +38,29 @@ internal sealed class TagRights(Station station, AccessControl access) : ITagRig
             DemandWithin(tag, prepared, range.Minimum, range.Maximum);
         }
 
-        if (person is null)
+        // A client without a login, such as a ModBus master, is no person, but is not the station's logic either.
+        if (person is null && !ClientWrite.IsUnderWay)
         {
             return;
         }
 
-        if (!station.Security.Allows(person, tag.Parameter.Group))
+        if (person is not null && !station.Security.Allows(person, tag.Parameter.Group))
         {
             var entry = station.Catalogue.EntryOf(tag.Address);
             DemandWithin(tag, prepared, entry.Minimum, entry.Maximum);
         }
 
-        if (rules is { NeedsReason: true } && person.Consent is not { Reason.Length: > 0 })
+        if (rules is { NeedsReason: true } && person?.Consent is not { Reason.Length: > 0 })
         {
             throw new FerruleException($"{tag.Address} is written only with a reason.");
         }
 
-        if (rules is { NeedsPassword: true } && person.Consent is not { Password.Length: > 0 })
+        if (rules is { NeedsPassword: true } && person?.Consent is not { Password.Length: > 0 })
         {
             throw new FerruleException($"{tag.Address} is written only with your password.");
         }
 
-        if (rules is { NeedsConfirmation: true } && person.Consent is not { IsConfirmed: true })
+        if (rules is { NeedsConfirmation: true } && person?.Consent is not { IsConfirmed: true })
         {
             throw new FerruleException($"{tag.Address} is written only with a confirmation.");
         }
@@ -98,6 +100,21 @@ internal sealed class TagRights(Station station, AccessControl access) : ITagRig
         || (LimitIdsBesideAlarm.Contains(tag.Id)
             && (tag.Parameter.FindTag("aMax") ?? tag.Parameter.FindTag("active")) is not null);
 
+    /// <summary>A link opens the tag behind it to those who may write the link, but makes no supervisor of an operator.</summary>
+    private void DemandRoleBehindLink(Caller caller, Tag tag)
+    {
+        if (caller.Initiator is not { WrittenTag: { } written } person || RoleToWrite(tag) < AreaRole.Supervise)
+        {
+            return;
+        }
+
+        if (access.RoleFor(person, station.Catalogue.EntryOf(written)) < AreaRole.Supervise && !MayWrite(person, tag))
+        {
+            throw new AccessDeniedException(
+                $"User '{person.User}' may not do this: {tag.Address} takes the role supervise, or membership of group 'DAQ'.");
+        }
+    }
+
     private AreaRole RoleToWrite(Tag tag)
     {
         var isLimit = tag.Conditioner?.Rule.Writes.NeedsSupervisor
@@ -105,6 +122,3 @@ internal sealed class TagRights(Station station, AccessControl access) : ITagRig
         return isLimit ? AreaRole.Supervise : AreaRole.Operate;
     }
 }
-
-/// <summary>A write was refused because the value lies outside the tag's range.</summary>
-public sealed class ValueOutOfRangeException(string message) : FerruleException(message);

@@ -36,6 +36,7 @@ public abstract partial class Parameter
         {
             SetAs = tag.IsWritable ? Write : null,
             AlsoWritableBy = caller => tag.Parameter.Station.TagRights.MayWrite(caller, tag),
+            ChecksRights = tag.IsWritable,
             Choices = tag.Choices is { } choices ? () => choices : null,
             Multiline = tag.IsMultiline,
             Concurrent = true,

@@ -188,7 +188,7 @@ public abstract partial class Parameter : NamedNode
             return WriteIdentityAsync(tag.Column, sample.ToText());
         }
 
-        using var mark = new ClientWrite(person);
+        using var mark = new ClientWrite(person is { WrittenTag: null } ? person with { WrittenTag = tag.Address } : person);
         return WriteAsync(tag, TagWriter.ToRaw(tag, sample), cancellation);
     }
 

@@ -7,10 +7,12 @@ internal static class TagWriter
     {
         var station = tag.Parameter.Station;
         var before = tag.Read();
+        var isAdmitted = false;
         try
         {
             var prepared = Admit(tag, written, caller);
             await station.TagRights.DemandPasswordAsync(caller, tag);
+            isAdmitted = true;
             var writing = tag.Parameter.Controller.Role.ForwardWrite(tag, prepared, caller, cancellation) is { } forwarded
                 ? new ValueTask(forwarded)
                 : tag.Parameter.WriteTagAsync(tag, prepared, caller.Person, cancellation);
@@ -27,6 +29,11 @@ internal static class TagWriter
         catch (Exception error)
         {
             station.Acquisition.Writes.Record(tag, caller, before, written, error);
+            if (caller.Initiator is { WrittenTag: { } link } person && !station.TagRights.Sees(person, tag))
+            {
+                throw HiddenRefusal.Reword(error, tag, link, isByRule: !isAdmitted);
+            }
+
             throw;
         }
 

@@ -149,7 +149,7 @@ public sealed class ControlInterface
         using var lease = node.Lease(request.Caller.ToString());
         if (declared.Writes)
         {
-            RunChange(node, declared.Field, null, request, () => service.Run(target, request));
+            RunChange(node, declared.Field, null, request, Run);
             return;
         }
 
@@ -158,13 +158,18 @@ public sealed class ControlInterface
             station.Security.Demand(request.Caller, node.Group);
         }
 
-        if (service.ChangesProject)
-        {
-            ChangeProject(node, declared.Field, request, () => service.Run(target, request));
-            return;
-        }
+        Run();
 
-        service.Run(target, request);
+        void Run()
+        {
+            if (service.ChangesProject)
+            {
+                ChangeProject(node, declared.Field, request, () => service.Run(target, request));
+                return;
+            }
+
+            service.Run(target, request);
+        }
     }
 
     private void RunElement(Node node, string field, Request request)
@@ -235,7 +240,7 @@ public sealed class ControlInterface
         Exception? failure = null;
         try
         {
-            if (element?.AlsoWritableBy?.Invoke(request.Caller) != true)
+            if (element is not { ChecksRights: true } && element?.AlsoWritableBy?.Invoke(request.Caller) != true)
             {
                 station.Security.Demand(request.Caller, node.Group, element?.Owner);
             }

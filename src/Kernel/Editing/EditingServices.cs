@@ -21,16 +21,19 @@ internal sealed class EditingServices(Station station, TreeEditor editor) : Node
 
     private Node NodeOf(Request request)
     {
-        var node = ControlPath.Parse(request["node"]).Resolve(station);
+        var node = ControlPath.Parse(request["node"]).Resolve(station, request.Caller);
         station.Security.Demand(request.Caller, node.Group, request.Command == "linked" ? node.Owner : null);
         return node;
     }
+
+    private List<XElement> Seen(IEnumerable<Node> nodes, Caller caller) =>
+        [.. nodes.Where(node => station.Rights.Sees(caller, node)).Select(ToXml)];
 
     private Node RemovableNodeOf(Request request) => NodeOf(request) is { IsBuiltIn: false, Kind: not null } node
         ? node
         : throw new FerruleException($"{FieldText.Shorten(request["node"])} is built in and cannot be deleted.");
 
-    [Service("linked", Field)]
+    [Service("linked", Field, FollowsAreas = true)]
     private void ListLinked(Request request)
     {
         using var changing = station.LockChanges();
@@ -40,10 +43,10 @@ internal sealed class EditingServices(Station station, TreeEditor editor) : Node
         // A parameter whose type was changed is new too, but has a stored one to go back to.
         var replacesStored = elsewhere.Exists(other => other.Path == node.Path);
         request["new"] = node.IsNew && !replacesStored ? "1" : "0";
-        request.Xml.ReplaceNodes(ToXml("linked", [.. elsewhere.Select(ToXml)]));
+        request.Xml.ReplaceNodes(ToXml("linked", Seen(elsewhere, request.Caller)));
     }
 
-    [Service("dependents", Field)]
+    [Service("dependents", Field, FollowsAreas = true)]
     private void ListDependents(Request request)
     {
         using var changing = station.LockChanges();
@@ -53,7 +56,7 @@ internal sealed class EditingServices(Station station, TreeEditor editor) : Node
         var users = node.Kind is null ? [] : NameSearch.FindUsers(node, own.Entries.SelectMany(entry => entry.Aliases));
         var memberships = station.Security.Groups.Where(group => node is User && group.Contains(node.Id));
         var members = station.Security.Users.Where(user => (node as UserGroup)?.Contains(user.Id) == true);
-        var dependents = users.Except(own.Nodes).Except(copies).Concat(memberships).Concat(members).Select(ToXml);
+        var dependents = Seen(users.Except(own.Nodes).Except(copies).Concat(memberships).Concat(members), request.Caller);
         request.Xml.ReplaceNodes(
             ToXml("archives", own.Archives.ConvertAll(ToXml), MayDelete(station.Archives)),
             ToXml("transports", own.Transports.ConvertAll(ToXml), MayDelete(station.Transports)),
@@ -90,7 +93,7 @@ internal sealed class EditingServices(Station station, TreeEditor editor) : Node
     }
 
     [ChangesProject]
-    [Service("remove", Field)]
+    [Service("remove", Field, FollowsAreas = true)]
     private void Remove(Request request) => Audited(request, () =>
     {
         var node = RemovableNodeOf(request);
@@ -120,7 +123,7 @@ internal sealed class EditingServices(Station station, TreeEditor editor) : Node
         }
     });
 
-    [Service("deleted", Field)]
+    [Service("deleted", Field, FollowsAreas = true)]
     private void ListDeleted(Request request)
     {
         using var changing = station.LockChanges();
@@ -136,7 +139,7 @@ internal sealed class EditingServices(Station station, TreeEditor editor) : Node
     }
 
     [ChangesProject]
-    [Service("restore", Field)]
+    [Service("restore", Field, FollowsAreas = true)]
     private void Restore(Request request) => Audited(request, () =>
     {
         var path = request["node"].TrimEnd('/');

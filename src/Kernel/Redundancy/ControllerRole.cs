@@ -98,10 +98,18 @@ internal sealed class ControllerRole(Controller controller) : NodeExtension, ICo
         var tag = Station.Acquisition.FindTag($"{controller.Address}.{request["id"]}")
             ?? throw new FerruleException($"{controller.Address} has no attribute '{FieldText.Shorten(request["id"])}'.");
         var sample = TagWriter.Prepare(tag, SampleServices.Parse(item));
+        if (!Station.Security.Allows(request.Caller, SecuritySubsystem.Root))
+        {
+            // Only a station of the group is believed when it says whose write it is, and that it has checked the rules.
+            request.IsAudited = true;
+            tag.WriteAsync(sample, WriteConsent.CallerOf(request)).Wait();
+            return;
+        }
+
         request.AuditDetail = FieldText.Shorten($"{tag.Address} = {sample.ToText()} for {request["for"]}");
 
         // The standby audits what its own logic writes, in summary.
-        request.IsAudited = request["for"].Length == 0 && Station.Security.Allows(request.Caller, SecuritySubsystem.Root);
+        request.IsAudited = request["for"].Length == 0;
         tag.Parameter.WriteTagAsync(tag, sample, PersonOf(request), default).Wait();
     }
 

@@ -63,6 +63,7 @@ public abstract partial class Calculation
     {
         if (ClientWrite.IsUnderWay)
         {
+            DemandReachable(id);
             return WriteAsync([new(id, value)]);
         }
 

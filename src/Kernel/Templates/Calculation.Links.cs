@@ -70,6 +70,16 @@ public abstract partial class Calculation
     private protected bool HasUnreachableOutput() =>
         Array.Exists(wires, wire => wire is { Outbox: not null, Link: { IsReadOnly: false, IsReachable: false } });
 
+    /// <summary>What a client writes to a port that is linked to a tag out of reach would go nowhere.</summary>
+    private void DemandReachable(string id)
+    {
+        var port = Procedure.IndexOf(id);
+        if (Array.Find(wires, wire => wire.Port == port).Link is AttributeLink { IsReachable: false })
+        {
+            throw new FerruleException($"'{id}' is not written: the tag that it is linked to cannot be reached.");
+        }
+    }
+
     private void Wire()
     {
         var old = wires;

@@ -20,6 +20,9 @@ public sealed record Caller(string User, string Origin)
     /// <summary>For a link that passes a write on, the person or client whose write it is.</summary>
     internal Caller? Initiator { get; init; }
 
+    /// <summary>While links pass her write on, the address of the tag that she wrote herself.</summary>
+    internal string? WrittenTag { get; init; }
+
     /// <summary>The person or client behind a write; null if it is the station's own logic.</summary>
     internal Caller? Person => IsAutomatic ? Initiator : this;
 

@@ -66,7 +66,7 @@ public sealed class ControlTests : IDisposable
         var audit = station.Messages.Where(message => message.Category.StartsWith("audit:", StringComparison.Ordinal))
             .Select(message => message.Text).ToList();
         Assert.Equal("root (test): set /cntr/cfg/NAME to \"Pumps\" (was \"\")", audit[0]);
-        Assert.StartsWith("anna (test): set /val/value failed", audit[1]);
+        Assert.StartsWith("anna (test): write Simulator.gen.hand.value = 5 failed", audit[1]);
         Assert.StartsWith("root (test): write Simulator.gen.hand.value = 6 (was ", audit[2]);
         Assert.StartsWith("anna (test): set /prm/PASS", audit[3]);
         Assert.DoesNotContain("brand-new", string.Concat(audit) + reply);

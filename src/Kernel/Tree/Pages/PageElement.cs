@@ -35,6 +35,9 @@ public abstract record PageElement
     /// <summary>Who else may change it, besides the node's group and the owner.</summary>
     internal Func<Caller, bool>? AlsoWritableBy { get; init; }
 
+    /// <summary>Whether a change checks the caller's rights by itself, and so can say which role she lacks.</summary>
+    internal bool ChecksRights { get; init; }
+
     /// <summary>The columns or arguments inside the element.</summary>
     internal virtual IEnumerable<Field> Parts => [];
 
