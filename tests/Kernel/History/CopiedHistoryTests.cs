@@ -13,8 +13,8 @@ public sealed class CopiedHistoryTests
         sensor.Serve(123, 2);
         sensor.Wait(10);
         Sample[] theirs = [new(At(1), 12.3), new(At(2), 123L), new(At(3), 12.3), new(At(4), 12.0)];
-        var reply = new XElement(
-            "get", new XAttribute("rez", 0), new XAttribute("source", Address), theirs.Select(each => SampleServices.ToXml(each)));
+        var items = theirs.Select(each => SampleServices.ToXml(each));
+        var reply = new XElement("get", new XAttribute("rez", 0), new XAttribute("source", Address), items);
 
         var filler = new GapFiller(sensor.Archive, sensor.Archive.ForHistory(Fine)[0]);
         Assert.True(filler.FindGaps(new TimeRange(Origin, At(10))));
