@@ -189,7 +189,10 @@ public abstract partial class Parameter : NamedNode
         }
 
         using var mark = new ClientWrite(person is { WrittenTag: null } ? person with { WrittenTag = tag.Address } : person);
-        return WriteAsync(tag, TagWriter.ToRaw(tag, sample), cancellation);
+        var raw = TagWriter.ToRaw(tag, sample);
+        return tag.Conditioner?.Scaling is not null && sample.HasValue
+            ? ScaledWrite.RunAsync(tag, sample.Value, raw.Value, () => WriteAsync(tag, raw, cancellation))
+            : WriteAsync(tag, raw, cancellation);
     }
 
     /// <summary>Notes why a tag has no value. <c>err</c> shows it when the batch ends.</summary>

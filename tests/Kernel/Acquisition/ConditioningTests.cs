@@ -22,6 +22,20 @@ public sealed class ConditioningTests : ScriptedStation
     }
 
     [Fact]
+    public async Task A_drivers_refusal_names_the_value_that_was_given_and_keeps_its_cause()
+    {
+        Define(Count, "RawScale=0.1");
+        Signals.Refusal = raw => new FerruleException($"{raw} does not fit 16 bits.");
+        var refusal = await Assert.ThrowsAsync<FerruleException>(WriteAsync);
+        Assert.Equal("Writing 7000.5 to Test.c.p.count (raw value 70005): 70005 does not fit 16 bits.", refusal.Message);
+
+        Signals.Refusal = _ => new FerruleException("No answer.", new IOException());
+        Assert.IsType<IOException>((await Assert.ThrowsAsync<FerruleException>(WriteAsync)).InnerException);
+
+        Task WriteAsync() => Test.Tag(Count).WriteAsync(7000.5, TestStation.Root).AsTask();
+    }
+
+    [Fact]
     public void A_limit_is_in_engineering_units_and_a_value_that_equals_it_does_not_trip_it()
     {
         Send(Count, 123);

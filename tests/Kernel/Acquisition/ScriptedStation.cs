@@ -140,6 +140,8 @@ public abstract class ScriptedStation : IDisposable
     {
         public List<Value> Written { get; } = [];
 
+        public Func<Value, Exception>? Refusal { get; set; }
+
         public TimeSpan AgeLimit { get; set; }
 
         protected internal override TimeSpan MaxAge => AgeLimit;
@@ -153,6 +155,11 @@ public abstract class ScriptedStation : IDisposable
 
         protected override ValueTask WriteAsync(Tag tag, Sample sample, CancellationToken cancellation)
         {
+            if (Refusal is not null)
+            {
+                throw Refusal(sample.Value);
+            }
+
             Written.Add(sample.Value);
             return default;
         }
