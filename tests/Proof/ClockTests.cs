@@ -5,7 +5,7 @@ namespace Ferrule.Tests.Proof;
 [Collection(Alone.Name)]
 public sealed class ClockTests
 {
-    private const string Modules = "DAQ.Simulator;Archive.FSArch";
+    private const string Modules = "DAQ.Simulator;DAQ.LogicLev;DAQ.JavaLikeCalc;Archive.FSArch";
 
     private readonly SteppedClock clock = new(TimeProvider.System);
 
