@@ -1,4 +1,5 @@
 // The CPU time of the catalogue and the alarms: dotnet run -c Release --project benchmarks/Tags
+using System.Xml.Linq;
 using Ferrule.Tests;
 using static Ferrule.Tests.Project;
 
@@ -90,9 +91,24 @@ static void MeasureRights()
     catalogue.Define(entries, TestStation.Root);
     var user = new Caller("operator", "benchmark");
     Console.WriteLine($"{catalogue.For(user).Count(new())} tags are hers");
-    var ratios = Enumerable.Range(0, 9).Select(_ => Measure(10, () => Read(user)) / Measure(10, () => Read(TestStation.Root)));
-    Console.WriteLine($"reading them with 50 grants, over root's time: {ratios.Order().ElementAt(4):0.00} (median of nine)");
-    Report("read 100,000 tags by name", 10, () => Read(user));
+    Compare("a request for their values", Request);
+    Compare("looking them up and reading them alone", Read);
+
+    void Compare(string what, Action<Caller> work)
+    {
+        var ratios = Enumerable.Range(0, 9).Select(_ => Measure(5, () => work(user)) / Measure(5, () => work(TestStation.Root)));
+        Console.WriteLine($"{what,-40}{ratios.Order().ElementAt(4),12:0.00} of root's time (median of nine)");
+    }
+
+    void Request(Caller caller)
+    {
+        XElement[] items = [.. names.Select(name => new XElement("el", new XAttribute("id", name)))];
+        var reply = test.Ask("get", "/DAQ/svc_Catalogue:/serv/values", user: caller.User, children: items);
+        if (reply.Elements().Count() != names.Count || (string?)reply.Attribute("rez") != "0")
+        {
+            throw new InvalidOperationException("The request has failed.");
+        }
+    }
 
     void Read(Caller caller)
     {

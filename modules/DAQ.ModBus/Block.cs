@@ -64,6 +64,16 @@ internal sealed class Block
     /// <summary>Publishes the block's tags from the latest reply.</summary>
     public void Publish(in Batch batch)
     {
+        foreach (var word in words)
+        {
+            word.Tag.PrepareToSet();
+        }
+
+        foreach (var placement in others)
+        {
+            placement.Tag?.PrepareToSet();
+        }
+
         var quality = QualityOf(Refusal);
         foreach (var (tag, offset, isSigned) in words)
         {

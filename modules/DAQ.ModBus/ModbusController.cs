@@ -143,9 +143,39 @@ internal sealed class ModbusController : Controller
             plan = new PollPlan(parameters, MaxBlockBytes, BridgesGaps);
         }
 
+        // The loop stays in this method, since one more asynchronous call would allocate in every poll.
         try
         {
-            await ReadBlocksAsync(plan, tick);
+            foreach (var group in plan.Groups)
+            {
+                group.BeginPoll(Station.Clock, IsLinkLost);
+                var index = 0;
+                while (index < group.Blocks.Count)
+                {
+                    var block = group.Blocks[index];
+                    var length = 0;
+                    try
+                    {
+                        if (!block.IsResting)
+                        {
+                            using var turn = await client!.TakeTurnAsync(urgent: false, tick.Cancellation);
+                            length = await client.ExchangeAsync(turn, block.Request, reply, tick.Cancellation);
+                            lastRequest = block.Request;
+                            damagedInARow = 0;
+                        }
+                    }
+                    catch (LineException error) when (CostsOnlyItsBlock(error))
+                    {
+                        damagedInARow++;
+                    }
+
+                    if (block.IsResting || TryAccept(group, index, reply.AsSpan(0, length)))
+                    {
+                        Publish(block, tick);
+                        index++;
+                    }
+                }
+            }
         }
         catch (Exception error) when (error is IOException or TimeoutException or FerruleException)
         {
@@ -162,41 +192,8 @@ internal sealed class ModbusController : Controller
         await RunTemplatesAsync(tick);
     }
 
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
-    private async ValueTask ReadBlocksAsync(PollPlan polled, Tick tick)
-    {
-        foreach (var group in polled.Groups)
-        {
-            group.BeginPoll(Station.Clock, IsLinkLost);
-            var index = 0;
-            while (index < group.Blocks.Count)
-            {
-                var block = group.Blocks[index];
-                var length = 0;
-                try
-                {
-                    if (!block.IsResting)
-                    {
-                        using var turn = await client!.TakeTurnAsync(urgent: false, tick.Cancellation);
-                        length = await client.ExchangeAsync(turn, block.Request, reply, tick.Cancellation);
-                        lastRequest = block.Request;
-                        damagedInARow = 0;
-                    }
-                }
-                catch (LineException error) when (
-                    error.Fault == LineFault.Garbled && !IsLinkLost && damagedInARow + 1 < MostDamagedInARow)
-                {
-                    damagedInARow++;
-                }
-
-                if (block.IsResting || TryAccept(group, index, reply.AsSpan(0, length)))
-                {
-                    Publish(block, tick);
-                    index++;
-                }
-            }
-        }
-    }
+    private bool CostsOnlyItsBlock(LineException error) =>
+        error.Fault == LineFault.Garbled && !IsLinkLost && damagedInARow + 1 < MostDamagedInARow;
 
     // They run while the link is lost too, so that their timers and alarms do, but their tags then stay without a value.
     private Task RunTemplatesAsync(Tick tick) => hasTemplates ? RunOnWorker(tick) : Task.CompletedTask;

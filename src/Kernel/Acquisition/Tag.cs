@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ferrule.Kernel;
 
 /// <summary>
@@ -139,6 +141,19 @@ public sealed class Tag
     }
 
     /// <summary>
+    /// Hints that the tag is about to be set. Most of the time of setting it goes in waiting for memory, so a driver that calls
+    /// this for a block of tags, and then sets them, waits once and not for each.
+    /// </summary>
+    public void PrepareToSet()
+    {
+        Prefetch.Of(this, lines: 3);
+        if (Recordings is { } recording)
+        {
+            Prefetch.Of(recording, lines: 4);
+        }
+    }
+
+    /// <summary>
     /// Writes a value. It returns once the device has accepted it, and throws if not. Rights are checked and it is audited.
     /// </summary>
     public ValueTask WriteAsync(Value value, Caller caller, CancellationToken cancellation = default) =>
@@ -149,6 +164,7 @@ public sealed class Tag
         TagWriter.WriteAsync(this, written, caller, cancellation);
 
     /// <summary>Whether a driver's sample needs neither converting nor conditioning, as nearly all do not.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal bool TakesAsItIs(in Sample raw)
     {
         var value = raw.Value;
