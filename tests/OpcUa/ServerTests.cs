@@ -14,7 +14,8 @@ public sealed class ServerTests(NodeClient client) : UaStation, IClassFixture<No
         Admit(policy, mode);
         Array.ForEach(["browse", "readAndWrite", "republish", "subscribe", "alarms"], step => client.Run(step));
         Assert.Equal("done", client.Run("history"));
-        Assert.Contains(Station.Messages, message => message.Text == $"root (127.0.0.1): write {Hand} = 42.5");
+        var audited = $"root (127.0.0.1): write {Hand} = 42.5 (was 0) [Value; HS1]";
+        Assert.Contains(Station.Messages, message => message.Text == audited);
     }
 
     [Fact]

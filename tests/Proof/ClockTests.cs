@@ -86,10 +86,24 @@ public sealed class ClockTests
         stepped.Step(TimeSpan.FromHours(-hours));
         for (var turn = 0; turn < 2 * 360; turn++)
         {
-            steady.Advance(TimeSpan.FromSeconds(10));
+            Pass(steady, TimeSpan.FromSeconds(10));
         }
 
         Assert.Equal(1 + runs, job.Runs);
+    }
+
+    /// <summary>
+    /// While another thread is setting a timer, the fake clock moves on and leaves the due ones to that thread.
+    /// </summary>
+    private static void Pass(FakeTimeProvider clock, TimeSpan time)
+    {
+        clock.Advance(time);
+        using var served = new ManualResetEventSlim();
+        using var last = clock.CreateTimer(_ => served.Set(), null, TimeSpan.Zero, Timeout.InfiniteTimeSpan);
+        while (!served.Wait(1))
+        {
+            clock.Advance(TimeSpan.Zero);
+        }
     }
 
     private static TestStation Start(string modules, string config, TimeProvider clock) =>

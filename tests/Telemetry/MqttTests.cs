@@ -121,8 +121,9 @@ public sealed class MqttTests : MqttSite
         });
         using (device)
         {
-            Sandbox.Until(() => Values(device).Contains(10));
-            Assert.Equal(Enumerable.Range(1, 10).Select(each => (double?)each), Values(device).Where(each => each > 0));
+            // The second 10 is the set point as the state store has restored it.
+            Sandbox.Until(() => Values(device).Count(each => each == 10) >= 2);
+            Assert.Equal([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 10], Values(device).Where(each => each > 0));
             Site.Write(Hand, 42.5);
             Sandbox.Until(() => Values(device)[^1] == 42.5);
             var latest = JsonNode.Parse(device.Heard(HandTopic)[^1])!;
