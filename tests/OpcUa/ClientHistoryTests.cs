@@ -10,6 +10,7 @@ public sealed class ClientHistoryTests(NodeServer server) : ClientStation(server
     {
         StartServer();
         StartStation(Nodes("Level"), "Basic256Sha256", 3, "anna", "Level");
+        Reads("Level", "1.5");
         Station.Set($"{Plc}:/cntr/cfg/KeyLife", 3);
         Sandbox.Until(() => ((Value)Server.Run("tokens")).AsReal() >= 3, () => $"{Status} {Server.Run("tokens")}");
         Station.Set($"{Plc}:/cntr/cfg/KeyLife", 3600);
