@@ -22,7 +22,7 @@ internal static class IdentityProvider
     {
         // Two suites may get here at once.
         const string Install = "test node_modules/.package-lock.json -nt package-lock.json"
-            + " || npm ci --ignore-scripts --prefer-offline --loglevel=error";
+            + " || npm ci --ignore-scripts --include=dev --prefer-offline --loglevel=error";
         ServerProcess.Run(Folder, "flock", "package.json", "-c", Install);
         var returnAddress = $"{stationAddress}/api/v1/login/sso/return";
         return new ServerProcess(port, "node", Path.Combine(Folder, "provider.js"), $"{port}", returnAddress);
