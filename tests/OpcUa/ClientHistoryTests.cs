@@ -12,7 +12,8 @@ public sealed class ClientHistoryTests(NodeServer server) : ClientStation(server
         StartStation(Nodes("Level"), "Basic256Sha256", 3, "anna", "Level");
         Reads("Level", "1.5");
         Station.Set($"{Plc}:/cntr/cfg/KeyLife", 3);
-        Sandbox.Until(() => ((Value)Server.Run("tokens")).AsReal() >= 3, () => $"{Status} {Server.Run("tokens")}");
+        Sandbox.Until(HasRenewedTwice, () => string.Join(' ', Station.Messages.TakeLast(5).Select(each => each.Text)));
+        Server.Run("set", "Level", 1.5);
         Station.Set($"{Plc}:/cntr/cfg/KeyLife", 3600);
         Station.Set($"{Plc}:/cntr/cfg/TM_REQ", 2);
         Reads("Level", "1.5");
@@ -82,6 +83,16 @@ public sealed class ClientHistoryTests(NodeServer server) : ClientStation(server
 
             Logs("clock");
         }
+    }
+
+    /// <summary>
+    /// The value keeps changing, so that no publish request outlasts its token. node-opcua would answer that with the old token's
+    /// id and the new one's keys, which the client has to refuse.
+    /// </summary>
+    private bool HasRenewedTwice()
+    {
+        Server.Run("set", "Level", Now % 1000_000);
+        return ((Value)Server.Run("tokens")).AsReal() >= 3;
     }
 
     private string Recorded(params long[] times) =>
